@@ -1,0 +1,57 @@
+project('cvarisk', 'c',
+  version: '1.0.0',
+  meson_version: '>=1.0',
+  default_options: ['c_std=c11', 'buildtype=release', 'warning_level=2'])
+
+cc = meson.get_compiler('c')
+add_project_arguments(
+  '-D_POSIX_C_SOURCE=200809L',
+  '-DCVR_VERSION="@0@"'.format(meson.project_version()),
+  '-Wshadow', '-Wconversion', '-Wstrict-prototypes', '-Wmissing-prototypes', '-Wvla',
+  language: 'c')
+
+cc.has_header('Random123/philox.h', required: true)
+libraries = [
+  cc.find_library('m'),
+  cc.find_library('csv', has_headers: 'csv.h'),
+  dependency('yaml-0.1'),
+  dependency('mpi', language: 'c', include_type: 'system'),
+  dependency('hdf5', language: 'c', include_type: 'system'),
+]
+includes = include_directories('include', 'src')
+
+# Each folder adds to these. Kernels are compiled once for each instruction set.
+sources = []
+kernel_sources = []
+kernel_arguments = ['-ffp-contract=fast', '-fno-math-errno']
+program_sources = []
+foreach folder : ['base', 'simd', 'mlmc', 'nested', 'finance', 'parallel', 'io', 'run', 'cli']
+  subdir('src' / folder)
+endforeach
+
+instruction_sets = {'scalar': []}
+if host_machine.cpu_family() == 'x86_64'
+  instruction_sets += {
+    'avx2': ['-mavx2', '-mfma'],
+    'avx512': ['-mavx512f', '-mavx512dq', '-mavx512vl', '-mfma'],
+  }
+endif
+
+kernels = []
+foreach isa, flags : instruction_sets
+  kernels += static_library('kernels_' + isa, kernel_sources,
+    c_args: flags + kernel_arguments + ['-DCVR_ISA=' + isa],
+    include_directories: includes,
+    gnu_symbol_visibility: 'hidden')
+endforeach
+
+# The program and the tests link this; users get the shared library, which hides all but the API.
+core = static_library('core', sources,
+  link_whole: kernels,
+  dependencies: libraries,
+  include_directories: includes,
+  gnu_symbol_visibility: 'hidden')
+core_dependency = declare_dependency(
+  link_with: core, dependencies: libraries, include_directories: includes)
+
+subdir('tests')

@@ -1,0 +1,17 @@
+/* Failures travel up as a status, with the reason in a caller's buffer. */
+#ifndef CVR_BASE_ERROR_H
+#define CVR_BASE_ERROR_H
+
+#include "cvarisk/status.h"
+
+typedef struct {
+    char message[4096]; /* one line for each mistake, with no final newline */
+} cvr_error;
+
+/* Replaces the message and returns status. */
+cvarisk_status cvr_fail(cvr_error *error, cvarisk_status status, const char *format, ...)
+    __attribute__((format(printf, 3, 4)));
+
+cvarisk_status cvr_out_of_memory(cvr_error *error);
+
+#endif

@@ -1,0 +1,27 @@
+/* The models and payoffs that this build has, as the reader of a case needs to know them. */
+#ifndef CVR_FINANCE_CATALOGUE_H
+#define CVR_FINANCE_CATALOGUE_H
+
+#include "finance/case.h"
+
+typedef struct {
+    const char *name;
+    const char *parameter; /* the key of its one parameter, or NULL */
+    double lowest;         /* the parameter's range, ends included */
+    double highest;
+} cvr_model_info;
+
+typedef struct {
+    const char *name;
+    bool has_strike;
+    bool has_fixings;
+    bool allows_basket;
+} cvr_payoff_info;
+
+/* NULL past the last. Model 0 is the default, geometric Brownian motion. */
+const cvr_model_info *cvr_model_kind(size_t index);
+const cvr_payoff_info *cvr_payoff_kind(size_t index);
+
+bool cvr_trade_has_closed_form(const cvr_trade *trade, const cvr_asset *assets);
+
+#endif

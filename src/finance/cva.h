@@ -1,0 +1,16 @@
+/* A case as a nested problem. */
+#ifndef CVR_FINANCE_CVA_H
+#define CVR_FINANCE_CVA_H
+
+#include "finance/case.h"
+#include "nested/solver.h"
+
+/* The case must outlive the problem, which its own destroy member frees. */
+cvarisk_status cvr_cva_problem(const cvr_case *book, cvr_isa isa, cvr_problem **problem,
+                               cvr_error *error);
+
+/* Fills today's values and the counterparties. Arrays come from the arena. */
+void cvr_cva_results(const cvr_case *book, const cvr_solver *solver, cvr_arena *arena,
+                     cvarisk_results *results);
+
+#endif

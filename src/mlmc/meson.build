@@ -1,0 +1,1 @@
+sources += files('level_law.c', 'sum.c')

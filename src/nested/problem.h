@@ -1,0 +1,91 @@
+/* What the estimators need of a nested problem: the loss in a scenario is a known part plus the
+ * mean of inner samples. A scenario is made from independent standard normals, the factors.
+ * All amounts are in units of `scale`. */
+#ifndef CVR_NESTED_PROBLEM_H
+#define CVR_NESTED_PROBLEM_H
+
+#include "base/error.h"
+#include "simd/random.h"
+
+#include <stdbool.h>
+
+enum { CVR_MAX_NODES = 128 };
+
+/* With smoothing, scenario i stands for the line normals[i] + t * direction, and every value is
+ * wanted at each node t, from the same random numbers. Otherwise there is one node, at 0. */
+typedef struct {
+    size_t count;
+    const double *normals; /* [count][factors] */
+    size_t node_count;
+    const double *nodes;
+    bool quasi_random; /* a scenario's inner samples may depend on each other, provided that the
+                          law of a run of them depends on its length alone */
+} cvr_scenarios;
+
+/* The inner samples first to first + count - 1 of one scenario. None is asked for twice. */
+typedef struct {
+    uint64_t first;
+    uint32_t count;
+    uint32_t scenario;
+} cvr_run;
+
+/* What is known once the survey is in. Work is counted in random draws. */
+typedef struct {
+    double scenario_work; /* for each scenario */
+    double sample_work;   /* for each inner sample, at one node */
+    double node_work;     /* for each inner sample and further node */
+    double offline_work;  /* for each offline chunk */
+    double relative_bias; /* from capped levels and the like, as a share of any amount */
+    /* Unit vectors over the factors, or NULL. The loss must be analytic along `direction`. */
+    const double *direction;
+    const double *gradient;
+    double gradient_length; /* the loss's slope along `gradient` */
+} cvr_traits;
+
+/* Where an offline chunk reports the known part, so that its error can be measured: with all
+ * factors 0, and CVR_PROBE_DISTANCE along the gradient. */
+enum { CVR_PROBE_ORIGIN, CVR_PROBE_TAIL, CVR_PROBES };
+#define CVR_PROBE_DISTANCE 2.5
+
+typedef struct cvr_problem cvr_problem;
+
+/* An implementation embeds this as its first member. Each call's output must depend only on its
+ * arguments, on the last tune and adopt, and (for sample) on the calls since set_scenarios. */
+struct cvr_problem {
+    double scale;
+    size_t factors;
+    size_t smoothing_nodes; /* that resolve the loss along a line: 8, 16, ..., CVR_MAX_NODES */
+    size_t max_scenarios;   /* in one call of set_scenarios; a power of two, 64 or more */
+    size_t batch;           /* most inner samples in one call of sample; a power of two */
+    bool loss_is_zero;      /* proved, so that no scenario need be drawn */
+    cvr_traits traits;      /* set at creation, or by tune */
+
+    /* known is [count][node_count]. */
+    cvarisk_status (*set_scenarios)(cvr_problem *problem, const cvr_scenarios *scenarios,
+                                    cvr_random *random, double *known, cvr_error *error);
+    /* Writes each run's sum to sums[run][node] and, given one node, its sum of squares. */
+    cvarisk_status (*sample)(cvr_problem *problem, const cvr_run *runs, size_t run_count,
+                             cvr_random *random, double *sums, double *squares, cvr_error *error);
+    void (*destroy)(cvr_problem *problem);
+
+    /* Optional: a first look at the problem, whose means over survey_chunks chunks go to tune. */
+    size_t survey_size;
+    size_t survey_chunks;
+    size_t survey_samples; /* inner samples in a chunk */
+    cvarisk_status (*survey)(cvr_problem *problem, cvr_random *random, double *values,
+                             cvr_error *error);
+    void (*tune)(cvr_problem *problem, const double *means);
+
+    /* Optional: expectations that the known part needs, refined as the run goes. A chunk writes
+     * unbiased estimates: CVR_PROBES probes, then statistic_count amounts to report, then
+     * offline_size terms, whose means go to adopt. The first required_statistics of the amounts
+     * must meet the tolerance. */
+    size_t offline_size;
+    size_t offline_samples; /* inner samples in a chunk */
+    size_t statistic_count;
+    size_t required_statistics;
+    void (*offline)(cvr_problem *problem, cvr_random *random, double *values);
+    void (*adopt)(cvr_problem *problem, const double *means);
+};
+
+#endif

@@ -1,0 +1,77 @@
+/* Elementary functions in lanes. They are inline because a call to a vector maths library costs
+ * as much as the function. Unless stated, the error is a few units in the last place. */
+#ifndef CVR_SIMD_FUNCTIONS_H
+#define CVR_SIMD_FUNCTIONS_H
+
+#include "simd/coefficients.h"
+#include "simd/vector.h"
+
+#define POLYNOMIAL(terms, x) polynomial(terms, sizeof(terms) / sizeof *(terms), x)
+
+static const double LOG_2 = 0.6931471805599453;
+static const double ROUNDER = 0x1.8p52; /* adding it leaves the nearest integer in the low bits */
+
+/* Even and odd terms run side by side, which halves the latency. */
+ALWAYS_INLINE vec polynomial(const double *terms, int count, vec x)
+{
+    vec square = x * x;
+    vec parts[2];
+    parts[(count - 1) % 2] = splat(terms[count - 1]);
+    parts[count % 2] = splat(terms[count - 2]);
+#pragma GCC unroll 64
+    for (int i = count - 3; i >= 0; i--)
+        parts[i % 2] = parts[i % 2] * square + terms[i];
+    return parts[0] + x * parts[1];
+}
+
+/* x is held within [-700, 700]. */
+ALWAYS_INLINE vec vec_exp(vec x)
+{
+    x = vec_min(splat(700), vec_max(splat(-700), x));
+    vec shifted = x * (1 / LOG_2) + ROUNDER;
+    vec power = shifted - ROUNDER;
+    vec rest = x - power * 0x1.62e42feep-1 - power * 0x1.a39ef35793c76p-33;
+    vec scale = (vec)(((vec_bits)shifted + 1023) << 52);
+    return scale + scale * rest * POLYNOMIAL(EXP_TERMS, rest);
+}
+
+/* For finite x, at least 2^-1022. */
+ALWAYS_INLINE vec vec_log(vec x)
+{
+    const uint64_t root_half = 0x3fe6a09e667f3bcd;
+    const uint64_t one = 0x3ff0000000000000;
+    vec_bits exponent = ((vec_bits)x + (one - root_half)) >> 52;
+    vec mantissa = (vec)((vec_bits)x + one - (exponent << 52));
+    vec power = (vec)(exponent | (vec_bits)splat(0x1p52)) - (0x1p52 + 1023);
+    vec s = (mantissa - 1) / (mantissa + 1);
+    return power * LOG_2 + s * POLYNOMIAL(LOG_TERMS, s * s);
+}
+
+/* sqrt(2 pi) times the normal density. */
+ALWAYS_INLINE vec bell(vec x)
+{
+    return vec_exp(-0.5 * x * x);
+}
+
+/* P(Z > x), to a relative error of 1e-12, given bell(x). */
+ALWAYS_INLINE vec normal_tail_from_bell(vec x, vec bell_of_x)
+{
+    vec size = vec_min(splat(38), vec_abs(x));
+    vec inverse = 1 / (size + 4);
+    vec tail = bell_of_x * inverse * POLYNOMIAL(TAIL_TERMS, (size - 4) * inverse);
+    return if_less(x, splat(0), 1 - tail, tail);
+}
+
+ALWAYS_INLINE vec normal_tail(vec x)
+{
+    return normal_tail_from_bell(x, bell(x));
+}
+
+/* For p in [1e-20, 1), to within 1e-8. */
+ALWAYS_INLINE vec normal_quantile(vec p)
+{
+    vec root = vec_sqrt(positive_part(-vec_log(4 * p * (1 - p))));
+    return (2 * p - 1) * POLYNOMIAL(QUANTILE_TERMS, root * (1 / 3.4) - 1);
+}
+
+#endif

@@ -1,0 +1,2 @@
+sources += files('isa.c')
+kernel_sources += files('random.c')

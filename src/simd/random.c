@@ -1,0 +1,112 @@
+#include "simd/random.h"
+
+#include "simd/functions.h"
+
+#include <Random123/philox.h>
+
+/* A group is 32 blocks, laid out word by word: entry 32 w + b is word w of block b. Several
+ * vectors of blocks go through the rounds together, to hide the multiplier's latency. */
+enum { WORDS = 4, BLOCKS = CVR_RANDOM_GROUP / WORDS, ROUNDS = 10, TOGETHER = LANES == 8 ? 4 : 2 };
+
+/* Each lane holds a 32-bit word, under 32 bits of rubbish that no step looks at. */
+typedef struct {
+    vec_bits word[WORDS];
+} blocks;
+
+ALWAYS_INLINE blocks counters(const cvr_random *random, size_t offset)
+{
+    /* A group never straddles a multiple of 2^32, so only word 0 differs between lanes. */
+    const vec_bits zero = {0};
+    vec_bits lanes = (vec_bits)(lane_numbers() + ROUNDER);
+    return (blocks){{lanes + (random->block + offset),
+                     zero + ((uint64_t)random->purpose << 16 | random->block >> 32),
+                     zero + random->chunk, zero + (random->chunk >> 32)}};
+}
+
+ALWAYS_INLINE blocks philox_round(blocks in, uint64_t key0, uint64_t key1)
+{
+    vec_bits first = wide_product(in.word[0], PHILOX_M4x32_0);
+    vec_bits second = wide_product(in.word[2], PHILOX_M4x32_1);
+    return (blocks){
+        {second >> 32 ^ in.word[1] ^ key0, second, first >> 32 ^ in.word[3] ^ key1, first}};
+}
+
+ALWAYS_INLINE vec uniform_of(vec_bits word)
+{
+    return (vec)((word & UINT32_MAX) | (vec_bits)splat(0x1p20)) - (0x1p20 - 0x1p-33);
+}
+
+static void uniform_group(cvr_random *random, double *out)
+{
+    for (size_t first = 0; first < BLOCKS; first += (size_t)TOGETHER * LANES) {
+        blocks state[TOGETHER];
+        for (size_t i = 0; i < TOGETHER; i++)
+            state[i] = counters(random, first + i * LANES);
+        uint64_t key0 = random->seed;
+        uint64_t key1 = random->seed >> 32;
+#pragma GCC unroll 10
+        for (int round = 0; round < ROUNDS; round++) {
+            for (size_t i = 0; i < TOGETHER; i++)
+                state[i] = philox_round(state[i], key0, key1);
+            key0 += PHILOX_W32_0;
+            key1 += PHILOX_W32_1;
+        }
+        for (size_t i = 0; i < TOGETHER; i++)
+            for (size_t w = 0; w < WORDS; w++)
+                store(out + w * BLOCKS + first + i * LANES, uniform_of(state[i].word[w]));
+    }
+    random->block += BLOCKS;
+}
+
+/* The first half of a group gives the radii and the second the angles. Each step is a loop of its
+ * own, so that the processor can overlap the long chains of several vectors. */
+static void normal_group(cvr_random *random, double *out)
+{
+    enum { HALF = CVR_RANDOM_GROUP / 2 };
+    uniform_group(random, out);
+    for (size_t i = 0; i < HALF; i += LANES)
+        store(out + i, -2 * vec_log(load(out + i)));
+    for (size_t i = 0; i < HALF; i += LANES)
+        store(out + i, vec_sqrt(load(out + i)));
+    for (size_t i = 0; i < HALF; i += LANES) {
+        vec half_turns = 2 * load(out + HALF + i);
+        vec nearest = half_turns + ROUNDER;
+        vec rest = half_turns - (nearest - ROUNDER);
+        vec radius = (vec)((vec_bits)load(out + i) ^ (vec_bits)nearest << 63);
+        store(out + i, radius * POLYNOMIAL(COSINE_TERMS, rest * rest));
+        store(out + HALF + i, radius * rest * POLYNOMIAL(SINE_TERMS, rest * rest));
+    }
+}
+
+static void fill(void (*group)(cvr_random *, double *), cvr_random *random, double *out,
+                 size_t count)
+{
+    for (; count >= CVR_RANDOM_GROUP; count -= CVR_RANDOM_GROUP, out += CVR_RANDOM_GROUP)
+        group(random, out);
+    if (count > 0) {
+        _Alignas(vec) double last[CVR_RANDOM_GROUP];
+        group(random, last);
+        memcpy(out, last, count * sizeof *out);
+    }
+}
+
+static void uniforms(cvr_random *random, double *out, size_t count)
+{
+    fill(uniform_group, random, out, count);
+}
+
+static void normals(cvr_random *random, double *out, size_t count)
+{
+    fill(normal_group, random, out, count);
+}
+
+static void quantiles(double *values, size_t count)
+{
+    size_t whole = count / LANES * LANES;
+    for (size_t i = 0; i < whole; i += LANES)
+        store(values + i, normal_quantile(load(values + i)));
+    for (size_t i = whole; i < count; i++)
+        values[i] = normal_quantile(splat(values[i]))[0];
+}
+
+const cvr_random_kernels ISA_NAME(cvr_random_kernels) = {uniforms, normals, quantiles};

@@ -1,0 +1,198 @@
+/* The vector type of the instruction set that this file is being compiled for. Only kernels
+ * include it. Arithmetic and comparisons are the compiler's own operators. */
+#ifndef CVR_SIMD_VECTOR_H
+#define CVR_SIMD_VECTOR_H
+
+#include <math.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <string.h>
+
+#if defined(__AVX512F__)
+#include <immintrin.h>
+#define LANES 8
+#elif defined(__AVX2__)
+#include <immintrin.h>
+#define LANES 4
+#else
+#define LANES 2
+#endif
+
+/* ISA_NAME(table) is this copy's name for a kernel table. PER_ISA(name), after a declaration, gives
+ * each copy of a function its own symbol while the source keeps the plain name. */
+#define ISA_PASTE(name, isa) name##_##isa
+#define ISA_JOIN(name, isa) ISA_PASTE(name, isa)
+#define ISA_NAME(name) ISA_JOIN(name, CVR_ISA)
+#define ISA_QUOTE(name) #name
+#define ISA_STRING(name) ISA_QUOTE(name)
+#define PER_ISA(name) __asm__(ISA_STRING(ISA_NAME(cvr_##name)))
+
+#define ALWAYS_INLINE static inline __attribute__((always_inline))
+
+typedef double vec __attribute__((vector_size(8 * LANES)));
+typedef uint64_t vec_bits __attribute__((vector_size(8 * LANES)));
+typedef double vec_unaligned __attribute__((vector_size(8 * LANES), aligned(8)));
+
+ALWAYS_INLINE vec load(const double *from)
+{
+    return *(const vec_unaligned *)from;
+}
+
+ALWAYS_INLINE void store(double *to, vec value)
+{
+    *(vec_unaligned *)to = value;
+}
+
+ALWAYS_INLINE void add_to(double *to, vec value)
+{
+    store(to, load(to) + value);
+}
+
+ALWAYS_INLINE vec splat(double value)
+{
+    return value - (vec){0};
+}
+
+ALWAYS_INLINE vec lane_numbers(void)
+{
+    static const double numbers[] = {0, 1, 2, 3, 4, 5, 6, 7};
+    return load(numbers);
+}
+
+/* Lane by lane, a < b ? then : otherwise. */
+ALWAYS_INLINE vec if_less(vec a, vec b, vec then, vec otherwise)
+{
+#if LANES == 8
+    return _mm512_mask_blend_pd(_mm512_cmp_pd_mask(a, b, _CMP_LT_OQ), otherwise, then);
+#elif LANES == 4
+    return _mm256_blendv_pd(otherwise, then, _mm256_cmp_pd(a, b, _CMP_LT_OQ));
+#else
+    vec_bits mask = (vec_bits)(a < b);
+    return (vec)((mask & (vec_bits)then) | (~mask & (vec_bits)otherwise));
+#endif
+}
+
+/* Bit i is set if a < b in lane i. */
+ALWAYS_INLINE unsigned less_mask(vec a, vec b)
+{
+#if LANES == 8
+    return _mm512_cmp_pd_mask(a, b, _CMP_LT_OQ);
+#elif LANES == 4
+    return (unsigned)_mm256_movemask_pd(_mm256_cmp_pd(a, b, _CMP_LT_OQ));
+#else
+    return (unsigned)(a[0] < b[0]) | (unsigned)(a[1] < b[1]) << 1;
+#endif
+}
+
+/* These two return b if either is NaN, so put the sample second and a fault is not hidden. */
+ALWAYS_INLINE vec vec_max(vec a, vec b)
+{
+#if LANES == 8
+    return _mm512_max_pd(a, b);
+#elif LANES == 4
+    return _mm256_max_pd(a, b);
+#else
+    return if_less(b, a, a, b);
+#endif
+}
+
+ALWAYS_INLINE vec vec_min(vec a, vec b)
+{
+#if LANES == 8
+    return _mm512_min_pd(a, b);
+#elif LANES == 4
+    return _mm256_min_pd(a, b);
+#else
+    return if_less(a, b, a, b);
+#endif
+}
+
+ALWAYS_INLINE vec positive_part(vec x)
+{
+    return vec_max(splat(0), x);
+}
+
+ALWAYS_INLINE vec if_positive(vec x, vec then)
+{
+    return if_less(splat(0), x, then, splat(0));
+}
+
+ALWAYS_INLINE vec vec_abs(vec x)
+{
+    return (vec)((vec_bits)x << 1 >> 1);
+}
+
+/* For x >= 0. */
+ALWAYS_INLINE vec vec_sqrt(vec x)
+{
+#if LANES == 8
+    /* The divider is slow at this width: refine a 14-bit estimate twice instead. */
+    vec half_inverse = _mm512_rsqrt14_pd(vec_max(splat(0x1p-1000), x));
+    vec root = x * half_inverse;
+    half_inverse *= 0.5;
+    vec miss = 0.5 - root * half_inverse;
+    root += root * miss;
+    half_inverse += half_inverse * miss;
+    return root + (x - root * root) * half_inverse;
+#elif LANES == 4
+    return _mm256_sqrt_pd(x);
+#else
+    return (vec){sqrt(x[0]), sqrt(x[1])};
+#endif
+}
+
+/* The 64-bit products of the low 32 bits of each lane and a constant. */
+ALWAYS_INLINE vec_bits wide_product(vec_bits a, uint32_t b)
+{
+#if LANES == 8
+    return (vec_bits)_mm512_mul_epu32((__m512i)a, _mm512_set1_epi64(b));
+#elif LANES == 4
+    return (vec_bits)_mm256_mul_epu32((__m256i)a, _mm256_set1_epi64x(b));
+#else
+    return (vec_bits){(a[0] & UINT32_MAX) * b, (a[1] & UINT32_MAX) * b};
+#endif
+}
+
+ALWAYS_INLINE double lane_sum(vec x)
+{
+#if LANES == 8
+    return _mm512_reduce_add_pd(x);
+#elif LANES == 4
+    return (x[0] + x[2]) + (x[1] + x[3]);
+#else
+    return x[0] + x[1];
+#endif
+}
+
+/* By plain loads: the gather instructions are slower under current microcode. */
+ALWAYS_INLINE vec gather(const double *from, const uint32_t *at)
+{
+#if LANES == 8
+    return (vec){from[at[0]], from[at[1]], from[at[2]], from[at[3]],
+                 from[at[4]], from[at[5]], from[at[6]], from[at[7]]};
+#elif LANES == 4
+    return (vec){from[at[0]], from[at[1]], from[at[2]], from[at[3]]};
+#else
+    return (vec){from[at[0]], from[at[1]]};
+#endif
+}
+
+/* Appends first + i for each set bit i, and returns the new end. May write LANES entries. */
+ALWAYS_INLINE uint32_t *append_lanes(uint32_t *end, uint32_t first, unsigned mask)
+{
+#if LANES == 8
+    __m256i lanes =
+        _mm256_add_epi32(_mm256_set1_epi32((int)first), _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7));
+    _mm256_storeu_si256((__m256i *)end, _mm256_maskz_compress_epi32((__mmask8)mask, lanes));
+    return end + __builtin_popcount(mask);
+#else
+    for (uint32_t i = 0; i < LANES; i++) {
+        *end = first + i;
+        end += mask >> i & 1;
+    }
+    return end;
+#endif
+}
+
+#endif
