@@ -1,0 +1,14 @@
+/* A run's results, for people. */
+#ifndef CVR_CLI_SUMMARY_H
+#define CVR_CLI_SUMMARY_H
+
+#include "io/results.h"
+
+#include <stdio.h>
+
+/* The figures, today's values, the largest counterparties, the estimator, the time, and the status
+ * with its reason. A study (record->input->book.request.study) gets the table of levels and the
+ * fitted rates first. The state is not used. */
+void cvr_print_summary(FILE *stream, const cvr_record *record);
+
+#endif

@@ -1,0 +1,59 @@
+/* The results file, which is also the checkpoint. docs/results.md gives its layout. */
+#ifndef CVR_IO_RESULTS_H
+#define CVR_IO_RESULTS_H
+
+#include "cvarisk/results.h"
+#include "io/input.h"
+#include "nested/state.h"
+
+/* A new minor version only adds to the file. */
+enum { CVR_FORMAT_MAJOR = 1, CVR_FORMAT_MINOR = 0 };
+
+typedef enum {
+    CVR_RUN_RUNNING, /* a checkpoint of a run that meant to go on */
+    CVR_RUN_STOPPED,
+    CVR_RUN_CONVERGED,
+    CVR_RUN_UNCONVERGED, /* also a complete study that does not meet the tolerance */
+    CVR_RUN_STATUS_COUNT
+} cvr_run_status;
+
+const char *cvr_run_status_name(cvr_run_status status);
+
+/* What a file holds. Of the input it keeps sources, overrides, settings, book_digest and
+ * book.request.study. */
+typedef struct {
+    cvr_run_status status;
+    const char *reason; /* why the run stopped or did not converge; NULL or empty for none */
+    const cvarisk_results *results;
+    const cvr_input *input;
+    const cvr_state *state;
+    bool edited; /* set by reading: another program has rewritten the file */
+} cvr_record;
+
+/* The sole right to write one results file. A zeroed one holds nothing. */
+typedef struct {
+    char *path;  /* absolute, with links followed */
+    bool exists; /* there was a file when the claim was made */
+    char *lock_path;
+    int lock;
+} cvr_output;
+
+/* Call before sampling, and before reading a file to resume. It leaves the file itself alone.
+ * CVARISK_BAD_INPUT if the path cannot be written or another run holds it; CVARISK_FAILURE if the
+ * disk is full. The kernel drops the claim of a process that is killed. */
+cvarisk_status cvr_output_claim(const char *path, cvr_output *output, cvr_error *error);
+
+/* Harmless after a failed claim, and twice. */
+void cvr_output_release(cvr_output *output);
+
+/* Replaces the file whole. On CVARISK_FAILURE the last one is intact. */
+cvarisk_status cvr_results_write(const cvr_output *output, const cvr_record *record,
+                                 cvr_error *error);
+
+/* A missing, foreign, damaged or too new file gives CVARISK_BAD_INPUT and "PATH: reason". All that
+ * the record points to comes from the arena, which the caller frees whatever the status. Without
+ * with_state, record->state is NULL. */
+cvarisk_status cvr_results_read(const char *path, bool with_state, cvr_arena *arena,
+                                cvr_record *record, cvr_error *error);
+
+#endif
