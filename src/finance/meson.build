@@ -1,1 +1,25 @@
 sources += files('correlation.c')
+# To add a model or a payoff, write its file in models/ or payoffs/ and name it here.
+kinds = {
+  'model': [
+    'gbm',
+    'cev',
+  ],
+  'payoff': [
+    'vanilla',
+    'asian',
+    'lookback',
+  ],
+}
+
+foreach kind, names : kinds
+  listed = []
+  foreach name : names
+    kernel_sources += files(kind + 's' / name + '.c')
+    listed += 'FILE_NAMED(@0@)'.format(name)
+  endforeach
+  kernel_arguments += '-DCVR_@0@_FILES=@1@'.format(kind.to_upper(), ''.join(listed))
+endforeach
+
+sources += files('catalogue.c')
+kernel_sources += files('kinds.c')

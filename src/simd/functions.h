@@ -47,10 +47,10 @@ ALWAYS_INLINE vec vec_log(vec x)
     return power * LOG_2 + s * POLYNOMIAL(LOG_TERMS, s * s);
 }
 
-/* sqrt(2 pi) times the normal density. */
+/* sqrt(2 pi) times the normal density, held above 1e-131 to keep slow subnormals away. */
 ALWAYS_INLINE vec bell(vec x)
 {
-    return vec_exp(-0.5 * x * x);
+    return vec_exp(vec_max(splat(-300), -0.5 * x * x));
 }
 
 /* P(Z > x), to a relative error of 1e-12, given bell(x). */

@@ -1,0 +1,83 @@
+/* What a model or a payoff supplies. Each works on columns of numbers, one lane for each sample.
+ * model.h and payoff.h turn a formula for one vector into these functions. */
+#ifndef CVR_FINANCE_KINDS_H
+#define CVR_FINANCE_KINDS_H
+
+#include "finance/catalogue.h"
+#include "simd/isa.h"
+
+/* Some steps of one asset. A coarse walk takes the same normals two at a time. */
+typedef struct {
+    const cvr_asset *asset;
+    double drift;
+    size_t lanes;
+    size_t steps;
+    bool coarse;
+    const double *step;      /* in years */
+    const double *root_step; /* its square root */
+    const double *normals;
+    size_t normal_stride; /* from one step to the next */
+    double sign;          /* of the normals */
+    const double *from;
+    double *to;
+} cvr_walk;
+
+typedef struct {
+    cvr_model_info info;
+    bool lognormal; /* paths scale with the spot, and Black's formula holds */
+    void (*milstein)(const cvr_walk *walk);
+    void (*exact)(const cvr_walk *walk); /* or NULL */
+    /* The volatility of the logarithm at each spot. */
+    void (*volatility)(const cvr_asset *asset, const double *spots, double *out, size_t lanes);
+} cvr_model;
+
+/* The underlying in several rows of paths: level[row][lane] * growth[lane]. */
+typedef struct {
+    const double *level;
+    const double *growth;
+    const double *memory;
+} cvr_underlying;
+
+/* Adds weight * (fine payoff - coarse payoff, if there is a coarse level) to each row of value.
+ * Unless slope is NULL, writes weight * d payoff / d underlying to it. */
+typedef struct {
+    double side; /* 1 for a call, -1 for a put */
+    double strike;
+    double fixings;
+    size_t lanes;
+    size_t rows;
+    size_t row_stride; /* of level and memory */
+    size_t stride;     /* of value and slope */
+    const double *weight;
+    const double *deviation; /* for a price: of the log of the underlying at maturity */
+    cvr_underlying fine;
+    cvr_underlying coarse;
+    double *value;
+    double *slope;
+} cvr_settlement;
+
+typedef struct {
+    cvr_payoff_info info;
+    double side;
+    bool is_linear; /* so its price needs no model, and a basket of it splits by asset */
+    bool never_negative;
+    void (*settle)(const cvr_settlement *settlement);
+    /* Or NULL: the undiscounted price, where the underlying is the forward and is lognormal. */
+    void (*price)(const cvr_settlement *settlement);
+
+    /* A path-dependent payoff remembers one number, first `remember(spot)`. It may `fix` it at each
+     * fixing, where `due` is 1 and not 0, or `watch` the logs of each step's extremes. */
+    double (*remember)(double spot);
+    void (*fix)(double *memory, const double *spots, const double *due, size_t lanes);
+    void (*watch)(double *memory, const double *lows, const double *highs, size_t lanes);
+} cvr_payoff;
+
+/* NULL past the last. */
+typedef struct {
+    const cvr_model *(*model)(size_t index);
+    const cvr_payoff *(*payoff)(size_t index);
+} cvr_kinds;
+
+CVR_DECLARE_FOR_ISAS(cvr_kinds, cvr_kinds);
+
+#endif
