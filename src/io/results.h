@@ -19,6 +19,16 @@ typedef enum {
 
 const char *cvr_run_status_name(cvr_run_status status);
 
+/* What wrote a file. */
+typedef struct {
+    int64_t format_version[2];
+    const char *cvarisk_version;
+    const char *hdf5_version;
+    const char *yaml_version;
+    const char *compiler;
+    bool edited; /* another program has rewritten the file since */
+} cvr_origin;
+
 /* What a file holds. Of the input it keeps sources, overrides, settings, book_digest and
  * book.request.study. */
 typedef struct {
@@ -27,7 +37,8 @@ typedef struct {
     const cvarisk_results *results;
     const cvr_input *input;
     const cvr_state *state;
-    bool edited; /* set by reading: another program has rewritten the file */
+    const char *mpi_version; /* the first line of MPI's own description */
+    cvr_origin origin;       /* set by reading, and ignored by writing */
 } cvr_record;
 
 /* The sole right to write one results file. A zeroed one holds nothing. */
