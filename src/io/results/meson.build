@@ -1,0 +1,3 @@
+sources += files(
+  'cursor.c', 'image.c', 'layout.c', 'output.c', 'read.c', 'state.c', 'walk.c', 'write.c')
+libraries += dependency('zlib')
