@@ -3,7 +3,7 @@
 #include <stdio.h>
 #include <string.h>
 
-enum { GROWTH = 1 << 18 };
+enum { GROWTH = 1 << 16, CONVERSION_BUFFER = 1 << 14 };
 
 hid_t cvr_memory_access(void)
 {
@@ -18,10 +18,14 @@ void cvr_cursor_open(cvr_cursor *cursor, hid_t file)
     cursor->text_type = H5Tcopy(H5T_C_S1);
     H5Tset_size(cursor->text_type, H5T_VARIABLE);
     H5Tset_cset(cursor->text_type, H5T_CSET_UTF8);
+    /* HDF5 clears this buffer for each array of strings, and its default is a megabyte. */
+    cursor->transfer = H5Pcreate(H5P_DATASET_XFER);
+    H5Pset_buffer(cursor->transfer, CONVERSION_BUFFER, NULL, NULL);
 }
 
 void cvr_cursor_close(cvr_cursor *cursor)
 {
+    H5Pclose(cursor->transfer);
     H5Tclose(cursor->text_type);
     H5Fclose(cursor->groups[0]);
 }

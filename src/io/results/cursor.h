@@ -18,12 +18,13 @@ typedef struct {
     hid_t groups[CVR_GROUP_DEPTH]; /* the file first */
     char path[64];                 /* of the current group; empty at the root */
     hid_t text_type;
+    hid_t transfer;
 } cvr_cursor;
 
 /* Access to a file in memory. Close it with H5Pclose. */
 hid_t cvr_memory_access(void);
 
-/* Close takes over the file. */
+/* The cursor takes over the file. */
 void cvr_cursor_open(cvr_cursor *cursor, hid_t file);
 void cvr_cursor_close(cvr_cursor *cursor);
 

@@ -34,7 +34,7 @@ static bool read_array(const cvr_cursor *cursor, const cvr_item *item, void *val
     hid_t type = cvr_cursor_type(cursor, item->kind);
     hid_t array = H5Dopen2(cvr_cursor_group(cursor), item->name, H5P_DEFAULT);
     bool done = count_in(H5Dget_space(array)) == (hssize_t)item->count &&
-                H5Dread(array, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, values) >= 0;
+                H5Dread(array, type, H5S_ALL, H5S_ALL, cursor->transfer, values) >= 0;
     H5Dclose(array);
     return done;
 }

@@ -108,7 +108,7 @@ static bool write_array(const cvr_cursor *cursor, const cvr_item *item, const vo
     hid_t properties = creation_properties(H5P_DATASET_CREATE);
     hid_t array = H5Dcreate2(cvr_cursor_group(cursor), item->name, type, space, H5P_DEFAULT,
                              properties, H5P_DEFAULT);
-    bool done = H5Dwrite(array, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, values) >= 0 &&
+    bool done = H5Dwrite(array, type, H5S_ALL, H5S_ALL, cursor->transfer, values) >= 0 &&
                 write_attribute(cursor, array, &long_name, &item->long_name) &&
                 (!item->axis || attach_axis(cursor, array, item));
     H5Pclose(properties);
