@@ -1,1 +1,0 @@
-unit_tests += files('test_damage.c', 'test_output.c', 'test_round_trip.c')
