@@ -60,7 +60,7 @@ typedef struct {
     size_t step_normals;
 } cvarisk_variable;
 
-typedef struct {
+typedef struct cvarisk_nested {
     /* Stored in the results file. A run resumes only a file whose problem has the same name and
      * shape, and gives the same values on a fixed trial batch. */
     const char *name;
