@@ -7,6 +7,17 @@ as_root() {
     if ((EUID == 0)); then "$@"; else sudo "$@"; fi
 }
 
+# The processors that this process may use, within any quota that a container sets.
+cores() {
+    local count quota period
+    count=$(nproc)
+    if read -r quota period 2>/dev/null </sys/fs/cgroup/cpu.max && [[ $quota != max ]]; then
+        quota=$(((quota + period - 1) / period))
+        count=$((quota < count ? quota : count))
+    fi
+    echo "$count"
+}
+
 # Installs those of the given Debian packages that are missing.
 need_packages() {
     if ! command -v dpkg-query >/dev/null; then
