@@ -54,4 +54,9 @@ core = static_library('core', sources,
 core_dependency = declare_dependency(
   link_with: core, dependencies: libraries, include_directories: includes)
 
+library = shared_library('cvarisk', link_whole: core, dependencies: libraries,
+  version: meson.project_version(), build_by_default: false)
+program = executable('cvarisk', program_sources, dependencies: core_dependency,
+  build_by_default: false)
+
 subdir('tests')

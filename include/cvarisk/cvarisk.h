@@ -16,6 +16,7 @@
 #ifndef CVARISK_CVARISK_H
 #define CVARISK_CVARISK_H
 
+#include "cvarisk/nested.h"
 #include "cvarisk/results.h"
 #include "cvarisk/status.h"
 
@@ -27,13 +28,13 @@ extern "C" {
 #endif
 
 typedef struct cvarisk_context cvarisk_context;
-struct cvarisk_nested; /* see cvarisk/nested.h */
 
 /* Such as "1.0.0". */
 CVARISK_API const char *cvarisk_version(void);
 
 /* Collective, after MPI_Init. The context talks on a duplicate of the communicator, so it cannot
- * disturb your messages. Gives NULL on every rank if any lacks the memory. */
+ * disturb your messages; an error inside MPI aborts the job. Gives NULL on every rank if any lacks
+ * the memory. */
 CVARISK_API cvarisk_context *cvarisk_create(MPI_Comm communicator);
 
 /* Collective, before MPI_Finalize. NULL is allowed. */
@@ -41,7 +42,7 @@ CVARISK_API void cvarisk_destroy(cvarisk_context *context);
 
 /* Overrides a key of the case file with a YAML value: "risk.confidence" and "[0.99]", say. A
  * problem of your own takes risk.thresholds, risk.confidence and the keys under method that have
- * nothing to do with finance. */
+ * nothing to do with finance. A NULL value withdraws the override. */
 CVARISK_API void cvarisk_set(cvarisk_context *context, const char *key, const char *value);
 
 /* What to do if the results file exists. */
@@ -77,7 +78,8 @@ enum {
 };
 
 /* Rank 0 reads the flag about once a millisecond and never writes it; a signal handler or a
- * callback may. It is 0 to go on. The default is NULL. */
+ * callback may. It is 0 to go on. Another rank may have a flag too, which stops the run when the
+ * samples are next gathered. The default is NULL. */
 CVARISK_API void cvarisk_set_stop_flag(cvarisk_context *context, const volatile sig_atomic_t *flag);
 
 typedef struct {
@@ -100,7 +102,8 @@ typedef struct {
 typedef void cvarisk_progress_callback(const cvarisk_progress *progress, void *data);
 typedef void cvarisk_note_callback(const char *note, void *data);
 
-/* Called each time the ranks' samples have been gathered: every few seconds, or more often. */
+/* Called when the ranks' samples have been gathered: every few seconds, and at most five times a
+ * second. */
 CVARISK_API void cvarisk_on_progress(cvarisk_context *context, cvarisk_progress_callback *callback,
                                      void *data);
 
@@ -115,14 +118,39 @@ CVARISK_API cvarisk_status cvarisk_run_case(cvarisk_context *context, const char
 
 /* Collective. The same for a problem of your own, which every rank must describe alike. */
 CVARISK_API cvarisk_status cvarisk_run_nested(cvarisk_context *context,
-                                              const struct cvarisk_nested *nested);
+                                              const cvarisk_nested *nested);
 
 /* Why the last run did not give CVARISK_OK, one line for each cause; otherwise empty. */
 CVARISK_API const char *cvarisk_get_message(const cvarisk_context *context);
 
-/* The last run's results on rank 0, after CVARISK_OK, CVARISK_STOPPED or CVARISK_UNCONVERGED;
- * otherwise NULL. The context owns them until its next run. */
+/* The last run's results on rank 0, after CVARISK_OK, CVARISK_STOPPED or CVARISK_UNCONVERGED, or if
+ * all that failed was the last write of the file; otherwise NULL. The context owns them until its
+ * next run. */
 CVARISK_API const cvarisk_results *cvarisk_get_results(const cvarisk_context *context);
+
+/* Where a run's time went, and what the ranks said to each other. A round is the samples of one
+ * plan; it is carried out in slices, each of which ends by gathering the ranks' sums. */
+typedef struct {
+    uint64_t rounds;
+    uint64_t slices;
+    uint64_t saves;
+    uint64_t requests; /* for more to sample; each is a message to rank 0 and one back */
+    uint64_t broadcasts;
+    uint64_t broadcast_bytes;
+    uint64_t reductions;
+    uint64_t reduced_bytes; /* from each rank */
+
+    double seconds;
+    double sampling_seconds; /* the mean over the ranks */
+    double serving_seconds;  /* rank 0 answering requests, while the others sample */
+    /* No rank samples during these. */
+    double setup_seconds;
+    double planning_seconds;
+    double saving_seconds;
+} cvarisk_statistics;
+
+/* Of the last run, not counting those that it resumed. For rank 0. */
+CVARISK_API cvarisk_statistics cvarisk_get_statistics(const cvarisk_context *context);
 
 #ifdef __cplusplus
 }

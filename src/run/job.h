@@ -1,0 +1,49 @@
+/* One call of cvarisk_run_case or cvarisk_run_nested, on one rank. */
+#ifndef CVR_RUN_JOB_H
+#define CVR_RUN_JOB_H
+
+#include "io/results.h"
+#include "parallel/master.h"
+#include "run/options.h"
+
+/* One or the other. */
+typedef struct {
+    const char *case_path;
+    const cvarisk_nested *nested;
+} cvr_subject;
+
+typedef struct {
+    cvr_team team;
+    const cvr_options *options;
+    cvr_subject subject;
+    double start;
+    cvr_input input;
+    cvr_isa isa;
+    cvr_error error;
+
+    /* These last only while the job runs. */
+    cvr_problem *problem;
+    cvr_solver *solver;
+    cvr_arena arena;
+    cvr_crew crew;
+
+    /* The rest is the master's. */
+    cvr_master master;
+    cvr_output output;
+    double earlier_seconds; /* of the runs that this one resumes */
+    cvr_arena results_arena;
+    cvarisk_results results;
+    cvr_error reason;
+    cvr_record record; /* its results are NULL unless the job ended with some */
+    cvarisk_statistics statistics;
+} cvr_job;
+
+/* Collective. The job is zeroed, or holds an earlier one, which is freed. */
+cvarisk_status cvr_job_run(cvr_job *job, const cvr_team *team, const cvr_options *options,
+                           cvr_subject subject);
+void cvr_job_free(cvr_job *job);
+
+void cvr_job_note(const cvr_job *job, const char *format, ...)
+    __attribute__((format(printf, 2, 3)));
+
+#endif
