@@ -11,11 +11,12 @@ add_project_arguments(
   language: 'c')
 
 cc.has_header('Random123/philox.h', required: true)
+mpi = dependency('mpi', language: 'c')
 libraries = [
   cc.find_library('m'),
   cc.find_library('csv', has_headers: 'csv.h'),
   dependency('yaml-0.1'),
-  dependency('mpi', language: 'c', include_type: 'system'),
+  mpi.as_system(),
   dependency('hdf5', language: 'c', include_type: 'system'),
 ]
 includes = include_directories('include', 'src')
@@ -54,9 +55,8 @@ core = static_library('core', sources,
 core_dependency = declare_dependency(
   link_with: core, dependencies: libraries, include_directories: includes)
 
-library = shared_library('cvarisk', link_whole: core, dependencies: libraries,
+executable('cvarisk', program_sources, dependencies: core_dependency, build_by_default: false)
+shared_library('cvarisk', link_whole: core, dependencies: libraries,
   version: meson.project_version(), build_by_default: false)
-program = executable('cvarisk', program_sources, dependencies: core_dependency,
-  build_by_default: false)
 
 subdir('tests')
