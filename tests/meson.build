@@ -3,6 +3,7 @@ cmocka = dependency('cmocka')
 
 # Each folder adds its cmocka programs, one file each. They run from the top of the source tree.
 unit_tests = []
+mpi_tests = []
 foreach folder : ['simd', 'mlmc', 'nested', 'finance', 'parallel', 'io', 'run']
   subdir(folder)
 endforeach
@@ -12,4 +13,16 @@ foreach source : unit_tests
   program = executable(name, source, dependencies: [core_dependency, cmocka],
     build_by_default: false)
   test(name, program, workdir: meson.project_source_root(), timeout: 600)
+endforeach
+
+# These run on three ranks. A failed check aborts its rank, so that mpirun ends the others.
+mpirun = find_program('mpirun', required: false, disabler: true)
+foreach source : mpi_tests
+  name = fs.replace_suffix(source, '').underscorify()
+  program = executable(name, source, dependencies: [core_dependency, cmocka],
+    build_by_default: false)
+  test(name, mpirun,
+    args: ['--allow-run-as-root', '--oversubscribe', '--bind-to', 'none', '-n', '3', program],
+    env: {'CMOCKA_TEST_ABORT': '1', 'OMPI_MCA_plm': 'isolated', 'OMPI_MCA_pml': 'ob1'},
+    timeout: 600)
 endforeach
