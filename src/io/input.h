@@ -49,4 +49,7 @@ cvarisk_status cvr_input_request(const char *const *overrides, size_t override_c
 
 void cvr_input_free(cvr_input *input);
 
+/* The name by which correlations know a driver. */
+const char *cvr_driver_name(const cvr_case *book, size_t driver);
+
 #endif

@@ -1,0 +1,308 @@
+#include "io/input/document.h"
+
+#include <string.h>
+#include <yaml.h>
+
+typedef struct {
+    const char *name;
+    const cvr_node *node;
+} anchor;
+
+/* The tree is built from libyaml's events, not by its loader, so that each limit stops the parser
+ * at once. */
+typedef struct {
+    cvr_reader *reader;
+    const char *text;
+    cvr_node place;
+    bool counts_lines;
+    yaml_parser_t parser;
+    yaml_event_t event;
+    anchor *anchors;
+    size_t anchor_count;
+    size_t aliased_values;
+} builder;
+
+static const cvr_node *at_line(builder *build, size_t line)
+{
+    if (build->counts_lines)
+        build->place.line = (uint32_t)line;
+    return &build->place;
+}
+
+static const cvr_node *here(builder *build)
+{
+    return at_line(build, build->event.start_mark.line + 1);
+}
+
+static bool is_indented_with_tab(const char *text, size_t line)
+{
+    while (--line > 0)
+        text += cvr_line_length(text);
+    return text[strspn(text, " ")] == '\t';
+}
+
+static void report_syntax(builder *build)
+{
+    const yaml_parser_t *parser = &build->parser;
+    if (parser->error == YAML_MEMORY_ERROR) {
+        build->reader->scratch.failed = true;
+        return;
+    }
+    size_t line = parser->error == YAML_READER_ERROR
+                      ? cvr_line_at(build->text, parser->problem_offset)
+                      : parser->problem_mark.line + 1;
+    cvr_mistake *mistake =
+        cvr_report(build->reader, at_line(build, line), "bad YAML: %s", parser->problem);
+    if (is_indented_with_tab(build->text, line))
+        cvr_hint(mistake, "; indent with spaces, not tabs");
+    else if (build->counts_lines && parser->context && parser->context_mark.line + 1 != line)
+        cvr_hint(mistake, " %s that starts on line %zu", parser->context,
+                 parser->context_mark.line + 1);
+}
+
+static bool advance(builder *build)
+{
+    yaml_event_delete(&build->event);
+    if (yaml_parser_parse(&build->parser, &build->event))
+        return true;
+    report_syntax(build);
+    return false;
+}
+
+static bool within_depth(builder *build, int depth)
+{
+    if (depth > CVR_MAX_DEPTH)
+        cvr_report(build->reader, here(build), "the nesting passes the limit of %d levels",
+                   CVR_MAX_DEPTH);
+    return depth <= CVR_MAX_DEPTH;
+}
+
+/* An alias is a copy, so that an override of one use leaves the others alone. */
+static cvr_node *copy_tree(builder *build, const cvr_node *original, int depth)
+{
+    if (++build->aliased_values > CVR_MAX_ALIASED_VALUES) {
+        cvr_report(build->reader, here(build), "aliases expand past the limit of %d values",
+                   CVR_MAX_ALIASED_VALUES);
+        return NULL;
+    }
+    cvr_node *copy = cvr_node_new(build->reader, CVR_EMPTY, original->origin, original->line);
+    if (!copy || !within_depth(build, depth))
+        return NULL;
+    *copy = *original;
+    copy->next = NULL;
+    cvr_node **end = &copy->first;
+    for (const cvr_node *child = original->first; child; child = child->next) {
+        *end = copy_tree(build, child, depth + 1);
+        if (!*end)
+            return NULL;
+        end = &(*end)->next;
+    }
+    return copy;
+}
+
+static cvr_node *read_alias(builder *build, int depth)
+{
+    const char *name = (const char *)build->event.data.alias.anchor;
+    for (size_t i = build->anchor_count; i-- > 0;)
+        if (strcmp(build->anchors[i].name, name) == 0)
+            return copy_tree(build, build->anchors[i].node, depth);
+    cvr_report(build->reader, here(build), "the alias *%.60s follows no complete anchor", name);
+    return NULL;
+}
+
+/* Anchors keep the node as it is now, before a merge or a key changes it. */
+static bool remember(builder *build, const char *name, const cvr_node *node)
+{
+    cvr_arena *scratch = &build->reader->scratch;
+    if (build->anchor_count == CVR_MAX_ANCHORS) {
+        cvr_report(build->reader, node, "the file passes the limit of %d anchors", CVR_MAX_ANCHORS);
+        return false;
+    }
+    if (!build->anchors)
+        build->anchors = CVR_NEW(scratch, anchor, CVR_MAX_ANCHORS);
+    cvr_node *kept = build->anchors ? copy_tree(build, node, 0) : NULL;
+    if (kept)
+        build->anchors[build->anchor_count++] = (anchor){name, kept};
+    return kept != NULL;
+}
+
+static cvr_node *read_scalar(builder *build)
+{
+    const char *text = (const char *)build->event.data.scalar.value;
+    bool null = build->event.data.scalar.style == YAML_PLAIN_SCALAR_STYLE &&
+                (strcmp(text, "~") == 0 || strcmp(text, "null") == 0);
+    return cvr_node_of_text(build->reader, build->place.origin, here(build)->line, text,
+                            null ? 0 : build->event.data.scalar.length);
+}
+
+static cvr_node **append_merged_map(cvr_node **end, const cvr_node *map)
+{
+    for (*end = map->first; *end; end = &(*end)->next)
+        (*end)->merged = true;
+    return end;
+}
+
+/* Replaces YAML's << key by the keys that it brings, which go last. */
+static void merge_keys(cvr_node *map)
+{
+    cvr_node *merge = NULL;
+    cvr_node **end = &map->first;
+    for (cvr_node *child = map->first; child; child = child->next) {
+        bool brings_keys = child->kind == CVR_MAP || child->kind == CVR_LIST;
+        for (const cvr_node *item = child->first; child->kind == CVR_LIST && item;
+             item = item->next)
+            brings_keys &= item->kind == CVR_MAP;
+        if (!merge && brings_keys && strcmp(child->key, "<<") == 0) {
+            merge = child;
+            *end = child->next;
+        } else {
+            end = &child->next;
+        }
+    }
+    if (merge && merge->kind == CVR_MAP)
+        append_merged_map(end, merge);
+    else if (merge)
+        for (const cvr_node *item = merge->first; item; item = item->next)
+            end = append_merged_map(end, item);
+}
+
+static cvr_node *read_node(builder *build, int depth);
+
+static cvr_node *read_pair(builder *build, int depth)
+{
+    uint32_t line = here(build)->line;
+    if (build->event.type != YAML_SCALAR_EVENT) {
+        cvr_report(build->reader, here(build), "bad YAML: a key must be a word");
+        return NULL;
+    }
+    char *key =
+        cvr_arena_string(&build->reader->scratch, (const char *)build->event.data.scalar.value);
+    cvr_node *value = key && advance(build) ? read_node(build, depth) : NULL;
+    if (value) {
+        cvr_tidy(key);
+        value->key = key;
+        value->line = line;
+    }
+    return value;
+}
+
+static cvr_node *read_collection(builder *build, cvr_node_kind kind, int depth)
+{
+    cvr_node *parent = cvr_node_new(build->reader, kind, build->place.origin, here(build)->line);
+    if (!parent || !within_depth(build, depth))
+        return NULL;
+    for (cvr_node **end = &parent->first; advance(build); end = &(*end)->next) {
+        yaml_event_type_t type = build->event.type;
+        if (type == YAML_MAPPING_END_EVENT)
+            merge_keys(parent);
+        if (type == YAML_MAPPING_END_EVENT || type == YAML_SEQUENCE_END_EVENT)
+            return parent;
+        *end = kind == CVR_MAP ? read_pair(build, depth + 1) : read_node(build, depth + 1);
+        if (!*end)
+            break;
+    }
+    return NULL;
+}
+
+typedef struct {
+    cvr_node_kind kind;
+    const yaml_char_t *anchor;
+    const yaml_char_t *tag;
+} properties;
+
+static properties properties_of(const yaml_event_t *event)
+{
+    if (event->type == YAML_SCALAR_EVENT)
+        return (properties){CVR_SCALAR, event->data.scalar.anchor, event->data.scalar.tag};
+    if (event->type == YAML_SEQUENCE_START_EVENT)
+        return (properties){CVR_LIST, event->data.sequence_start.anchor,
+                            event->data.sequence_start.tag};
+    return (properties){CVR_MAP, event->data.mapping_start.anchor, event->data.mapping_start.tag};
+}
+
+/* Reads the node that the current event starts, and stops on its last event. */
+static cvr_node *read_node(builder *build, int depth)
+{
+    static const char STANDARD_TAG[] = "tag:yaml.org,2002:";
+    if (build->event.type == YAML_ALIAS_EVENT)
+        return read_alias(build, depth);
+    properties has = properties_of(&build->event);
+    if (has.tag && strncmp((const char *)has.tag, STANDARD_TAG, strlen(STANDARD_TAG)) != 0) {
+        cvr_report(build->reader, here(build), "unknown YAML tag %.60s", has.tag);
+        return NULL;
+    }
+    const char *name =
+        has.anchor ? cvr_arena_string(&build->reader->scratch, (const char *)has.anchor) : NULL;
+    cvr_node *node =
+        has.kind == CVR_SCALAR ? read_scalar(build) : read_collection(build, has.kind, depth);
+    return node && (!name || remember(build, name, node)) ? node : NULL;
+}
+
+static cvr_node *read_stream(builder *build)
+{
+    cvr_node *root = cvr_node_new(build->reader, CVR_EMPTY, build->place.origin, build->place.line);
+    while (root && advance(build)) {
+        yaml_event_type_t type = build->event.type;
+        if (type == YAML_STREAM_END_EVENT)
+            return root;
+        if (type != YAML_DOCUMENT_START_EVENT)
+            continue;
+        const cvr_node *document = advance(build) ? read_node(build, 1) : NULL;
+        if (!document)
+            break;
+        if (root->kind == CVR_EMPTY) {
+            *root = *document;
+        } else if (document->kind != CVR_EMPTY) {
+            cvr_report(build->reader, document, "a second YAML document; a file holds one case");
+            break;
+        }
+    }
+    return NULL;
+}
+
+/* Text copied from a web page has no-break spaces, which YAML takes for letters. */
+static const char *with_plain_spaces(cvr_arena *arena, const char *text)
+{
+    if (!strstr(text, "\u00A0"))
+        return text;
+    char *copy = cvr_arena_string(arena, text);
+    for (char *end = copy; end; end++, text++) {
+        *end = *text;
+        if (!*text)
+            break;
+        if (strncmp(text, "\u00A0", 2) == 0) {
+            *end = ' ';
+            text++;
+        }
+    }
+    return copy;
+}
+
+static cvr_node *parse(builder *build, const char *text)
+{
+    build->text = with_plain_spaces(&build->reader->scratch, text);
+    if (!build->text || !yaml_parser_initialize(&build->parser)) {
+        build->reader->scratch.failed = true;
+        return NULL;
+    }
+    yaml_parser_set_encoding(&build->parser, YAML_UTF8_ENCODING);
+    yaml_parser_set_input_string(&build->parser, (const unsigned char *)build->text,
+                                 strlen(build->text));
+    cvr_node *root = read_stream(build);
+    yaml_event_delete(&build->event);
+    yaml_parser_delete(&build->parser);
+    return root;
+}
+
+cvr_node *cvr_document_parse(cvr_reader *reader, const char *text, const cvr_origin *origin)
+{
+    builder build = {
+        .reader = reader, .place = {.origin = origin, .line = 1}, .counts_lines = true};
+    return parse(&build, text);
+}
+
+cvr_node *cvr_fragment_parse(cvr_reader *reader, const char *text, const cvr_node *place)
+{
+    builder build = {.reader = reader, .place = {.origin = place->origin, .line = place->line}};
+    return parse(&build, text);
+}

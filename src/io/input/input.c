@@ -1,0 +1,189 @@
+#include "io/input.h"
+
+#include "io/input/book.h"
+#include "io/input/document.h"
+#include "io/input/override.h"
+#include "io/input/settings.h"
+#include "io/input/source.h"
+
+#include <locale.h>
+#include <math.h>
+
+/* A problem that is not a case has only the first two. */
+enum { RISK, METHOD, AS_OF, MARKET, BANK, COUNTERPARTIES, NETTING_SETS, TRADES };
+static const cvr_field case_fields[] = {
+    [RISK] = {.key = "risk", .flags = CVR_REQUIRED},
+    [METHOD] = {.key = "method"},
+    [AS_OF] = {.key = "as_of", .synonyms = "date today valuationdate"},
+    [MARKET] = {.key = "market", .flags = CVR_REQUIRED},
+    [BANK] = {.key = "bank"},
+    [COUNTERPARTIES] = {.key = "counterparties", .flags = CVR_REQUIRED, .synonyms = "parties"},
+    [NETTING_SETS] = {.key = "netting_sets"},
+    [TRADES] = {.key = "trades", .flags = CVR_REQUIRED},
+};
+
+enum { RATE, ASSETS, CORRELATIONS };
+static const cvr_field market_fields[] = {
+    [RATE] = {"rate", CVR_FRACTION, -0.25, 1, CVR_REQUIRED, "interestrate"},
+    [ASSETS] = {.key = "assets", .flags = CVR_REQUIRED},
+    [CORRELATIONS] = {.key = "correlations"},
+};
+
+static const char *section_of(const char *key)
+{
+    for (size_t i = 0; i < CVR_COUNT(market_fields); i++)
+        if (cvr_is_one_of(key, market_fields[i].key))
+            return "market";
+    return cvr_section_of_setting(key);
+}
+
+static cvr_table open_with_rows(const cvr_row *section, size_t field)
+{
+    cvr_table table = cvr_table_open(section, field);
+    if (!table.unread && table.count == 0 && section->cells[field])
+        cvr_report(section->reader, section->cells[field], "%s needs at least one row",
+                   section->schema->fields[field].key);
+    table.unread = table.count == 0;
+    return table;
+}
+
+static void read_book(const cvr_row *top)
+{
+    static const cvr_schema schema = {"market", market_fields, CVR_COUNT(market_fields), false,
+                                      cvr_section_of_setting};
+    cvr_reader *reader = top->reader;
+    cvr_draft draft = {.reader = reader,
+                       .book = &reader->input->book,
+                       .bank_unread = cvr_row_is_mistaken(top, BANK)};
+    cvr_row market;
+    cvr_row_open(&market, reader, &schema, top->cells[MARKET]);
+    draft.book->rate = cvr_row_number(&market, RATE, NAN);
+
+    bool had_memory =
+        cvr_read_assets(&draft, open_with_rows(&market, ASSETS)) &&
+        cvr_read_parties(&draft, open_with_rows(top, COUNTERPARTIES), top->cells[BANK]) &&
+        cvr_read_correlations(&draft, cvr_table_open(&market, CORRELATIONS)) &&
+        cvr_read_trades(&draft, cvr_table_open(top, TRADES)) &&
+        cvr_read_netting_sets(&draft, cvr_table_open(top, NETTING_SETS));
+    if (had_memory && reader->mistake_count == 0 && !reader->input->arena.failed)
+        reader->input->book_digest = cvr_book_digest(draft.book);
+}
+
+static void note_expired_trades(cvr_reader *reader)
+{
+    const cvr_case *book = &reader->input->book;
+    size_t count = 0;
+    for (size_t i = 0; i < book->trade_count; i++)
+        count += book->trades[i].maturity <= 0;
+    if (count > 0)
+        cvr_note(reader, "%zu of the %zu trades had expired, and count for nothing", count,
+                 book->trade_count);
+}
+
+static void read_case(cvr_reader *reader, const cvr_node *root)
+{
+    static const cvr_schema schema = {"the case file", case_fields, CVR_COUNT(case_fields), false,
+                                      section_of};
+    cvr_row top;
+    cvr_row_open(&top, reader, &schema, root);
+    reader->has_as_of = cvr_row_has(&top, AS_OF);
+    reader->as_of = top.cells[AS_OF] ? cvr_read_date(reader, "as_of", top.cells[AS_OF]) : NAN;
+
+    cvr_read_settings(reader, top.cells[RISK], top.cells[METHOD], true);
+    if (reader->input->book.adjustment != CVR_ADJUSTMENT_CVA && !cvr_row_has(&top, BANK)) {
+        const cvr_node *adjustment = cvr_node_find(top.cells[RISK], "adjustment");
+        cvr_report(reader, adjustment,
+                   "adjustment %s needs the bank's own credit, as in 'bank: {name: US, spread: "
+                   "80bp, recovery: 40%%, spread_vol: 50%%}'",
+                   adjustment->text);
+    }
+    read_book(&top);
+    note_expired_trades(reader);
+}
+
+static void read_request(cvr_reader *reader, const cvr_node *root)
+{
+    static const cvr_field fields[] = {[RISK] = {.key = "risk"}, [METHOD] = {.key = "method"}};
+    static const cvr_schema schema = {"the settings", fields, CVR_COUNT(fields), false,
+                                      cvr_section_of_setting};
+    cvr_row top;
+    cvr_row_open(&top, reader, &schema, root);
+    cvr_read_settings(reader, top.cells[RISK], top.cells[METHOD], false);
+}
+
+static cvr_node *load_case_file(cvr_reader *reader, const char *path)
+{
+    cvr_file file = cvr_source_load(reader, path, NULL);
+    cvr_node *root = file.text ? cvr_document_parse(reader, file.text, file.origin) : NULL;
+    if (!root || root->kind == CVR_MAP)
+        return root;
+    cvr_report(reader, root,
+               "%s; a case is YAML with the keys market, counterparties, trades and risk",
+               root->kind == CVR_EMPTY ? "the file is empty" : "this is not a case file");
+    return NULL;
+}
+
+static void read_all(cvr_reader *reader, const char *path, const char *const *overrides,
+                     size_t count)
+{
+    static const cvr_origin nowhere = {.name = "settings"};
+    cvr_input *input = reader->input;
+    input->overrides = CVR_NEW(&input->arena, const char *, count);
+    cvr_node *root =
+        path ? load_case_file(reader, path) : cvr_node_new(reader, CVR_MAP, &nowhere, 0);
+    if (!root || !input->overrides)
+        return;
+    for (size_t i = 0; i < count; i++) {
+        input->overrides[input->override_count++] = cvr_keep(reader, overrides[i]);
+        cvr_override_apply(reader, root, overrides[i]);
+    }
+    if (path)
+        read_case(reader, root);
+    else
+        read_request(reader, root);
+}
+
+/* The caller's locale would change decimal marks and letter case, so this thread sets it aside. */
+static cvarisk_status read_in_c_locale(cvr_reader *reader, const char *path,
+                                       const char *const *overrides, size_t count, cvr_error *error)
+{
+    *reader->input = (cvr_input){0};
+    locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
+    if (!plain)
+        return cvr_out_of_memory(error);
+    locale_t callers = uselocale(plain);
+    read_all(reader, path, overrides, count);
+    cvarisk_status status = cvr_verdict(reader, error);
+    uselocale(callers);
+    freelocale(plain);
+    cvr_arena_free(&reader->scratch);
+    return status;
+}
+
+cvarisk_status cvr_input_read(const char *path, const char *const *overrides, size_t override_count,
+                              cvr_input *input, cvr_error *error)
+{
+    cvr_reader reader = {.input = input};
+    return read_in_c_locale(&reader, path, overrides, override_count, error);
+}
+
+cvarisk_status cvr_input_parse(const cvr_source *sources, size_t source_count,
+                               const char *const *overrides, size_t override_count,
+                               cvr_input *input, cvr_error *error)
+{
+    cvr_reader reader = {.input = input, .given = sources, .given_count = source_count};
+    return read_in_c_locale(&reader, sources[0].name, overrides, override_count, error);
+}
+
+cvarisk_status cvr_input_request(const char *const *overrides, size_t override_count,
+                                 cvr_input *input, cvr_error *error)
+{
+    cvr_reader reader = {.input = input};
+    return read_in_c_locale(&reader, NULL, overrides, override_count, error);
+}
+
+void cvr_input_free(cvr_input *input)
+{
+    cvr_arena_free(&input->arena);
+    *input = (cvr_input){0};
+}

@@ -1,0 +1,91 @@
+#include "io/input/names.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+const char *cvr_keep(cvr_reader *reader, const char *text)
+{
+    return text ? cvr_arena_string(&reader->input->arena, text) : NULL;
+}
+
+static int by_name(const void *left, const void *right)
+{
+    return strcasecmp(((const cvr_name *)left)->name, ((const cvr_name *)right)->name);
+}
+
+static int by_name_then_row(const void *left, const void *right)
+{
+    int order = by_name(left, right);
+    size_t left_row = ((const cvr_name *)left)->row;
+    size_t right_row = ((const cvr_name *)right)->row;
+    return order ? order : (left_row > right_row) - (left_row < right_row);
+}
+
+static void sort_and_drop_repeats(cvr_reader *reader, cvr_names *names)
+{
+    qsort(names->entries, names->count, sizeof *names->entries, by_name_then_row);
+    size_t kept = 0;
+    for (size_t i = 0; i < names->count; i++) {
+        const cvr_name *entry = &names->entries[i];
+        if (kept == 0 || by_name(entry, &names->entries[kept - 1]) != 0)
+            names->entries[kept++] = *entry;
+        else
+            cvr_hint_place(cvr_report(reader, entry->node, "the %s '%s' is repeated", names->noun,
+                                      entry->name),
+                           "; it is also on ", names->entries[kept - 1].node);
+    }
+    names->count = kept;
+}
+
+void *cvr_read_named(cvr_reader *reader, cvr_table table, cvr_item_reader *read, size_t item_size,
+                     cvr_names *names)
+{
+    char *as_written = cvr_arena_alloc(&reader->scratch, table.count, item_size);
+    char *items = cvr_arena_alloc(&reader->input->arena, table.count + 1, item_size);
+    names->entries = CVR_NEW(&reader->scratch, cvr_name, table.count);
+    names->incomplete = table.unread;
+    if (!as_written || !items || !names->entries)
+        return NULL;
+
+    size_t position = 0;
+    for (const cvr_node *node = table.first; node; node = node->next, position++) {
+        cvr_row row;
+        cvr_row_open(&row, reader, table.schema, node);
+        const char *name = read(&row, as_written + position * item_size);
+        if (name)
+            names->entries[names->count++] = (cvr_name){name, row.cells[0], position};
+        names->incomplete |= !name;
+    }
+    sort_and_drop_repeats(reader, names);
+    for (size_t i = 0; i < names->count; i++)
+        memcpy(items + i * item_size, as_written + names->entries[i].row * item_size, item_size);
+    return items;
+}
+
+size_t cvr_names_find(const cvr_names *names, const char *name)
+{
+    const cvr_name wanted = {.name = name};
+    const cvr_name *found = bsearch(&wanted, names->entries, names->count, sizeof wanted, by_name);
+    return found ? (size_t)(found - names->entries) : CVR_NOT_FOUND;
+}
+
+void cvr_names_guess(const cvr_names *names, cvr_guess *guess)
+{
+    for (size_t i = 0; i < names->count; i++)
+        cvr_guess_try(guess, names->entries[i].name);
+}
+
+size_t cvr_names_resolve(cvr_reader *reader, const cvr_names *names, const char *name,
+                         const cvr_node *at)
+{
+    size_t index = name ? cvr_names_find(names, name) : CVR_NOT_FOUND;
+    if (index != CVR_NOT_FOUND || !name || names->incomplete)
+        return index;
+    cvr_mistake *mistake = cvr_report(reader, at, "unknown %s '%.200s'", names->noun, name);
+    cvr_guess guess = {.typed = name};
+    if (mistake)
+        cvr_names_guess(names, &guess);
+    cvr_hint_guess(mistake, &guess);
+    return CVR_NOT_FOUND;
+}

@@ -1,0 +1,198 @@
+#include "io/input/field.h"
+
+#include <ctype.h>
+#include <math.h>
+#include <string.h>
+
+static uint64_t bit(size_t field)
+{
+    return (uint64_t)1 << field;
+}
+
+static size_t find_field(const cvr_schema *schema, const char *key)
+{
+    for (size_t i = 0; i < schema->count; i++)
+        if (strcmp(schema->fields[i].key, key) == 0)
+            return i;
+    cvr_folded folded = cvr_fold(key);
+    for (size_t i = 0; i < schema->count; i++)
+        if (strcmp(cvr_fold(schema->fields[i].key).text, folded.text) == 0)
+            return i;
+    return CVR_NOT_FOUND;
+}
+
+static size_t nearest_field(const cvr_schema *schema, cvr_guess *guess)
+{
+    size_t nearest = CVR_NOT_FOUND;
+    for (size_t i = 0; i < schema->count; i++) {
+        if (cvr_is_one_of(guess->typed, schema->fields[i].synonyms)) {
+            guess->nearest = schema->fields[i].key;
+            return i;
+        }
+        if (cvr_guess_try(guess, schema->fields[i].key))
+            nearest = i;
+    }
+    return nearest;
+}
+
+static void excuse_absent_fields(cvr_row *row)
+{
+    for (size_t i = 0; i < row->schema->count; i++)
+        if (!row->cells[i])
+            row->mistaken |= bit(i);
+}
+
+/* The field that the key was meant for is not also reported as missing. */
+static void report_unknown_key(cvr_row *row, const cvr_node *child)
+{
+    const cvr_schema *schema = row->schema;
+    cvr_mistake *mistake =
+        cvr_report(row->reader, child, "unknown key '%.60s' in %s", child->key, schema->what);
+    const char *section = schema->section_of ? schema->section_of(child->key) : NULL;
+    cvr_guess guess = {.typed = child->key};
+    size_t nearest = nearest_field(schema, &guess);
+    if (section) {
+        cvr_hint(mistake, "; it belongs under %s", section);
+    } else if (cvr_hint_guess(mistake, &guess)) {
+        row->mistaken |= row->cells[nearest] ? 0 : bit(nearest);
+    } else if (child->kind == CVR_EMPTY && isdigit((unsigned char)child->key[0])) {
+        cvr_hint(mistake, "; a comma ends a value, so write numbers like 1234.5");
+    } else {
+        excuse_absent_fields(row);
+        for (size_t i = 0; i < schema->count; i++)
+            cvr_hint(mistake, "%s%s", i ? cvr_joint(i, schema->count, " and ") : "; the keys are ",
+                     schema->fields[i].key);
+    }
+}
+
+static void match_keys(cvr_row *row)
+{
+    const cvr_schema *schema = row->schema;
+    bool has_unknown = false;
+    for (cvr_node *child = row->node->first; child; child = child->next) {
+        size_t field = find_field(schema, child->key);
+        if (field == CVR_NOT_FOUND)
+            has_unknown = true;
+        else if (!row->cells[field])
+            row->cells[field] = child;
+        else if (!child->merged)
+            cvr_hint_place(
+                cvr_report(row->reader, child, "the key '%.60s' is repeated", child->key),
+                "; it is also on ", row->cells[field]);
+    }
+    for (const cvr_node *child = row->node->first; has_unknown && child; child = child->next)
+        if (find_field(schema, child->key) == CVR_NOT_FOUND)
+            report_unknown_key(row, child);
+}
+
+static void match_positions(cvr_row *row)
+{
+    size_t field = 0;
+    for (cvr_node *child = row->node->first; child; child = child->next)
+        row->cells[field++] = child;
+}
+
+static void report_shape(cvr_row *row)
+{
+    const cvr_schema *schema = row->schema;
+    cvr_mistake *mistake = cvr_report(row->reader, row->node, "%s must be ", schema->what);
+    if (!schema->positional)
+        cvr_hint(mistake, "keys with values, such as '%s: ...'", schema->fields[0].key);
+    for (size_t i = 0; schema->positional && i < schema->count; i++)
+        cvr_hint(mistake, "%s%s%s", i ? ", " : "[", schema->fields[i].key,
+                 i + 1 == schema->count ? "]" : "");
+    excuse_absent_fields(row);
+}
+
+static void report_missing(cvr_row *row)
+{
+    const char *missing[CVR_MAX_FIELDS];
+    size_t count = 0;
+    const cvr_node *place = row->node;
+    for (size_t i = 0; i < row->schema->count; i++) {
+        const cvr_node *cell = row->cells[i];
+        if (cell && cell->kind == CVR_BROKEN)
+            row->mistaken |= bit(i);
+        if (cell && (cell->kind == CVR_EMPTY || cell->kind == CVR_BROKEN))
+            row->cells[i] = NULL;
+        if (row->schema->fields[i].flags & CVR_REQUIRED && !cvr_row_has(row, i)) {
+            row->mistaken |= bit(i);
+            missing[count++] = row->schema->fields[i].key;
+            place = cell ? cell : place;
+        }
+    }
+    if (count == 0)
+        return;
+    char keys[256] = "";
+    for (size_t i = 0; i < count; i++)
+        cvr_append(keys, sizeof keys, "%s%s", cvr_joint(i, count, " and "), missing[i]);
+    cvr_report(row->reader, place, "%s needs a value for %s", row->schema->what, keys);
+}
+
+void cvr_row_open(cvr_row *row, cvr_reader *reader, const cvr_schema *schema, const cvr_node *node)
+{
+    *row = (cvr_row){.reader = reader, .schema = schema, .node = node};
+    if (!node)
+        return;
+    if (node->kind == CVR_MAP)
+        match_keys(row);
+    else if (schema->positional && node->kind == CVR_LIST && cvr_node_count(node) == schema->count)
+        match_positions(row);
+    else
+        report_shape(row);
+    report_missing(row);
+}
+
+bool cvr_row_is_mistaken(const cvr_row *row, size_t field)
+{
+    return row->mistaken & bit(field);
+}
+
+bool cvr_row_has(const cvr_row *row, size_t field)
+{
+    return row->cells[field] || cvr_row_is_mistaken(row, field);
+}
+
+void cvr_row_require(cvr_row *row, size_t field, const char *who)
+{
+    if (cvr_row_has(row, field))
+        return;
+    row->mistaken |= bit(field);
+    cvr_report(row->reader, row->node, "%s needs a value for %s", who,
+               row->schema->fields[field].key);
+}
+
+double cvr_row_number(const cvr_row *row, size_t field, double if_absent)
+{
+    if (row->cells[field])
+        return cvr_read_number(row->reader, &row->schema->fields[field], row->cells[field]);
+    return cvr_row_is_mistaken(row, field) ? NAN : if_absent;
+}
+
+const char *cvr_row_name(const cvr_row *row, size_t field)
+{
+    const cvr_node *cell = row->cells[field];
+    return cell ? cvr_read_text(row->reader, row->schema->fields[field].key, cell) : NULL;
+}
+
+size_t cvr_row_word(const cvr_row *row, size_t field, cvr_vocabulary *words, size_t if_absent)
+{
+    const char *text = cvr_row_name(row, field);
+    if (!text)
+        return cvr_row_has(row, field) ? CVR_NOT_FOUND : if_absent;
+    cvr_folded folded = cvr_fold(text);
+    size_t count = 0;
+    for (; words(count); count++)
+        if (strcmp(cvr_fold(words(count)).text, folded.text) == 0)
+            return count;
+
+    cvr_mistake *mistake = cvr_report(row->reader, row->cells[field], "%s '%.60s' is not ",
+                                      row->schema->fields[field].key, text);
+    cvr_guess guess = {.typed = text};
+    for (size_t i = 0; mistake && i < count; i++) {
+        cvr_hint(mistake, "%s%s", cvr_joint(i, count, " or "), words(i));
+        cvr_guess_try(&guess, words(i));
+    }
+    cvr_hint_guess(mistake, &guess);
+    return CVR_NOT_FOUND;
+}
