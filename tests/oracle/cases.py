@@ -1,0 +1,94 @@
+"""The cases that the statistical tests run, by name, and their true figures."""
+
+import csv
+import functools
+import json
+from pathlib import Path
+from typing import NamedTuple
+
+import yaml
+
+ROOT = Path(__file__).resolve().parents[2]
+DATA = ROOT / "tests" / "data"
+
+# Those of jobs/cases have their figures in answers.csv, which this package did not compute. Those
+# of cases.yaml have theirs in references.csv, which it did.
+SHIPPED = ("paper", "forward", "distressed", "book", "collateral", "bilateral")
+REFERENCES = DATA / "references.csv"
+AWKWARD = (
+    "still_spread",
+    "hump",
+    "straddle",
+    "tiny",
+    "huge",
+    "far_tail",
+    "dva",
+    "singular",
+    "zeros",
+    "loadings",
+)
+EXOTIC = ("cev", "basket", "asian_call", "asian_put", "lookback_call", "lookback_put")
+
+
+class Truth(NamedTuple):
+    value: float
+    uncertainty: float
+
+
+# Today's CVA of one long option, from QuantLib 1.29's price: (asset, rate, trade, truth).
+PUBLISHED = {
+    "cev": (
+        {"model": "cev", "beta": 0.7, "dividend": 0},
+        0,
+        {"type": "call", "strike": 105},
+        Truth(0.4612957, 1e-7),
+    ),
+    "lookback_call": ({}, 0.03, {"type": "lookback_call"}, Truth(1.0147533, 1e-7)),
+    "asian_call": (
+        {},
+        0.03,
+        {"type": "asian_call", "strike": 105, "fixings": 10},
+        Truth(0.2835, 5e-5),
+    ),
+}
+
+
+def published(name):
+    asset, rate, trade, today = PUBLISHED[name]
+    stock = {"name": "STOCK", "spot": 100, "vol": 0.25, "drift": 0.05, "dividend": 0.01}
+    long = {"id": "O", "counterparty": "ACME", "asset": "STOCK", "maturity": 2, "quantity": 1}
+    return {
+        "market": {"rate": rate, "assets": [stock | asset]},
+        "counterparties": [{"name": "ACME", "spread": 0.02, "lgd": 0.6, "spread_vol": 0.6}],
+        "trades": [long | trade],
+        "risk": {"horizon": "10d", "thresholds": [0]},
+    }, today
+
+
+@functools.cache
+def extra_cases():
+    return yaml.safe_load((DATA / "cases.yaml").read_text())
+
+
+def case(name):
+    """A dict to change at will, in which no two places share an object."""
+    if name in SHIPPED:
+        return yaml.safe_load((ROOT / "jobs" / "cases" / f"{name}.yaml").read_text())
+    return json.loads(json.dumps(extra_cases()[name]))
+
+
+def _place(row):
+    if row["figure"] == "counterparty":
+        return row["at"]
+    return float(row["at"]) if row["at"] else None
+
+
+def truth(name):
+    """{(figure, at): Truth}"""
+    with (DATA / "answers.csv" if name in SHIPPED else REFERENCES).open() as file:
+        rows = [row for row in csv.DictReader(file) if row["case"] == name]
+    assert rows, f"no figures are known for {name}"
+    return {
+        (row["figure"], _place(row)): Truth(float(row["value"]), float(row["uncertainty"]))
+        for row in rows
+    }

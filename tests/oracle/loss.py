@@ -1,0 +1,196 @@
+"""The law of a case's loss. A netting set's expected exposure is integrated over its market state
+at quadrature nodes in time. At the horizon that is a smooth function of the scenario, so it is
+computed in a few scenarios and fitted by a polynomial, which then serves very many."""
+
+import itertools
+from collections import defaultdict
+
+import numpy as np
+from scipy.special import ndtri
+
+from oracle.formulas import sobol
+from oracle.market import Market, years
+
+# The polynomial's degree, by its number of variables.
+DEGREES = {0: 0, 1: 8, 2: 8}
+
+
+class Credit:
+    def __init__(self, party):
+        self.name = party["name"]
+        self.lgd = party["lgd"] if "lgd" in party else 1 - party["recovery"]
+        curve = party["spread"] if isinstance(party["spread"], dict) else {1: party["spread"]}
+        self.tenors = np.array([0, *map(years, curve)])
+        self.integrals = self.tenors * [0, *curve.values()] / self.lgd
+        self.vol = party["spread_vol"]
+        self.loading = party.get("loading", 0)
+
+    def scaling(self, motions, horizon):
+        own = np.sqrt(1 - self.loading**2) * motions[self.name]
+        motion = own + self.loading * motions.get("CREDIT", 0)
+        return np.exp(self.vol * motion - self.vol**2 * horizon / 2)
+
+    def _hazard_and_integral(self, times):
+        piece = np.searchsorted(self.tenors[1:-1], times)
+        hazard = (np.diff(self.integrals) / np.diff(self.tenors))[piece]
+        return hazard, self.integrals[piece] + hazard * (times - self.tenors[piece])
+
+    def loss_density(self, start, times, scaling):
+        hazard, integral = self._hazard_and_integral(times)
+        survival = np.exp(-scaling * (integral - self._hazard_and_integral(start)[1]))
+        return self.lgd * scaling * hazard * survival
+
+
+class Claim:
+    """What one side of a netting set loses if the other defaults. `side` is 1 for CVA, and -1 for
+    DVA. A mean takes `paths` points, or four times as many if it is over several normals."""
+
+    def __init__(self, case, trades, party, side, paths, rng):
+        self.market = Market(case, trades)
+        self.credit = Credit(party)
+        self.side, self.paths, self.rng = side, paths, rng
+        agreements = {terms["name"]: terms for terms in case.get("netting_sets", [])}
+        terms = agreements.get(trades[0].get("netting_set"), {})
+        self.threshold = terms.get("threshold")
+        self.margin_period = years(terms.get("margin_period", 0))
+
+    def quadrature(self, start):
+        """Gauss-Legendre in the square root of time, between the dates where anything jumps."""
+        maturities = [years(trade["maturity"]) for trade in self.market.trades]
+        ends = np.unique([start, start + self.margin_period, *maturities, *self.credit.tenors[:-1]])
+        ends = ends[(ends >= start) & (ends <= max(maturities))]
+        nodes, weights = np.polynomial.legendre.leggauss(12)
+        roots, lengths = (nodes + 1) / 2, np.diff(ends)[:, None]
+        return (ends[:-1, None] + lengths * roots**2).ravel(), (lengths * roots * weights).ravel()
+
+    def _widened_normals(self, dimension):
+        """Normals with too large a spread, and weights to match. Weighted, a payoff vanishes far
+        out, which makes Sobol points converge much faster."""
+        width = 1 + 0.8 / dimension**2
+        count = self.paths * (1 if dimension == 1 else 4)
+        normals = width * ndtri(sobol(dimension, count, self.rng))
+        weights = np.exp((width**-2 - 1) * (normals**2).sum(axis=1) / 2)
+        return normals, weights / weights.sum()
+
+    def expected_exposure(self, state, start, date):
+        """Discounted to today, for each of a column of states."""
+        market = self.market
+        call_date = max(date - self.margin_period, start)
+        dates = market.dates(start, call_date, date)
+        normals, weights = self._widened_normals(len(dates) * market.normals_per_step)
+        states = {start: state} | {t: s for t, s, _ in market.walk(state, start, dates, normals)}
+        alive = [trade for trade in market.trades if years(trade["maturity"]) > date]
+
+        def value(t):
+            return self.side * sum(market.value(trade, states[t], t, self.rng) for trade in alive)
+
+        held = 0 if self.threshold is None else np.maximum(value(call_date) - self.threshold, 0)
+        return np.exp(-market.rate * date) * (np.maximum(value(date) - held, 0) @ weights)
+
+    def profile(self, state, start):
+        """The quadrature's times, and for each state the weighted exposures at them."""
+        times, weights = self.quadrature(start)
+        exposures = np.array([self.expected_exposure(state, start, date) for date in times])
+        return times, exposures.T * weights
+
+    def today(self):
+        times, profile = self.profile(self.market.today(), 0)
+        return float(profile[0] @ self.credit.loss_density(0, times, 1))
+
+    def at_horizon(self, horizon, state, motions):
+        """Discounted to today, in each of the scenarios that draw_scenarios gave."""
+        count = 32 if len(self.market.today()) == 1 else 128
+        normals = 2 * scenario_normals(self.market, horizon, count, self.rng)
+        trial, _ = reach_horizon(self.market, horizon, normals)
+        basis = polynomials(trial)
+        times, profile = self.profile({key: v[:, None] for key, v in trial.items()}, horizon)
+        # Far scenarios keep the polynomial tame, but must not spoil it where the mass is.
+        weights = np.exp(-(normals**2).sum(axis=1, keepdims=True) / 6)
+        coefficients = np.linalg.lstsq(weights * basis(trial), weights * profile, rcond=None)[0]
+        density = self.credit.loss_density(
+            horizon, times, self.credit.scaling(motions, horizon)[:, None]
+        )
+        return np.einsum("ij,ij->i", basis(state) @ coefficients, density)
+
+
+def polynomials(sample):
+    """A function from states to the values of all monomials, up to some degree, in those of their
+    variables that vary in the sample."""
+    logs = {key: np.log(values) for key, values in sample.items() if np.ptp(values) > 0}
+    degree = DEGREES[len(logs)]
+    powers = itertools.product(range(degree + 1), repeat=len(logs))
+    powers = np.array([power for power in powers if sum(power) <= degree])
+
+    def basis(state):
+        terms = np.ones((len(powers), len(state[next(iter(sample))])))
+        for (key, log), exponents in zip(logs.items(), powers.T, strict=True):
+            terms *= np.vander((np.log(state[key]) - log.mean()) / log.std(), degree + 1, True).T[
+                exponents
+            ]
+        return terms.T
+
+    return basis
+
+
+def scenario_normals(market, horizon, count, rng):
+    return ndtri(sobol(len(market.dates(0, horizon)) * market.normals_per_step, count, rng))
+
+
+def draw_scenarios(market, horizon, count, rng):
+    return reach_horizon(market, horizon, scenario_normals(market, horizon, count, rng))
+
+
+def reach_horizon(market, horizon, normals):
+    """The state at the horizon, and the drivers' Brownian motions there."""
+    dates, count = market.dates(0, horizon), len(normals)
+    steps = list(market.walk(market.today(), 0, dates, normals, real_world=True))
+    state = {key: np.broadcast_to(values, (1, count))[0] for key, values in steps[-1][1].items()}
+    return state, {name: sum(step[2][name] for step in steps) for name in market.drivers}
+
+
+def claims(case, paths, rng):
+    sets = defaultdict(list)
+    for trade in case["trades"]:
+        sets[trade["counterparty"], trade.get("netting_set")].append(trade)
+    parties = {party["name"]: party for party in case["counterparties"]}
+    adjustment = case["risk"].get("adjustment", "cva")
+    for (name, _), trades in sets.items():
+        if adjustment != "dva":
+            yield Claim(case, trades, parties[name], 1, paths, rng)
+        if adjustment != "cva":
+            yield Claim(case, trades, case["bank"], -1, paths, rng)
+
+
+def sample_losses(case, scenarios, paths, rng):
+    """Losses in quasi-random scenarios, and today's values by (figure, at)."""
+    horizon = years(case["risk"]["horizon"])
+    book = list(claims(case, paths, rng))
+    names = list(dict.fromkeys(claim.credit.name for claim in book))
+    names += ["CREDIT"] if any(claim.credit.loading for claim in book) else []
+    state, motions = draw_scenarios(Market(case, case["trades"], names), horizon, scenarios, rng)
+
+    losses, today = 0, defaultdict(float)
+    for claim in book:
+        value = claim.today()
+        losses += claim.side * (claim.at_horizon(horizon, state, motions) - value)
+        today["cva0" if claim.side > 0 else "dva0", None] += value
+        if claim.side > 0 and len(case["counterparties"]) > 1:
+            today["counterparty", claim.credit.name] += value
+    return losses, dict(today)
+
+
+def _figures(case, losses):
+    figures = {("probability", at): np.mean(losses > at) for at in case["risk"]["thresholds"]}
+    for confidence in case["risk"].get("confidence", []):
+        var = figures["var", confidence] = np.quantile(losses, confidence)
+        figures["es", confidence] = var + np.maximum(losses - var, 0).mean() / (1 - confidence)
+    return figures
+
+
+def solve(case, scenarios=2**16, paths=2**8, repeats=4):
+    """{(figure, at): (value, standard error)}, from independently scrambled repeats."""
+    rng = np.random.default_rng(0)
+    samples = (sample_losses(case, scenarios, paths, rng) for _ in range(repeats))
+    runs = [today | _figures(case, losses) for losses, today in samples]
+    values = {key: [run[key] for run in runs] for key in runs[0]}
+    return {key: (np.mean(v), np.std(v, ddof=1) / np.sqrt(repeats)) for key, v in values.items()}
