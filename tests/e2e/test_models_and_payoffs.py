@@ -1,0 +1,40 @@
+"""Local volatility, baskets and path-dependent trades."""
+
+import pytest
+
+from agreement import assert_agrees, method
+from oracle import cases
+
+
+@pytest.mark.parametrize("name", cases.PUBLISHED)
+def test_todays_cva_from_published_prices(solve, name):
+    case, truth = cases.published(name)
+    assert_agrees(solve(case, method(tolerance=0.003)), {("cva0", None): truth})
+
+
+def test_cev_with_beta_1_is_geometric_brownian_motion(solve):
+    case = cases.case("forward")
+    case["market"]["assets"][0] |= {"model": "cev", "beta": 1}
+    assert_agrees(solve(case), cases.truth("forward"))
+
+
+@pytest.mark.parametrize(("estimator", "tolerance"), [("adaptive", 0.05), ("smoothed", 0.015)])
+@pytest.mark.parametrize("name", cases.EXOTIC)
+def test_against_the_oracle(solve, name, estimator, tolerance):
+    results = solve(cases.case(name), method(estimator=estimator, tolerance=tolerance))
+    assert_agrees(results, cases.truth(name))
+
+
+@pytest.mark.parametrize(
+    ("estimator", "exposure", "tolerance"),
+    [
+        ("smoothed", "auto", 0.02),
+        ("auto", "simulated", 0.04),
+        ("adaptive", "auto", 0.06),
+        ("mlmc", "auto", 0.06),
+        ("nested_mc", "auto", 0.08),
+    ],
+)
+def test_a_book_with_all_of_them(solve, estimator, exposure, tolerance):
+    settings = method(estimator=estimator, exposure=exposure, tolerance=tolerance)
+    assert_agrees(solve(cases.case("mixed"), settings), cases.truth("mixed"))
