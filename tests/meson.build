@@ -4,7 +4,7 @@ cmocka = dependency('cmocka')
 # Each folder adds its cmocka programs, one file each. They run from the top of the source tree.
 unit_tests = []
 mpi_tests = []
-foreach folder : ['simd', 'mlmc', 'nested', 'finance', 'parallel', 'io', 'run']
+foreach folder : ['simd', 'mlmc', 'nested', 'finance', 'parallel', 'io', 'run', 'cli']
   subdir(folder)
 endforeach
 

@@ -81,7 +81,9 @@ cvr_duration_text cvr_rough_time(double seconds)
         snprintf(result.text, sizeof result.text, "%.0f min", seconds / MINUTE);
     else if (seconds < 2 * DAY)
         snprintf(result.text, sizeof result.text, "%.1f h", seconds / HOUR);
+    else if (seconds < 730 * DAY)
+        snprintf(result.text, sizeof result.text, "%.0f days", seconds / DAY);
     else
-        snprintf(result.text, sizeof result.text, "%.3g days", seconds / DAY);
+        snprintf(result.text, sizeof result.text, "years");
     return result;
 }

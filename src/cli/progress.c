@@ -74,6 +74,7 @@ void cvr_print_statistics(FILE *stream, const cvarisk_statistics *statistics)
 {
     double whole = statistics->seconds;
     fprintf(stream, "\nTime:\n");
+    print_time(stream, "in all", whole, whole);
     print_time(stream, "sampling, mean of ranks", statistics->sampling_seconds, whole);
     print_time(stream, "setting up", statistics->setup_seconds, whole);
     print_time(stream, "planning", statistics->planning_seconds, whole);

@@ -28,10 +28,21 @@ static void keep_to_this_process(void)
     (void)setenv("OMPI_MCA_btl", "self", 0);
 }
 
+/* In a step that Slurm started without PMIx, such as an interactive shell, Open MPI aborts. That
+ * is right for several tasks, which would each do the whole run, but one task can go on alone. */
+static void hide_a_step_of_one_task(void)
+{
+    const char *tasks = getenv("SLURM_STEP_NUM_TASKS");
+    if (tasks && strcmp(tasks, "1") == 0)
+        (void)unsetenv("SLURM_STEP_ID");
+}
+
 int cvr_launch_start(void)
 {
-    if (!launcher_rank())
+    if (!launcher_rank()) {
         keep_to_this_process();
+        hide_a_step_of_one_task();
+    }
     int rank = 0;
     MPI_Init(NULL, NULL);
     MPI_Comm_rank(MPI_COMM_WORLD, &rank);
