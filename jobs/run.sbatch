@@ -1,0 +1,27 @@
+#!/bin/bash
+# One run on several nodes. It saves before the time limit and requeues itself until it is done.
+#
+#   sbatch jobs/run.sbatch book.yaml --set method.tolerance=0.0005
+#
+# The arguments are those of `cvarisk run`. Set CVARISK if the program is not on the PATH.
+#
+#SBATCH --job-name=cvarisk
+#SBATCH --nodes=2
+#SBATCH --ntasks-per-node=8
+#SBATCH --time=01:00:00
+#SBATCH --signal=USR1@120
+#SBATCH --requeue
+#SBATCH --open-mode=append
+#SBATCH --output=%x-%j.log
+
+most_requeues=20
+
+srun --mpi=pmix "${CVARISK:-cvarisk}" run "$@" --resume
+status=$?
+
+# Status 3 means stopped and saved. A job that scancel stopped is no longer RUNNING.
+if ((status == 3 && ${SLURM_RESTART_COUNT:-0} < most_requeues)) &&
+    [[ $(squeue --noheader --job "$SLURM_JOB_ID" --format %T) == RUNNING ]]; then
+    scontrol requeue "$SLURM_JOB_ID"
+fi
+exit "$status"
