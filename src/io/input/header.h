@@ -9,6 +9,7 @@ typedef struct {
     const cvr_field *field; /* NULL for a column that is not used */
     bool by_synonym;
     bool unit_unknown;
+    bool shows_point;  /* one of its own numbers proves a decimal point */
     char tenor[16];    /* for a point of a curve; otherwise empty */
     cvr_origin origin; /* of the column's cells */
 } cvr_column;

@@ -4,6 +4,7 @@
 #include "io/input/grid.h"
 #include "io/input/header.h"
 #include "io/input/matrix.h"
+#include "io/input/notation.h"
 #include "io/input/tables.h"
 
 #include <string.h>
@@ -58,109 +59,70 @@ static char find_separator(cvr_reader *reader, const cvr_schema *schema, cvr_fil
     return best;
 }
 
-static size_t filled_count(const cvr_node *row, const cvr_node **first_filled)
+/* What a row has in the columns that are used. */
+typedef struct {
+    const char *first; /* the first text in any column */
+    size_t filled;
+    bool has_number;
+    size_t words;  /* where numbers should be */
+    bool has_gaps; /* where a value is required */
+} contents;
+
+static contents survey(const cvr_header *header, const cvr_node *row)
 {
-    size_t count = 0;
-    for (const cvr_node *cell = row->first; cell; cell = cell->next)
-        if (cell->kind != CVR_EMPTY && count++ == 0)
-            *first_filled = cell;
-    return count;
+    contents found = {.first = ""};
+    const cvr_node *cell = row->first;
+    for (size_t i = 0; i < header->count; i++, cell = cell ? cell->next : NULL) {
+        const cvr_field *field = header->columns[i].field;
+        bool filled = cell && cell->kind != CVR_EMPTY;
+        if (filled && !*found.first)
+            found.first = cell->text;
+        if (!field)
+            continue;
+        found.filled += filled;
+        found.has_gaps |= !filled && field->flags & CVR_REQUIRED && !(field->flags & CVR_CURVE);
+        if (filled && field->kind != CVR_TEXT && !found.has_number) {
+            found.has_number = cvr_is_numeric(cell);
+            found.words++;
+        }
+    }
+    return found;
 }
 
-static bool fills_required_names(const sheet *table, const cvr_node *row)
+/* Drops a row that is not data, or reports it once rather than for each of its cells. */
+static bool keeps_row(const sheet *table, cvr_node *row)
 {
-    const cvr_node *cell = row->first;
-    for (size_t i = 0; i < table->header.count; i++, cell = cell ? cell->next : NULL) {
-        const cvr_field *field = table->header.columns[i].field;
-        if (field && field->flags & CVR_REQUIRED && field->kind == CVR_TEXT &&
-            (!cell || cell->kind == CVR_EMPTY))
-            return false;
+    contents found = survey(&table->header, row);
+    bool comment = found.first[0] == '#' || found.first[0] == '`';
+    if (found.filled == 0 || (found.filled == 1 && comment))
+        return false;
+    if (!row->next && found.has_gaps && cvr_is_one_of(found.first, "total totals grandtotal")) {
+        cvr_note(table->reader, "%s: skipped the totals on line %u", row->origin->name, row->line);
+        return false;
     }
+    if (found.filled == 1 && found.has_gaps)
+        cvr_report(table->reader, row,
+                   "the row has too little in it for %s; is the separator '%c'? A comment must "
+                   "start with #",
+                   table->schema->what, table->separator);
+    else if (!found.has_number && found.words > 1)
+        cvr_report(table->reader, row,
+                   "the row holds no numbers; a file has one header, and units go in it, as in "
+                   "'Spread (bp)'");
+    else
+        return true;
+    row->kind = CVR_BROKEN;
     return true;
 }
 
-/* Comments, and a last row of totals that could not be a row of the table. */
-static void drop_other_rows(sheet *table)
+static void drop_other_rows(const sheet *table)
 {
     for (cvr_node **link = &table->rows->first; *link;) {
-        cvr_node *row = *link;
-        const cvr_node *first = row->first;
-        bool comment = filled_count(row, &first) == 1 && first->text[0] == '#';
-        bool total = !row->next && cvr_is_one_of(first->text, "total totals total: grandtotal");
-        if (total && fills_required_names(table, row)) {
-            cvr_report(table->reader, row, "this looks like a row of totals; remove it");
-            row->kind = CVR_BROKEN;
-        } else if (total) {
-            cvr_note(table->reader, "%s: skipped the totals on line %u", row->origin->name,
-                     row->line);
-        }
-        if ((comment || total) && row->kind != CVR_BROKEN)
-            *link = row->next;
+        if (keeps_row(table, *link))
+            link = &(*link)->next;
         else
-            link = &row->next;
+            *link = (*link)->next;
     }
-}
-
-typedef struct {
-    bool point, comma; /* seen as the decimal mark */
-    bool day_first, month_first;
-} evidence;
-
-static void gather(evidence *seen, const cvr_field *field, const char *text)
-{
-    if (field->kind == CVR_TIME) {
-        cvr_date date = cvr_date_parse(text, CVR_ORDER_UNKNOWN);
-        seen->day_first |= date.status == CVR_DATE_OK && date.order == CVR_ORDER_DAY_FIRST;
-        seen->month_first |= date.status == CVR_DATE_OK && date.order == CVR_ORDER_MONTH_FIRST;
-    }
-    if (field->kind != CVR_TEXT && strpbrk(text, ".,")) {
-        char mark = cvr_number_parse(text, (cvr_number_style){0}).decimal_mark;
-        seen->point |= mark == '.';
-        seen->comma |= mark == ',';
-    }
-}
-
-static void note_layout(const sheet *table, evidence seen)
-{
-    static const char *const separators[] = {
-        [','] = "commas", [';'] = "semicolons", ['\t'] = "tabs", ['|'] = "bars"};
-    const cvr_node *header = table->header.row;
-    if (table->separator == ',' && header->line <= 1 && !seen.comma &&
-        seen.day_first == seen.month_first)
-        return;
-    char note[128] = "";
-    if (header->line > 1)
-        cvr_append(note, sizeof note, ", header on line %u", header->line);
-    if (seen.comma)
-        cvr_append(note, sizeof note, ", decimal commas");
-    if (seen.day_first != seen.month_first)
-        cvr_append(note, sizeof note, ", dates with the %s first",
-                   seen.day_first ? "day" : "month");
-    cvr_note(table->reader, "%s: separated by %s%s", header->origin->name,
-             separators[(unsigned char)table->separator], note);
-}
-
-/* 1,234 and 03/04/2028 are read as the rest of the file proves, provided that it all agrees. */
-static void settle_notation(sheet *table)
-{
-    cvr_header *header = &table->header;
-    evidence seen = {.point = table->separator == ','};
-    for (const cvr_node *row = table->rows->first; row; row = row->next) {
-        const cvr_node *cell = row->first;
-        for (size_t i = 0; cell && i < header->count; i++, cell = cell->next)
-            if (header->columns[i].field)
-                gather(&seen, header->columns[i].field, cell->text);
-    }
-    for (size_t i = 0; i < header->count; i++) {
-        cvr_origin *origin = &header->columns[i].origin;
-        if (seen.point != seen.comma) {
-            origin->style.decimal_mark = seen.point ? '.' : ',';
-            origin->style.thousands_mark = seen.point ? ',' : '.';
-        }
-        if (origin->date_order == CVR_ORDER_UNKNOWN && seen.day_first != seen.month_first)
-            origin->date_order = seen.day_first ? CVR_ORDER_DAY_FIRST : CVR_ORDER_MONTH_FIRST;
-    }
-    note_layout(table, seen);
 }
 
 static bool is_side(const char *text)
@@ -205,26 +167,6 @@ static bool fits_header(const sheet *table, const cvr_node *row, bool rows_are_e
                "the row has more cells than the header's %zu; quote any value that holds a '%c'",
                table->header.named_count, table->separator);
     return false;
-}
-
-/* A second header or a row of units would otherwise give a mistake for every cell. */
-static bool holds_data(const sheet *table, const cvr_node *row)
-{
-    size_t words = 0;
-    const cvr_node *cell = row->first;
-    for (size_t i = 0; cell && i < table->header.count; i++, cell = cell->next) {
-        const cvr_field *field = table->header.columns[i].field;
-        if (!field || field->kind == CVR_TEXT || cell->kind == CVR_EMPTY)
-            continue;
-        if (cvr_is_numeric(cell))
-            return true;
-        words++;
-    }
-    if (words > 1)
-        cvr_report(table->reader, row,
-                   "the row holds no numbers; a file has one header, and units go in it, as in "
-                   "'Spread (bp)'");
-    return words <= 1;
 }
 
 static void prepend(cvr_node *map, cvr_node *child, const char *key)
@@ -301,7 +243,7 @@ static void key_rows(const sheet *table)
         even &= cvr_node_count(row) == cvr_node_count(row->next);
 
     for (cvr_node *row = table->rows->first; row; row = row->next) {
-        if (row->kind == CVR_LIST && fits_header(table, row, even) && holds_data(table, row))
+        if (row->kind == CVR_LIST && fits_header(table, row, even))
             key_cells(table, row, without_gaps);
         else
             row->kind = CVR_BROKEN;
@@ -343,7 +285,7 @@ cvr_node *cvr_sheet_read(cvr_reader *reader, const cvr_schema *schema, cvr_file 
     table.rows->line = header->line;
     drop_other_rows(&table);
     check_for_unused_sides(&table);
-    settle_notation(&table);
+    cvr_settle_notation(reader, &table.header, table.rows, table.separator);
     key_rows(&table);
     return table.rows;
 }

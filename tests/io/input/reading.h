@@ -1,0 +1,99 @@
+/* Reads cases from strings, for the tests of the reader. */
+#ifndef CVR_TESTS_IO_INPUT_READING_H
+#define CVR_TESTS_IO_INPUT_READING_H
+
+#include "io/input.h"
+#include "testing.h"
+
+#include <stdio.h>
+#include <string.h>
+
+/* The tests' tables leave out the fields that a row does not need. */
+#pragma GCC diagnostic ignored "-Wmissing-field-initializers"
+
+static const char SMALL_CASE[] =
+    "market:\n"
+    "  rate: 0.03\n"
+    "  assets:\n"
+    "    - {name: INDEX, spot: 100, vol: 0.2, drift: 0.05}\n"
+    "    - {name: GOLD, spot: 1900, vol: 0.15, drift: 0.02}\n"
+    "  correlations:\n"
+    "    - [INDEX, GOLD, -0.1]\n"
+    "    - [INDEX, ACME, -0.3]\n"
+    "counterparties:\n"
+    "  - {name: ACME, spread: 0.018, recovery: 0.4, spread_vol: 0.6}\n"
+    "  - {name: BIRCH, spread: {1y: 0.01, 5y: 0.02}, lgd: 0.3, spread_vol: 0.7}\n"
+    "trades:\n"
+    "  - {id: T1, counterparty: ACME, type: call, asset: INDEX, strike: 95, maturity: 2y,"
+    " quantity: 1500}\n"
+    "  - {id: T2, counterparty: BIRCH, type: put, asset: GOLD, strike: 1800.5, maturity: 18m,"
+    " quantity: -2000}\n"
+    "risk:\n"
+    "  horizon: 10d\n"
+    "  thresholds: [1000]\n";
+
+/* The small case, with its first `before` replaced by `after`, then overridden. */
+typedef struct {
+    const char *before;
+    const char *after;
+    const char *overrides[4];
+    const char *csv; /* the text of t.csv */
+} variation;
+
+static inline cvarisk_status read_variation(variation change, cvr_input *input, cvr_error *error)
+{
+    char text[4096];
+    const char *before = change.before ? change.before : "";
+    const char *found = strstr(SMALL_CASE, before);
+    assert_non_null(found);
+    snprintf(text, sizeof text, "%.*s%s%s", (int)(found - SMALL_CASE), SMALL_CASE,
+             change.after ? change.after : "", found + strlen(before));
+    size_t count = 0;
+    while (count < COUNT(change.overrides) && change.overrides[count])
+        count++;
+    const cvr_source sources[] = {{"case.yaml", text}, {"t.csv", change.csv}};
+    return cvr_input_parse(sources, change.csv ? 2 : 1, change.overrides, count, input, error);
+}
+
+static inline cvr_input accepted(variation change)
+{
+    cvr_input input;
+    cvr_error error;
+    if (read_variation(change, &input, &error) != CVARISK_OK)
+        fail_msg("refused: %s", error.message);
+    return input;
+}
+
+static inline uint64_t digest_of(variation change)
+{
+    cvr_input input = accepted(change);
+    uint64_t digest = input.book_digest;
+    cvr_input_free(&input);
+    return digest;
+}
+
+typedef struct {
+    variation change;
+    const char *place; /* how the message starts */
+    const char *words; /* what it must hold */
+} refusal;
+
+/* Each must give one message and no more. */
+static inline void assert_refused(const refusal *refusals, size_t count)
+{
+    size_t wrong = 0;
+    for (const refusal *next = refusals; next < refusals + count; next++) {
+        cvr_input input;
+        cvr_error error = {"accepted"};
+        cvarisk_status status = read_variation(next->change, &input, &error);
+        cvr_input_free(&input);
+        if (status == CVARISK_BAD_INPUT && strstr(error.message, next->place) == error.message &&
+            strstr(error.message, next->words) && !strchr(error.message, '\n'))
+            continue;
+        print_error("wanted %s ... %s\n   got %s\n", next->place, next->words, error.message);
+        wrong++;
+    }
+    assert_int_equal(wrong, 0);
+}
+
+#endif
