@@ -1,1 +1,1 @@
-sources += files('level_law.c', 'sum.c')
+sources += files('chebyshev.c', 'estimates.c', 'level_law.c', 'quantile.c', 'sum.c')

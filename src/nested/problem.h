@@ -57,7 +57,7 @@ struct cvr_problem {
     size_t smoothing_nodes; /* that resolve the loss along a line: 8, 16, ..., CVR_MAX_NODES */
     size_t max_scenarios;   /* in one call of set_scenarios; a power of two, 64 or more */
     size_t batch;           /* most inner samples in one call of sample; a power of two */
-    bool loss_is_zero;      /* proved, so that no scenario need be drawn */
+    bool loss_is_constant;  /* it is the known part alone, the same in every scenario */
     cvr_traits traits;      /* set at creation, or by tune */
 
     /* known is [count][node_count]. */

@@ -18,11 +18,45 @@ enum {
     CVR_SERIES_COUNT = CVR_SERIES_LEVELS + CVR_LADDERS * (CVR_MAX_LEVEL + 1)
 };
 
-/* Plain data, so that it can be broadcast as bytes. cvr_plan_fields lists it for saving. */
+typedef enum {
+    CVR_STAGE_NEW,
+    CVR_STAGE_SURVEY,
+    CVR_STAGE_SCALE,     /* the pilot finds the loss's spread, and inner samples enough to see it */
+    CVR_STAGE_QUANTILES, /* and then, roughly, its quantiles */
+    CVR_STAGE_START,     /* each ladder finds its starting level */
+    CVR_STAGE_SAMPLING,
+} cvr_stage;
+
+/* Plain data, so that it can be broadcast as bytes. cvr_plan_fields lists it for saving, and says
+ * what each member is. */
 typedef struct {
-    int64_t done[CVR_SERIES_COUNT];   /* the sums hold exactly the chunks below this */
-    int64_t target[CVR_SERIES_COUNT]; /* the round ends when done reaches this everywhere */
+    int64_t done[CVR_SERIES_COUNT];
+    int64_t target[CVR_SERIES_COUNT];
+    int64_t coupled[CVR_SERIES_COUNT];
+    int64_t settled[CVR_SERIES_COUNT];
+    double dilution[CVR_SERIES_COUNT];
+
     int64_t stage;
+    int64_t estimator;
+    int64_t generation;
+    int64_t regrids;
+    int64_t adopted;
+    int64_t pilot_samples;
+    int64_t loss_is_constant;
+    int64_t lowest[CVR_LADDERS];
+    int64_t start[CVR_LADDERS];
+    int64_t top[CVR_LADDERS];
+    int64_t retired_samples;
+    double retired_work;
+    double smoothed_work;
+
+    double centre;
+    double deviation;
+    double spread;
+    double inner_variance;
+    double tail_ends[2];
+    double window_centres[CVR_MAX_CONFIDENCES];
+    double window_spacings[CVR_MAX_CONFIDENCES];
 } cvr_plan;
 
 typedef struct {

@@ -17,8 +17,7 @@ ALWAYS_INLINE blocks counters(const cvr_random *random, size_t offset)
 {
     /* A group never straddles a multiple of 2^32, so only word 0 differs between lanes. */
     const vec_bits zero = {0};
-    vec_bits lanes = (vec_bits)(lane_numbers() + ROUNDER);
-    return (blocks){{lanes + (random->block + offset),
+    return (blocks){{lane_indices() + (random->block + offset),
                      zero + ((uint64_t)random->purpose << 16 | random->block >> 32),
                      zero + random->chunk, zero + (random->chunk >> 32)}};
 }
@@ -29,11 +28,6 @@ ALWAYS_INLINE blocks philox_round(blocks in, uint64_t key0, uint64_t key1)
     vec_bits second = wide_product(in.word[2], PHILOX_M4x32_1);
     return (blocks){
         {second >> 32 ^ in.word[1] ^ key0, second, first >> 32 ^ in.word[3] ^ key1, first}};
-}
-
-ALWAYS_INLINE vec uniform_of(vec_bits word)
-{
-    return (vec)((word & UINT32_MAX) | (vec_bits)splat(0x1p20)) - (0x1p20 - 0x1p-33);
 }
 
 static void uniform_group(cvr_random *random, double *out)
@@ -53,7 +47,7 @@ static void uniform_group(cvr_random *random, double *out)
         }
         for (size_t i = 0; i < TOGETHER; i++)
             for (size_t w = 0; w < WORDS; w++)
-                store(out + w * BLOCKS + first + i * LANES, uniform_of(state[i].word[w]));
+                store(out + w * BLOCKS + first + i * LANES, uniform_of_word(state[i].word[w]));
     }
     random->block += BLOCKS;
 }

@@ -60,6 +60,17 @@ ALWAYS_INLINE vec lane_numbers(void)
     return load(numbers);
 }
 
+ALWAYS_INLINE vec_bits lane_indices(void)
+{
+    return (vec_bits)(lane_numbers() + 0x1p52) ^ (vec_bits)splat(0x1p52);
+}
+
+/* (word + 1/2) / 2^32, for the low 32 bits of each lane. */
+ALWAYS_INLINE vec uniform_of_word(vec_bits word)
+{
+    return (vec)((word & UINT32_MAX) | (vec_bits)splat(0x1p20)) - (0x1p20 - 0x1p-33);
+}
+
 /* Lane by lane, a < b ? then : otherwise. */
 ALWAYS_INLINE vec if_less(vec a, vec b, vec then, vec otherwise)
 {

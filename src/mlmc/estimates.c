@@ -1,0 +1,120 @@
+#include "mlmc/estimates.h"
+
+#include <math.h>
+#include <stdbool.h>
+
+cvr_moments cvr_moments_of(const double *power_sums, int powers, double groups, double group)
+{
+    cvr_moments moments = {.samples = groups * group, .group = group};
+    if (groups < 1)
+        return moments;
+    double mean = moments.mean = power_sums[0] / groups;
+    double square = power_sums[1] / groups;
+    double central = square - mean * mean;
+    if (groups < 2 || central <= 1e-14 * square) /* no more than rounding */
+        return moments;
+    moments.variance = group * central * groups / (groups - 1);
+    if (powers == 4) {
+        double fourth = (power_sums[3] - 4 * mean * power_sums[2]) / groups +
+                        mean * mean * (6 * square - 3 * mean * mean);
+        moments.kurtosis = fmin(groups, fmax(1, fourth / (central * central)));
+    }
+    return moments;
+}
+
+void cvr_temper_variances(cvr_moments *corrections, size_t count, double decay)
+{
+    double rarity = 0; /* samples for each event */
+    for (size_t l = 1; l < count; l++) {
+        const cvr_moments *before = &corrections[l - 1];
+        cvr_moments *level = &corrections[l];
+        rarity = 2 * (before->kurtosis > 0 ? before->kurtosis * before->group : rarity);
+        double prior = before->variance * exp2(-decay);
+        double trust = 2 * rarity / (2 * rarity + level->samples);
+        level->variance += trust * (prior - level->variance);
+    }
+}
+
+static double error_of(const cvr_moments *level)
+{
+    return sqrt(level->variance / level->samples);
+}
+
+static bool is_clear(const cvr_moments *level)
+{
+    return fabs(level->mean) > 4 * error_of(level);
+}
+
+/* What a level's mean is multiplied by at the next. Theory gives 1/2, or 1/sqrt(2) where the loss
+ * has an atom; early levels can fall faster than later ones, so no better is believed. */
+static double mean_decay(const cvr_moments *corrections, size_t count)
+{
+    size_t last = count;
+    while (last > 1 && !(is_clear(&corrections[last - 1]) && is_clear(&corrections[last - 2])))
+        last--;
+    if (last < 2)
+        return 0.5;
+    const cvr_moments *level = &corrections[last - 1];
+    double ratio = (fabs(level->mean) - error_of(level)) / fabs(level[-1].mean);
+    return fmin(sqrt(0.5), fmax(0.5, ratio));
+}
+
+/* A noisy mean is blended with the size that the level before predicts. */
+static double size_of(const cvr_moments *level, double predicted)
+{
+    double error = error_of(level);
+    if (error == 0)
+        return fabs(level->mean);
+    double trust = predicted * predicted / (predicted * predicted + error * error);
+    double blended = predicted + trust * (fabs(level->mean) - predicted);
+    return fmax(blended, fabs(level->mean) - 2 * error);
+}
+
+double cvr_remaining_bias(const cvr_moments *corrections, size_t count)
+{
+    double decay = mean_decay(corrections, count);
+    double size = hypot(corrections->mean, error_of(corrections));
+    double predicted = 2 * size; /* a single level shows no decay at all */
+    for (size_t l = 1; l < count; l++) {
+        predicted = size * decay;
+        size = size_of(&corrections[l], predicted);
+    }
+    /* A mean that is changing sign can be small by chance, so the one before has a say. */
+    return fmax(size, 0.75 * predicted) * decay / (1 - decay);
+}
+
+void cvr_allocate(const double *variances, const double *costs, size_t count, double budget,
+                  double *samples)
+{
+    double total = 0;
+    for (size_t l = 0; l < count; l++)
+        total += sqrt(variances[l] * costs[l]);
+    for (size_t l = 0; l < count; l++)
+        samples[l] = variances[l] > 0 ? sqrt(variances[l] / costs[l]) * total / budget : 0;
+}
+
+double cvr_start_ratio(double level, double next_correction, double next_level)
+{
+    return next_level > 0 ? (sqrt(level) + sqrt(next_correction)) / sqrt(next_level) : 0;
+}
+
+double cvr_growth_rate(const double *values, size_t count)
+{
+    double points = 0;
+    double sum_x = 0;
+    double sum_y = 0;
+    double sum_xx = 0;
+    double sum_xy = 0;
+    for (size_t i = 0; i < count; i++) {
+        if (values[i] == 0)
+            continue;
+        double x = (double)i;
+        double y = log2(fabs(values[i]));
+        points++;
+        sum_x += x;
+        sum_y += y;
+        sum_xx += x * x;
+        sum_xy += x * y;
+    }
+    return points < 2 ? 0 : (points * sum_xy - sum_x * sum_y) / (points * sum_xx - sum_x * sum_x);
+}

@@ -1,0 +1,212 @@
+#include "nested/figures.h"
+
+#include "mlmc/quantile.h"
+
+#include <math.h>
+
+static double square(double x)
+{
+    return x * x;
+}
+
+/* Completes a figure that moves by `gain` times any error in its measure, and by `shift_gain` times
+ * a shift in all the standardised losses near `loss`. */
+static void find_error(const cvr_solver *solver, cvr_figure *figure, double gain, double loss,
+                       double shift_gain)
+{
+    const cvr_plan *plan = &solver->state.plan;
+    cvr_reading *reading = &figure->reading;
+    *reading = cvr_read_ladder(solver, figure->measure, figure->point);
+    reading->bias *= gain;
+    size_t base = cvr_series_of(reading->ladder, reading->start);
+    double variance = 0;
+    for (size_t l = 0; l < reading->level_count; l++) {
+        reading->variances[l] *= gain * gain;
+        variance += reading->variances[l] / (double)plan->done[base + l];
+    }
+    figure->offline_variance =
+        square(shift_gain / plan->spread) * cvr_offline_variance(solver, loss);
+    variance += figure->offline_variance * cvr_offline_share(plan, base);
+
+    double size = fabs(loss + plan->centre / plan->spread) + 1;
+    /* A loss that hardly varies is blurred by the changes in the offline terms. */
+    double blur = plan->deviation < plan->spread && solver->problem->offline ? 0.1 : 0;
+    figure->from_problem = shift_gain * (solver->problem->traits.relative_bias * size + blur);
+    figure->error = sqrt(variance + square(reading->bias) + square(figure->unseen) +
+                         square(figure->from_grid) + square(figure->from_problem));
+}
+
+static void read_along(const cvr_ruler *ruler, const double *curve, double *values)
+{
+    for (size_t i = 0; i < ruler->count; i++)
+        values[i] = curve[ruler->points[i]];
+}
+
+static double density_at(const cvr_grid *grid, const double *curve, size_t point)
+{
+    double place = (grid->losses[point] - grid->tail.first) / grid->tail.spacing;
+    if (place < 1 || place > CVR_TAIL_POINTS - 2) /* as in a normal tail, 4 deviations out */
+        return 4 * fmax(0, fmin(curve[point], 1 - curve[point]));
+    double values[CVR_TAIL_POINTS];
+    read_along(&grid->tail, curve, values);
+    double fall = cvr_interpolate(values, CVR_TAIL_POINTS, place - 1) -
+                  cvr_interpolate(values, CVR_TAIL_POINTS, place + 1);
+    return fabs(fall) / (2 * grid->tail.spacing);
+}
+
+cvr_figure cvr_probability_at(const cvr_solver *solver, const double *curve, size_t point)
+{
+    const cvr_plan *plan = &solver->state.plan;
+    cvr_figure figure = {.estimate = fmin(1, fmax(0, curve[point])), .point = point};
+    cvr_reading reading = cvr_read_ladder(solver, CVR_EXCEEDS, point);
+    size_t base = cvr_series_of(reading.ladder, reading.start);
+    double scenarios = (double)plan->done[base] * (double)cvr_shape_of(solver, base).scenarios;
+    double events = scenarios * fmin(figure.estimate, 1 - figure.estimate);
+    figure.unseen = exp(-events / 2) / scenarios;
+    find_error(solver, &figure, 1, solver->grid.losses[point],
+               density_at(&solver->grid, curve, point));
+    figure.allowed =
+        fmax(solver->request.tolerance * figure.estimate, solver->request.absolute_tolerance);
+    return figure;
+}
+
+typedef struct {
+    const cvr_ruler *ruler;
+    cvr_crossing crossing;
+    double loss;
+} quantile;
+
+static quantile quantile_on(const cvr_ruler *ruler, const double *curve, double probability)
+{
+    double values[CVR_TAIL_POINTS];
+    read_along(ruler, curve, values);
+    cvr_crossing crossing = cvr_find_crossing(values, ruler->count, probability);
+    return (quantile){ruler, crossing, cvr_ruler_loss(ruler, crossing.place)};
+}
+
+static quantile find_quantile(const cvr_grid *grid, size_t window, const double *curve,
+                              double probability)
+{
+    quantile near = quantile_on(&grid->windows[window], curve, probability);
+    if (near.crossing.found)
+        return near;
+    quantile far = quantile_on(&grid->tail, curve, probability);
+    if (!far.crossing.found)
+        far.crossing.error = CVR_TAIL_POINTS;
+    return far;
+}
+
+/* One over the density, from quantiles far enough apart for noise to matter little. */
+static double sparsity_at(const cvr_grid *grid, size_t window, const double *curve, double tail)
+{
+    const double odds_ratio = 1.5;
+    double odds = tail / (1 - tail);
+    double low = find_quantile(grid, window, curve, odds / (odds + 1 / odds_ratio)).loss;
+    double high = find_quantile(grid, window, curve, odds / (odds + odds_ratio)).loss;
+    return fabs(high - low) / (2 * log(odds_ratio) * tail * (1 - tail));
+}
+
+static double allowed_in_loss(const cvr_solver *solver, double loss)
+{
+    const cvr_plan *plan = &solver->state.plan;
+    double size = fmax(fabs(plan->centre + plan->spread * loss), plan->deviation);
+    return solver->request.tolerance * fmax(size, CVR_NEGLIGIBLE) / plan->spread;
+}
+
+static double mean_excess_at(const cvr_solver *solver, const quantile *var)
+{
+    double values[CVR_TAIL_POINTS];
+    for (size_t i = 0; i < var->ruler->count; i++)
+        values[i] = cvr_read_ladder(solver, CVR_EXCESS, var->ruler->points[i]).estimate;
+    return fmax(0, cvr_interpolate(values, var->ruler->count, var->crossing.place));
+}
+
+static void find_var_and_es(const cvr_solver *solver, const double *curve, size_t window,
+                            cvr_figure *var, cvr_figure *es)
+{
+    double tail = 1 - solver->request.confidences[window];
+    quantile found = find_quantile(&solver->grid, window, curve, tail);
+    size_t point = found.ruler->points[lround(found.crossing.place)];
+    double from_grid = found.crossing.error * found.ruler->spacing;
+    *var = (cvr_figure){found.loss, .point = point, .from_grid = from_grid};
+    double sparsity = sparsity_at(&solver->grid, window, curve, tail);
+    find_error(solver, var, sparsity, found.loss, 1);
+    var->allowed = allowed_in_loss(solver, var->estimate);
+
+    /* VaR minimises x + E[(loss - x)+] / tail, so its own error enters at second order only. */
+    *es = (cvr_figure){found.loss + mean_excess_at(solver, &found) / tail, .measure = CVR_EXCESS,
+                       .point = point};
+    es->from_grid = from_grid * (found.crossing.found ? found.crossing.fall / tail / 4 : 1);
+    find_error(solver, es, 1 / tail, es->estimate, 1);
+    double reach = fmax(sparsity * tail, var->error);
+    es->error = hypot(es->error, reach > 0 ? square(var->error) / (2 * reach) : 0);
+    es->allowed = allowed_in_loss(solver, es->estimate);
+}
+
+/* The loss is the known part at the origin, or what every scenario of the pilot gave. */
+static void find_constant_figures(const cvr_solver *solver, cvr_figure_set *figures)
+{
+    const cvr_plan *plan = &solver->state.plan;
+    const cvr_request *request = &solver->request;
+    bool proved = solver->problem->loss_is_constant;
+    cvr_amount loss = cvr_offline_amount(solver, CVR_PROBE_ORIGIN);
+    if (!proved)
+        loss.estimate = plan->centre;
+    double scenarios = (double)plan->done[CVR_SERIES_PILOT] *
+                       (double)cvr_shape_of(solver, CVR_SERIES_PILOT).scenarios;
+    for (size_t t = 0; t < request->threshold_count; t++) {
+        double margin = loss.estimate - request->thresholds[t] / solver->problem->scale;
+        double wrong_side = loss.error > 0 ? 0.5 * erfc(fabs(margin) / loss.error * sqrt(0.5)) : 0;
+        figures->items[figures->count++] = (cvr_figure){
+            .estimate = margin > 0,
+            .error = sqrt(wrong_side) + (proved ? 0 : 1 / scenarios),
+            .allowed = margin > 0 ? request->tolerance : request->absolute_tolerance,
+        };
+    }
+    double standard = cvr_standardise(plan, loss.estimate);
+    for (size_t i = 0; i < 2 * request->confidence_count; i++)
+        figures->items[figures->count++] = (cvr_figure){
+            standard, loss.error / plan->spread, .allowed = allowed_in_loss(solver, standard)};
+}
+
+static bool ladders_are_ready(const cvr_solver *solver)
+{
+    const cvr_plan *plan = &solver->state.plan;
+    for (cvr_ladder ladder = 0; ladder < CVR_LADDERS; ladder++) {
+        int64_t start = plan->start[ladder] - (plan->start[ladder] > plan->lowest[ladder]);
+        if (cvr_ladder_in_use(solver, ladder) &&
+            !cvr_level_is_ready(solver, cvr_series_of(ladder, start)))
+            return false;
+    }
+    return plan->stage >= CVR_STAGE_START;
+}
+
+bool cvr_find_figures(const cvr_solver *solver, cvr_figure_set *figures)
+{
+    const cvr_request *request = &solver->request;
+    figures->count = 0;
+    if (solver->state.plan.loss_is_constant) {
+        find_constant_figures(solver, figures);
+        return true;
+    }
+    if (!ladders_are_ready(solver))
+        return false;
+    for (size_t point = 0; point < solver->grid.count; point++)
+        figures->curve[point] = cvr_read_ladder(solver, CVR_EXCEEDS, point).estimate;
+    for (size_t t = 0; t < request->threshold_count; t++)
+        figures->items[t] = cvr_probability_at(solver, figures->curve, solver->grid.thresholds[t]);
+    cvr_figure *vars = figures->items + request->threshold_count;
+    for (size_t c = 0; c < request->confidence_count; c++)
+        find_var_and_es(solver, figures->curve, c, &vars[c], &vars[request->confidence_count + c]);
+    figures->count = request->threshold_count + 2 * request->confidence_count;
+    return true;
+}
+
+cvr_amount cvr_offline_amount(const cvr_solver *solver, size_t index)
+{
+    cvarisk_value value = cvr_offline_value(solver, index);
+    double size = fabs(value.estimate);
+    return (cvr_amount){value.estimate, value.error,
+                        hypot(value.error, size * solver->problem->traits.relative_bias),
+                        solver->request.tolerance * fmax(size, CVR_NEGLIGIBLE)};
+}

@@ -1,0 +1,119 @@
+/* Reads the levels of a ladder at one grid point. */
+#include "nested/figures.h"
+
+#include <math.h>
+
+cvr_ladder cvr_ladder_for(const cvr_plan *plan, cvr_measure measure)
+{
+    if (plan->estimator == CVR_ESTIMATOR_SMOOTHED)
+        return CVR_LADDER_SMOOTHED;
+    bool adapts = plan->estimator == CVR_ESTIMATOR_ADAPTIVE && measure == CVR_EXCEEDS;
+    return adapts ? CVR_LADDER_ADAPTIVE : CVR_LADDER_FIXED;
+}
+
+bool cvr_ladder_in_use(const cvr_solver *solver, cvr_ladder ladder)
+{
+    const cvr_plan *plan = &solver->state.plan;
+    return ladder == cvr_ladder_for(plan, CVR_EXCEEDS) ||
+           (ladder == cvr_ladder_for(plan, CVR_EXCESS) && solver->request.confidence_count > 0);
+}
+
+cvr_moments cvr_level_moments(const cvr_solver *solver, size_t series, cvr_term term,
+                              cvr_measure measure, size_t point)
+{
+    const cvr_plan *plan = &solver->state.plan;
+    cvr_shape shape = cvr_shape_of(solver, series);
+    int64_t chunks = plan->done[series];
+    if (term == CVR_CORRECTION && plan->coupled[series] > 0)
+        chunks = plan->coupled[series];
+    int powers = measure == CVR_EXCEEDS ? 4 : 2;
+    double sums[4];
+    for (int power = 0; power < powers; power++) {
+        size_t row = cvr_tally_row(term, measure) + (size_t)power;
+        sums[power] =
+            cvr_sum_at(solver, series, CVR_LEVEL_TALLY + row * solver->grid.count + point);
+    }
+    double group = (double)shape.group;
+    return cvr_moments_of(sums, powers, (double)chunks * (double)shape.scenarios / group, group);
+}
+
+int64_t cvr_fewest_chunks(const cvr_solver *solver, size_t series)
+{
+    cvr_shape shape = cvr_shape_of(solver, series);
+    size_t scenarios = shape.group > 1 ? 16 * shape.group : 64;
+    return (int64_t)((scenarios + shape.scenarios - 1) / shape.scenarios);
+}
+
+bool cvr_level_is_ready(const cvr_solver *solver, size_t series)
+{
+    return solver->state.plan.done[series] >= cvr_fewest_chunks(solver, series);
+}
+
+/* In theory the variance of a correction falls like 2^(-this * level). */
+static double variance_decay(const cvr_shape *shape, cvr_measure measure)
+{
+    double doublings = log2((double)shape->parts);
+    if (measure == CVR_EXCESS || shape->nodes > 1)
+        return 1.5 * doublings;
+    return shape->ladder == CVR_LADDER_ADAPTIVE ? 1 : 0.5 * doublings;
+}
+
+/* Those of levels `first` and up, as far as they are ready. Levels below the start have a say in
+ * the bias and the variances, though not in the estimate. */
+static size_t read_corrections(const cvr_solver *solver, cvr_measure measure, size_t point,
+                               int64_t first, cvr_moments *corrections)
+{
+    const cvr_plan *plan = &solver->state.plan;
+    cvr_ladder ladder = cvr_ladder_for(plan, measure);
+    size_t count = 0;
+    for (int64_t level = first; level <= plan->top[ladder]; level++, count++) {
+        size_t series = cvr_series_of(ladder, level);
+        if (!cvr_level_is_ready(solver, series))
+            break;
+        cvr_moments *moments = &corrections[count];
+        *moments = cvr_level_moments(solver, series, CVR_CORRECTION, measure, point);
+        if (measure == CVR_EXCESS)
+            moments->kurtosis =
+                cvr_level_moments(solver, series, CVR_CORRECTION, CVR_EXCEEDS, point).kurtosis;
+        if (count == 0 && moments->variance == 0) { /* suppose one event among all its groups */
+            moments->kurtosis = moments->samples / moments->group;
+            moments->variance =
+                cvr_level_moments(solver, series, CVR_FINE, measure, point).variance /
+                moments->kurtosis;
+        }
+    }
+    cvr_shape shape = cvr_shape_of(solver, cvr_series_of(ladder, 0));
+    cvr_temper_variances(corrections, count, variance_decay(&shape, measure));
+    return count;
+}
+
+static void add_level(const cvr_solver *solver, const cvr_moments *moments, cvr_reading *reading)
+{
+    size_t series = cvr_series_of(reading->ladder, reading->start + (int64_t)reading->level_count);
+    reading->estimate += moments->mean;
+    reading->variances[reading->level_count++] =
+        moments->variance / (double)cvr_shape_of(solver, series).scenarios;
+}
+
+cvr_reading cvr_read_ladder(const cvr_solver *solver, cvr_measure measure, size_t point)
+{
+    const cvr_plan *plan = &solver->state.plan;
+    cvr_ladder ladder = cvr_ladder_for(plan, measure);
+    cvr_reading reading = {.ladder = ladder, .start = plan->start[ladder]};
+    /* When nested_mc has just moved up, its last level stands in. */
+    if (reading.start > plan->lowest[ladder] &&
+        !cvr_level_is_ready(solver, cvr_series_of(ladder, reading.start)))
+        reading.start--;
+    cvr_moments base =
+        cvr_level_moments(solver, cvr_series_of(ladder, reading.start), CVR_FINE, measure, point);
+    add_level(solver, &base, &reading);
+
+    cvr_moments corrections[CVR_MAX_LEVEL];
+    int64_t first = plan->lowest[ladder] > 0 ? plan->lowest[ladder] : 1;
+    size_t count = read_corrections(solver, measure, point, first, corrections);
+    for (size_t i = (size_t)(reading.start + 1 - first); i < count; i++)
+        add_level(solver, &corrections[i], &reading);
+    /* With no correction to go by, the bias could be as large as the figure can be. */
+    reading.bias = count > 0 ? cvr_remaining_bias(corrections, count) : fmax(0.5, base.mean);
+    return reading;
+}

@@ -1,0 +1,280 @@
+/* Plans each round, and says when the run is over. */
+#include "nested/planning.h"
+
+#include <math.h>
+#include <string.h>
+
+/* A round cuts the worst error by no more than this, so that its plan rests on sound variances. */
+static const double STRIDE = 2.5;
+enum { FIRST_OFFLINE_CHUNKS = 32, MOST_REGRIDS = 6 };
+/* An offline amount is given up if this many samples cannot tell it from 0. */
+static const double HOPELESS_SAMPLES = 0x1p28;
+
+static const char FLOOR_REASON[] =
+    "the bias that no level removes exceeds the tolerance; raise method.max_path_level, "
+    "method.max_payoff_level or method.scenario_steps";
+
+void cvr_ask_for(cvr_solver *solver, size_t series, double chunks)
+{
+    int64_t *target = &solver->state.plan.target[series];
+    if (chunks > (double)*target)
+        *target = (int64_t)ceil(fmin(chunks, 0x1p52));
+}
+
+void cvr_ask_for_scenarios(cvr_solver *solver, size_t series, double scenarios)
+{
+    cvr_ask_for(solver, series, scenarios / (double)cvr_shape_of(solver, series).scenarios);
+    cvr_ask_for(solver, series, (double)cvr_fewest_chunks(solver, series));
+}
+
+bool cvr_round_is_planned(const cvr_plan *plan)
+{
+    return memcmp(plan->done, plan->target, sizeof plan->done) != 0;
+}
+
+void cvr_retire(cvr_solver *solver, size_t first)
+{
+    cvr_plan *plan = &solver->state.plan;
+    plan->generation++;
+    for (size_t series = first; series < CVR_SERIES_COUNT; series++) {
+        if (plan->done[series] == 0)
+            continue;
+        plan->retired_samples += (int64_t)cvr_inner_samples_in(solver, series);
+        plan->retired_work += (double)plan->done[series] * cvr_chunk_cost(solver, series);
+        plan->done[series] = plan->target[series] = plan->coupled[series] = plan->settled[series] =
+            0;
+        plan->dilution[series] = 0;
+        memset(solver->state.sums + solver->spans[series].first, 0,
+               solver->spans[series].count * sizeof(cvr_sum));
+    }
+}
+
+static void plan_survey(cvr_solver *solver)
+{
+    cvr_plan *plan = &solver->state.plan;
+    plan->stage = CVR_STAGE_SURVEY;
+    plan->estimator = solver->request.estimator;
+    plan->spread = 1;
+    plan->pilot_samples = 8;
+    if (solver->problem->survey)
+        cvr_ask_for(solver, CVR_SERIES_SURVEY, (double)solver->problem->survey_chunks);
+}
+
+static void close_survey(cvr_solver *solver)
+{
+    cvr_plan *plan = &solver->state.plan;
+    const cvr_problem *problem = solver->problem;
+    for (size_t i = 0; i < problem->survey_size; i++)
+        solver->state.constants[i] =
+            cvr_sum_at(solver, CVR_SERIES_SURVEY, i) / (double)plan->done[CVR_SERIES_SURVEY];
+    bool no_figures = solver->request.threshold_count + solver->request.confidence_count == 0;
+    plan->loss_is_constant = problem->loss_is_constant || no_figures;
+    plan->stage = plan->loss_is_constant ? CVR_STAGE_SAMPLING : CVR_STAGE_SCALE;
+    cvr_solver_adopt(solver);
+    if (plan->estimator == CVR_ESTIMATOR_AUTO)
+        plan->estimator =
+            problem->traits.direction ? CVR_ESTIMATOR_SMOOTHED : CVR_ESTIMATOR_ADAPTIVE;
+    if (problem->offline)
+        cvr_ask_for(solver, CVR_SERIES_OFFLINE, FIRST_OFFLINE_CHUNKS);
+}
+
+static bool offline_is_hopeless(const cvr_solver *solver)
+{
+    return cvr_inner_samples_in(solver, CVR_SERIES_OFFLINE) >= HOPELESS_SAMPLES;
+}
+
+/* Returns whether all meet the tolerance. */
+static bool plan_statistics(cvr_solver *solver, cvr_error *reason)
+{
+    double done = (double)solver->state.plan.done[CVR_SERIES_OFFLINE];
+    bool all_met = true;
+    for (size_t i = 0; i < solver->problem->required_statistics; i++) {
+        cvr_amount amount = cvr_offline_amount(solver, CVR_PROBES + i);
+        if (amount.error <= amount.allowed)
+            continue;
+        all_met = false;
+        if (fabs(amount.estimate) < 3 * amount.sampling_error && offline_is_hopeless(solver)) {
+            cvr_fail(reason, CVARISK_UNCONVERGED,
+                     "today's value cannot be told from 0, so no relative tolerance can be met");
+            continue;
+        }
+        cvr_fail(reason, CVARISK_UNCONVERGED, "%s", FLOOR_REASON);
+        cvr_ask_for(solver, CVR_SERIES_OFFLINE,
+                    fmin(cvr_offline_needs(solver, &amount), 16 * done));
+    }
+    return all_met;
+}
+
+static double goal_of(const cvr_solver *solver, const cvr_figure *figure)
+{
+    return fmax(figure->allowed, 1.25 * cvr_error_floor(solver, figure));
+}
+
+static void deepen(cvr_solver *solver, cvr_ladder ladder)
+{
+    cvr_plan *plan = &solver->state.plan;
+    size_t series = cvr_series_of(ladder, ++plan->top[ladder]);
+    if (plan->estimator == CVR_ESTIMATOR_NESTED_MC)
+        plan->start[ladder] = plan->top[ladder];
+    cvr_ask_for_scenarios(solver, series, 0);
+}
+
+/* How far the worst figure is from its goal, after this round. */
+static double slack_of_round(const cvr_solver *solver, const cvr_figure_set *figures)
+{
+    double slack = 1;
+    for (size_t i = 0; i < figures->count; i++)
+        slack = fmax(slack, figures->items[i].error / goal_of(solver, &figures->items[i]) / STRIDE);
+    return slack;
+}
+
+/* The offline terms go first, in a round of their own, and keep ahead of the need. */
+static bool plan_offline(cvr_solver *solver, const cvr_figure_set *figures, double slack)
+{
+    double chunks[CVR_SERIES_COUNT] = {0};
+    for (const cvr_figure *figure = figures->items; figure < figures->items + figures->count;
+         figure++)
+        cvr_needs_of(solver, figure, fmax(1, slack / STRIDE) * goal_of(solver, figure), chunks);
+    double done = (double)solver->state.plan.done[CVR_SERIES_OFFLINE];
+    if (chunks[CVR_SERIES_OFFLINE] > done)
+        cvr_ask_for(solver, CVR_SERIES_OFFLINE, fmin(1.05 * chunks[CVR_SERIES_OFFLINE], 16 * done));
+    return cvr_round_is_planned(&solver->state.plan);
+}
+
+static void plan_levels(cvr_solver *solver, const cvr_figure_set *figures)
+{
+    const cvr_plan *plan = &solver->state.plan;
+    double slack = slack_of_round(solver, figures);
+    if (plan_offline(solver, figures, slack))
+        return;
+    double chunks[CVR_SERIES_COUNT] = {0};
+    bool too_biased[CVR_LADDERS] = {false};
+    for (const cvr_figure *figure = figures->items; figure < figures->items + figures->count;
+         figure++) {
+        double goal = slack * goal_of(solver, figure);
+        cvr_needs_of(solver, figure, goal, chunks);
+        too_biased[figure->reading.ladder] |= figure->reading.bias > goal / 2;
+    }
+    for (cvr_ladder ladder = 0; ladder < CVR_LADDERS; ladder++)
+        if (too_biased[ladder] && plan->top[ladder] < solver->request.max_level)
+            deepen(solver, ladder);
+    if (cvr_round_is_planned(plan))
+        return;
+    for (size_t series = CVR_SERIES_LEVELS; series < CVR_SERIES_COUNT; series++)
+        cvr_ask_for(solver, series, fmin(chunks[series], 16 * (double)plan->done[series]));
+    if (cvr_round_is_planned(plan))
+        return;
+    /* The error has a part that the allocation does not see, such as that of VaR within ES. */
+    for (size_t series = CVR_SERIES_LEVELS; series < CVR_SERIES_COUNT; series++)
+        cvr_ask_for(solver, series, chunks[series] > 0 ? 1.25 * (double)plan->done[series] : 0);
+}
+
+/* The curve bends too sharply at a VaR, or the VaR is off the grid. The sums belong to the old
+ * grid, so the levels begin again. */
+static bool regrid(cvr_solver *solver, const cvr_figure_set *figures)
+{
+    cvr_plan *plan = &solver->state.plan;
+    size_t count = solver->request.confidence_count;
+    const cvr_figure *vars = figures->items + solver->request.threshold_count;
+    bool needed = false;
+    for (size_t i = 0; i < 2 * count; i++)
+        needed |= vars[i].error > vars[i].allowed && vars[i].from_grid > vars[i].allowed / 2;
+    if (!needed || plan->regrids == MOST_REGRIDS)
+        return false;
+    for (size_t c = 0; c < count; c++) {
+        const cvr_ruler *window = &solver->grid.windows[c];
+        bool inside = fabs(vars[c].estimate - plan->window_centres[c]) <
+                      window->spacing * (CVR_WINDOW_POINTS - 1) / 2;
+        double cell = inside ? window->spacing : solver->grid.tail.spacing;
+        plan->window_centres[c] = vars[c].estimate;
+        plan->window_spacings[c] = cell / 4;
+        if (vars[c].from_grid > cell) {
+            plan->tail_ends[0] = fmin(plan->tail_ends[0], vars[c].estimate - vars[c].from_grid);
+            plan->tail_ends[1] = fmax(plan->tail_ends[1], vars[c].estimate + vars[c].from_grid);
+        }
+    }
+    plan->regrids++;
+    cvr_retire(solver, CVR_SERIES_LEVELS);
+    cvr_begin_ladders(solver);
+    return true;
+}
+
+static void explain(const cvr_solver *solver, const cvr_figure *figure, cvr_error *reason)
+{
+    if (solver->state.plan.loss_is_constant)
+        cvr_fail(reason, CVARISK_UNCONVERGED,
+                 "the loss is a constant too close to a threshold, or the tolerance is too tight "
+                 "for it");
+    else if (figure->from_problem >= fmax(figure->from_grid, figure->reading.bias))
+        cvr_fail(reason, CVARISK_UNCONVERGED, "%s", FLOOR_REASON);
+    else if (figure->from_grid > figure->reading.bias)
+        cvr_fail(reason, CVARISK_UNCONVERGED,
+                 "the loss's distribution jumps at a VaR, which cannot be placed more finely");
+    else
+        cvr_fail(reason, CVARISK_UNCONVERGED,
+                 "the bias at level %d is too large; raise method.max_level and resume",
+                 (int)solver->request.max_level);
+}
+
+/* Returns whether all meet the tolerance. */
+static bool plan_figures(cvr_solver *solver, cvr_error *reason)
+{
+    cvr_figure_set figures;
+    cvr_find_figures(solver, &figures);
+    bool all_met = true;
+    bool can_improve = false;
+    for (const cvr_figure *figure = figures.items; figure < figures.items + figures.count;
+         figure++) {
+        if (figure->error <= figure->allowed)
+            continue;
+        all_met = false;
+        can_improve |= figure->error > goal_of(solver, figure);
+        explain(solver, figure, reason);
+    }
+    const cvr_plan *plan = &solver->state.plan;
+    if (all_met || solver->request.study)
+        return all_met;
+    if (plan->loss_is_constant) {
+        if (solver->problem->loss_is_constant && !offline_is_hopeless(solver))
+            cvr_ask_for(solver, CVR_SERIES_OFFLINE, 2 * (double)plan->done[CVR_SERIES_OFFLINE]);
+    } else if (can_improve) {
+        plan_levels(solver, &figures);
+    } else {
+        regrid(solver, &figures);
+    }
+    return false;
+}
+
+static void plan_early_stages(cvr_solver *solver)
+{
+    const cvr_plan *plan = &solver->state.plan;
+    while (plan->stage != CVR_STAGE_SAMPLING && !cvr_round_is_planned(plan)) {
+        if (plan->stage == CVR_STAGE_NEW)
+            plan_survey(solver);
+        else if (plan->stage == CVR_STAGE_SURVEY)
+            close_survey(solver);
+        else if (plan->stage == CVR_STAGE_START)
+            cvr_plan_start(solver);
+        else
+            cvr_plan_pilot(solver);
+    }
+}
+
+cvr_verdict cvr_solver_plan(cvr_solver *solver, cvr_error *reason)
+{
+    cvr_plan *plan = &solver->state.plan;
+    cvr_settle_dilution(plan);
+    cvr_freeze_offline(solver);
+    plan_early_stages(solver);
+    bool all_met = false;
+    if (!cvr_round_is_planned(plan)) {
+        all_met = solver->request.study || plan_statistics(solver, reason);
+        all_met &= !cvr_round_is_planned(plan) && plan_figures(solver, reason);
+    }
+    cvr_solver_adopt(solver);
+    if (cvr_round_is_planned(plan))
+        return CVR_GO_ON;
+    if (solver->request.study)
+        return all_met && cvr_solver_outlook(solver).error_ratio <= 1 ? CVR_CONVERGED : CVR_STUDIED;
+    return all_met ? CVR_CONVERGED : CVR_UNCONVERGED;
+}

@@ -1,0 +1,28 @@
+/* The master's decisions. They rest on sums and counted work alone. */
+#ifndef CVR_NESTED_PLANNING_H
+#define CVR_NESTED_PLANNING_H
+
+#include "nested/figures.h"
+
+/* planner.c */
+void cvr_ask_for(cvr_solver *solver, size_t series, double chunks);
+void cvr_ask_for_scenarios(cvr_solver *solver, size_t series, double scenarios);
+bool cvr_round_is_planned(const cvr_plan *plan);
+/* Forgets the sums of the series from `first` on, and moves them to fresh random numbers. */
+void cvr_retire(cvr_solver *solver, size_t first);
+
+/* Each takes one step of its stage: it plans a round, or moves to another stage. */
+void cvr_plan_pilot(cvr_solver *solver);    /* pilot.c */
+void cvr_begin_ladders(cvr_solver *solver); /* start.c */
+void cvr_plan_start(cvr_solver *solver);
+/* Scenarios enough to see a few dozen losses beyond each figure. */
+double cvr_pilot_scenarios(const cvr_solver *solver);
+
+/* allocation.c: the chunks that each series needs for a figure to reach an error of `goal`. */
+void cvr_needs_of(const cvr_solver *solver, const cvr_figure *figure, double goal, double *chunks);
+/* The part of a figure's error that neither samples nor levels can reduce. */
+double cvr_error_floor(const cvr_solver *solver, const cvr_figure *figure);
+double cvr_offline_needs(const cvr_solver *solver, const cvr_amount *amount);
+double cvr_work_left(const cvr_solver *solver, const cvr_figure_set *figures);
+
+#endif

@@ -1,0 +1,114 @@
+/* Draws a chunk's scenarios. Within a group, each takes its own stratum of the normal along the
+ * loss's gradient. Strata are narrow where the figures are decided, and each weighs its true mass.
+ */
+#include "nested/workings.h"
+
+#include <math.h>
+#include <string.h>
+
+static double dot(const double *a, const double *b, size_t count)
+{
+    double sum = 0;
+    for (size_t i = 0; i < count; i++)
+        sum += a[i] * b[i];
+    return sum;
+}
+
+static void set_component(double *vector, const double *unit, size_t count, double component)
+{
+    double change = component - dot(vector, unit, count);
+    for (size_t i = 0; i < count; i++)
+        vector[i] += change * unit[i];
+}
+
+/* Sets solver->across to the part of the gradient that smoothing leaves, and returns its share of
+ * the loss's deviation. Where nothing is left, any factor is better than none. */
+static double aim_strata(const cvr_chunk *chunk)
+{
+    const cvr_problem *problem = chunk->solver->problem;
+    double *across = chunk->solver->across;
+    size_t count = problem->factors;
+    double slope = problem->traits.gradient ? problem->traits.gradient_length : 0;
+    for (size_t f = 0; f < count; f++)
+        across[f] = slope > 0 ? problem->traits.gradient[f] : 0;
+    for (size_t fallback = 0; fallback <= count; fallback++) {
+        if (chunk->shape.nodes > 1)
+            set_component(across, problem->traits.direction, count, 0);
+        double length = sqrt(dot(across, across, count));
+        if (length > 1e-6) {
+            for (size_t f = 0; f < count; f++)
+                across[f] /= length;
+            return fallback ? 0 : fmin(1, slope * length / chunk->solver->state.plan.spread);
+        }
+        for (size_t f = 0; f < count; f++)
+            across[f] = f == fallback;
+    }
+    return 0;
+}
+
+static double typical_target(const cvr_grid *grid)
+{
+    double sum = 0;
+    for (size_t i = 0; i < grid->target_count; i++)
+        sum += fmin(3, fmax(-3, grid->targets[i]));
+    return sum / (double)grid->target_count;
+}
+
+/* tails[j] = P(normal > the lower bound of stratum j). */
+static void bound_strata(const cvr_chunk *chunk, double shift, double *tails)
+{
+    size_t group = chunk->shape.group;
+    for (size_t j = 1; j < group; j++)
+        tails[j] = (double)j / (double)group;
+    chunk->random.kernels->quantiles(tails + 1, group - 1);
+    double width = 1.3 + 0.2 * fabs(shift);
+    for (size_t j = 1; j < group; j++)
+        tails[j] = 0.5 * erfc((0.8 * shift + width * tails[j]) * sqrt(0.5));
+    tails[0] = 1;
+    tails[group] = 0;
+}
+
+static void stratify(cvr_chunk *chunk)
+{
+    cvr_solver *solver = chunk->solver;
+    size_t factors = solver->problem->factors;
+    size_t count = chunk->shape.scenarios;
+    double tails[CVR_LARGEST_GROUP + 1];
+    bound_strata(chunk, aim_strata(chunk) * typical_target(&solver->grid), tails);
+    double *draws = solver->known; /* not yet in use */
+    cvr_uniforms(&chunk->random, draws, count);
+    for (size_t s = 0; s < count; s++) {
+        size_t stratum = s % chunk->shape.group;
+        solver->weights[s] = tails[stratum] - tails[stratum + 1];
+        draws[s] =
+            fmin(1 - 0x1p-53, fmax(1e-20, tails[stratum + 1] + draws[s] * solver->weights[s]));
+    }
+    chunk->random.kernels->quantiles(draws, count);
+    for (size_t s = 0; s < count; s++)
+        set_component(solver->normals + s * factors, solver->across, factors, -draws[s]);
+}
+
+void cvr_draw_scenarios(cvr_chunk *chunk)
+{
+    static const double origin = 0;
+    cvr_solver *solver = chunk->solver;
+    cvr_problem *problem = solver->problem;
+    const cvr_shape *shape = &chunk->shape;
+    cvr_normals(&chunk->random, solver->normals, shape->scenarios * problem->factors);
+    for (size_t s = 0; s < shape->scenarios; s++) {
+        solver->weights[s] = 1;
+        if (shape->nodes > 1)
+            set_component(solver->normals + s * problem->factors, problem->traits.direction,
+                          problem->factors, 0);
+    }
+    if (shape->group > 1)
+        stratify(chunk);
+    cvr_scenarios scenarios = {shape->scenarios, solver->normals, shape->nodes,
+                               shape->nodes > 1 ? solver->line->nodes : &origin,
+                               shape->quasi_random};
+    chunk->status =
+        problem->set_scenarios(problem, &scenarios, &chunk->random, solver->known, chunk->error);
+    size_t slots = shape->scenarios * shape->parts;
+    memset(solver->inner_sums, 0, slots * shape->nodes * sizeof(double));
+    memset(solver->inner_squares, 0, slots * sizeof(double));
+}

@@ -1,0 +1,91 @@
+#include "nested/workings.h"
+
+#include <math.h>
+
+/* Work that a scenario costs the solver, in random draws. */
+static const double POINT_WORK = 60;
+static const double LINE_WORK = 500;
+
+static cvr_shape level_shape(const cvr_solver *solver, size_t series)
+{
+    const cvr_request *request = &solver->request;
+    cvr_shape shape = {
+        .ladder = (cvr_ladder)((series - CVR_SERIES_LEVELS) / (CVR_MAX_LEVEL + 1)),
+        .level = (int)((series - CVR_SERIES_LEVELS) % (CVR_MAX_LEVEL + 1)),
+        .nodes = 1,
+    };
+    int gamma = request->estimator == CVR_ESTIMATOR_MLMC ? (int)request->gamma : 1;
+    shape.inner = (uint64_t)fmin(0x1p62, ldexp((double)request->base_samples, gamma * shape.level));
+    shape.parts = (size_t)1 << gamma;
+    if (shape.ladder == CVR_LADDER_SMOOTHED && solver->problem->traits.direction)
+        shape.nodes = solver->problem->smoothing_nodes;
+    /* Refinement relies on the sample variance, so the adaptive ladder needs independence. */
+    shape.quasi_random =
+        shape.ladder != CVR_LADDER_ADAPTIVE && cvr_request_chooses(request, request->stratify);
+    return shape;
+}
+
+cvr_shape cvr_shape_of(const cvr_solver *solver, size_t series)
+{
+    const cvr_request *request = &solver->request;
+    bool stratify = cvr_request_chooses(request, request->stratify);
+    cvr_shape shape = {.inner = (uint64_t)solver->state.plan.pilot_samples,
+                       .parts = 2,
+                       .nodes = 1,
+                       .quasi_random = stratify};
+    if (series != CVR_SERIES_PILOT)
+        shape = level_shape(solver, series);
+    stratify &= series != CVR_SERIES_PILOT;
+
+    size_t batches = 4;
+    size_t fewest = stratify ? (shape.inner <= 1024 ? CVR_LARGEST_GROUP : 16) : 1;
+    shape.scenarios = solver->problem->max_scenarios;
+    while (shape.scenarios > fewest &&
+           shape.inner > batches * solver->problem->batch / shape.scenarios)
+        shape.scenarios /= 2;
+    shape.group = !stratify                             ? 1
+                  : shape.scenarios < CVR_LARGEST_GROUP ? shape.scenarios
+                                                        : CVR_LARGEST_GROUP;
+    return shape;
+}
+
+double cvr_inner_samples_in(const cvr_solver *solver, size_t series)
+{
+    double chunks = (double)solver->state.plan.done[series];
+    if (series == CVR_SERIES_SURVEY)
+        return chunks * (double)solver->problem->survey_samples;
+    if (series == CVR_SERIES_OFFLINE)
+        return chunks * (double)solver->problem->offline_samples;
+    if (series != CVR_SERIES_PILOT)
+        return cvr_sum_at(solver, series, CVR_LEVEL_INNER_SAMPLES);
+    cvr_shape shape = cvr_shape_of(solver, series);
+    return chunks * (double)shape.scenarios * (double)shape.inner;
+}
+
+static double work_of(const cvr_solver *solver, const cvr_shape *shape, double inner_samples)
+{
+    const cvr_traits *traits = &solver->problem->traits;
+    double scenario = traits->scenario_work + (shape->nodes > 1 ? LINE_WORK : POINT_WORK);
+    double sample = traits->sample_work + traits->node_work * (double)(shape->nodes - 1);
+    return scenario * (double)shape->scenarios + sample * inner_samples;
+}
+
+double cvr_solver_chunk_work(const cvr_solver *solver, size_t series)
+{
+    const cvr_problem *problem = solver->problem;
+    if (series == CVR_SERIES_SURVEY)
+        return problem->traits.sample_work * (double)problem->survey_samples;
+    if (series == CVR_SERIES_OFFLINE)
+        return problem->traits.offline_work;
+    cvr_shape shape = cvr_shape_of(solver, series);
+    return work_of(solver, &shape, (double)shape.scenarios * (double)shape.inner);
+}
+
+double cvr_chunk_cost(const cvr_solver *solver, size_t series)
+{
+    double chunks = (double)solver->state.plan.done[series];
+    if (series < CVR_SERIES_LEVELS || chunks == 0)
+        return cvr_solver_chunk_work(solver, series);
+    cvr_shape shape = cvr_shape_of(solver, series);
+    return work_of(solver, &shape, cvr_inner_samples_in(solver, series) / chunks);
+}

@@ -1,0 +1,196 @@
+/* Chooses each ladder's starting level and, for `auto`, the estimator. */
+#include "nested/planning.h"
+
+#include <math.h>
+
+/* Where the smoothed direction has this share of the loss's deviation, no trial is needed. */
+static const double CLEAR_SHARE = 0.3;
+
+static int64_t lesser(int64_t a, int64_t b)
+{
+    return a < b ? a : b;
+}
+
+/* Below this level inner noise swamps the loss. */
+static int64_t lowest_useful_level(const cvr_solver *solver, cvr_ladder ladder)
+{
+    const cvr_plan *plan = &solver->state.plan;
+    double wanted = plan->inner_variance / (4 * plan->spread * plan->spread);
+    int64_t level = 0;
+    while (level < solver->request.max_level - 2 &&
+           (double)cvr_shape_of(solver, cvr_series_of(ladder, level + 1)).inner <= wanted)
+        level++;
+    return level;
+}
+
+/* The bias estimate needs two corrections, and level 0 has none. */
+static void ask_for_pilot_levels(cvr_solver *solver, cvr_ladder ladder)
+{
+    cvr_plan *plan = &solver->state.plan;
+    int64_t top =
+        lesser(plan->start[ladder] > 0 ? plan->start[ladder] + 1 : 2, solver->request.max_level);
+    plan->top[ladder] = top > plan->top[ladder] ? top : plan->top[ladder];
+    for (int64_t level = plan->start[ladder]; level <= plan->top[ladder]; level++)
+        cvr_ask_for_scenarios(solver, cvr_series_of(ladder, level), cvr_pilot_scenarios(solver));
+}
+
+static void begin_study(cvr_solver *solver, cvr_ladder ladder)
+{
+    cvr_plan *plan = &solver->state.plan;
+    const cvr_request *request = &solver->request;
+    plan->top[ladder] = request->study_levels;
+    plan->lowest[ladder] = plan->start[ladder] =
+        request->start_level > 0 ? lesser(request->start_level, plan->top[ladder]) : 0;
+    for (int64_t level = plan->start[ladder]; level <= plan->top[ladder]; level++)
+        cvr_ask_for_scenarios(solver, cvr_series_of(ladder, level), (double)request->study_samples);
+    plan->stage = CVR_STAGE_SAMPLING;
+}
+
+static void begin(cvr_solver *solver, cvr_estimator estimator, bool study)
+{
+    cvr_plan *plan = &solver->state.plan;
+    plan->estimator = estimator;
+    plan->stage = CVR_STAGE_START;
+    for (cvr_ladder ladder = 0; ladder < CVR_LADDERS; ladder++) {
+        if (!cvr_ladder_in_use(solver, ladder))
+            continue;
+        if (study) {
+            begin_study(solver, ladder);
+            continue;
+        }
+        int64_t start = solver->request.start_level;
+        start = start >= 0 ? start : lowest_useful_level(solver, ladder);
+        plan->lowest[ladder] = plan->start[ladder] = plan->top[ladder] = start;
+        ask_for_pilot_levels(solver, ladder);
+    }
+}
+
+static double smoothed_share(const cvr_solver *solver)
+{
+    const cvr_traits *traits = &solver->problem->traits;
+    double cosine = 0;
+    for (size_t f = 0; traits->gradient && f < solver->problem->factors; f++)
+        cosine += traits->gradient[f] * traits->direction[f];
+    return fabs(cosine) * traits->gradient_length / solver->state.plan.spread;
+}
+
+static bool needs_trial(const cvr_solver *solver)
+{
+    return solver->request.estimator == CVR_ESTIMATOR_AUTO && solver->problem->traits.direction &&
+           solver->state.plan.regrids == 0 && smoothed_share(solver) < CLEAR_SHARE;
+}
+
+void cvr_begin_ladders(cvr_solver *solver)
+{
+    begin(solver, (cvr_estimator)solver->state.plan.estimator,
+          solver->request.study && !needs_trial(solver));
+}
+
+static double variance_times_cost(const cvr_solver *solver, const cvr_figure *figure, int64_t level,
+                                  cvr_term term)
+{
+    size_t series = cvr_series_of(figure->reading.ladder, level);
+    return cvr_level_moments(solver, series, term, figure->measure, figure->point).variance *
+           cvr_chunk_cost(solver, series) / (double)cvr_shape_of(solver, series).scenarios;
+}
+
+/* The work to reach the tolerance, if levels yet to come follow the trend of the last two. */
+static double forecast(const cvr_solver *solver, const cvr_figure *figure)
+{
+    const cvr_reading *reading = &figure->reading;
+    size_t base = cvr_series_of(reading->ladder, reading->start);
+    double total = 0;
+    double term = 0;
+    for (size_t l = 0; l < reading->level_count; l++) {
+        term = sqrt(reading->variances[l] * cvr_chunk_cost(solver, base + l));
+        total += term;
+    }
+    int64_t top = reading->start + (int64_t)reading->level_count - 1;
+    double before =
+        top > reading->start ? variance_times_cost(solver, figure, top - 1, CVR_CORRECTION) : 0;
+    double growth =
+        before > 0 ? sqrt(variance_times_cost(solver, figure, top, CVR_CORRECTION) / before) : 1;
+    for (double bias = reading->bias; bias > figure->allowed / 2 && top++ < CVR_MAX_LEVEL;) {
+        term *= fmin(1.2, fmax(0.7, growth));
+        total += term;
+        bias /= 2;
+    }
+    return total * total / (figure->allowed * figure->allowed);
+}
+
+/* NULL if the ladder is not in use. */
+static const cvr_figure *hardest_on(const cvr_solver *solver, const cvr_figure_set *figures,
+                                    cvr_ladder ladder)
+{
+    const cvr_figure *hardest = NULL;
+    for (const cvr_figure *figure = figures->items; figure < figures->items + figures->count;
+         figure++)
+        if (figure->reading.ladder == ladder &&
+            (!hardest || forecast(solver, figure) > forecast(solver, hardest)))
+            hardest = figure;
+    return hardest;
+}
+
+static bool should_start_higher(const cvr_solver *solver, const cvr_figure *figure)
+{
+    const cvr_request *request = &solver->request;
+    int64_t start = figure->reading.start;
+    if (request->start_level >= 0 || request->estimator == CVR_ESTIMATOR_NESTED_MC ||
+        start + 2 > request->max_level)
+        return false;
+    /* Noise in the ratio must not walk the start up to where every scenario is dear. */
+    const cvr_plan *plan = &solver->state.plan;
+    double samples =
+        (double)cvr_shape_of(solver, cvr_series_of(figure->reading.ladder, start)).inner;
+    if (plan->inner_variance / samples < 1e-3 * plan->spread * plan->spread)
+        return false;
+    return cvr_start_ratio(variance_times_cost(solver, figure, start, CVR_FINE),
+                           variance_times_cost(solver, figure, start + 1, CVR_CORRECTION),
+                           variance_times_cost(solver, figure, start + 1, CVR_FINE)) > 1;
+}
+
+static void commit(cvr_solver *solver)
+{
+    cvr_plan *plan = &solver->state.plan;
+    if (solver->request.study) {
+        cvr_retire(solver, CVR_SERIES_LEVELS);
+        begin(solver, (cvr_estimator)plan->estimator, true);
+        return;
+    }
+    plan->stage = CVR_STAGE_SAMPLING;
+    for (cvr_ladder ladder = 0; ladder < CVR_LADDERS; ladder++) {
+        size_t base = cvr_series_of(ladder, plan->start[ladder]);
+        if (plan->estimator == CVR_ESTIMATOR_NESTED_MC)
+            plan->start[ladder] = plan->top[ladder];
+        else
+            plan->coupled[base] = plan->done[base];
+    }
+}
+
+void cvr_plan_start(cvr_solver *solver)
+{
+    cvr_plan *plan = &solver->state.plan;
+    cvr_figure_set figures;
+    cvr_find_figures(solver, &figures);
+    double work = 0;
+    bool moved = false;
+    for (cvr_ladder ladder = 0; ladder < CVR_LADDERS; ladder++) {
+        const cvr_figure *hardest = hardest_on(solver, &figures, ladder);
+        work += hardest ? forecast(solver, hardest) : 0;
+        if (hardest && should_start_higher(solver, hardest)) {
+            plan->start[ladder]++;
+            ask_for_pilot_levels(solver, ladder);
+            moved = true;
+        }
+    }
+    if (moved)
+        return;
+    if (needs_trial(solver) && plan->estimator == CVR_ESTIMATOR_SMOOTHED) {
+        plan->smoothed_work = work;
+        begin(solver, CVR_ESTIMATOR_ADAPTIVE, false);
+        return;
+    }
+    if (needs_trial(solver) && plan->smoothed_work <= work)
+        plan->estimator = CVR_ESTIMATOR_SMOOTHED;
+    commit(solver);
+}
