@@ -13,4 +13,13 @@ cvarisk_status cvr_cva_problem(const cvr_case *book, cvr_isa isa, cvr_problem **
 void cvr_cva_results(const cvr_case *book, const cvr_solver *solver, cvr_arena *arena,
                      cvarisk_results *results);
 
+/* The problem's statistics: today's two totals, then each counterparty's CVA. */
+enum { CVR_TOTAL_CVA, CVR_TOTAL_DVA, CVR_FIRST_COUNTERPARTY };
+
+typedef struct {
+    cvr_problem *(*create)(const cvr_case *book); /* NULL if memory ran out */
+} cvr_cva_kernels;
+
+CVR_DECLARE_FOR_ISAS(cvr_cva_kernels, cvr_cva_kernels);
+
 #endif

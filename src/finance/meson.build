@@ -1,4 +1,3 @@
-sources += files('correlation.c')
 # To add a model or a payoff, write its file in models/ or payoffs/ and name it here.
 kinds = {
   'model': [
@@ -21,5 +20,10 @@ foreach kind, names : kinds
   kernel_arguments += '-DCVR_@0@_FILES=@1@'.format(kind.to_upper(), ''.join(listed))
 endforeach
 
-sources += files('catalogue.c')
+sources += files('catalogue.c', 'contract.c', 'correlation.c', 'credit.c', 'cva.c', 'drivers.c',
+  'lottery.c', 'portfolio.c', 'route.c')
 kernel_sources += files('kinds.c')
+foreach name : ['batch', 'cva_problem', 'exposure', 'inner', 'level_queues', 'noise', 'offline',
+                'paths', 'scenarios', 'survey', 'valuation']
+  kernel_sources += files('kernels' / name + '.c')
+endforeach

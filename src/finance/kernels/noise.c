@@ -1,0 +1,70 @@
+#include "finance/kernels/noise.h"
+
+enum { POOL = 4 * CVR_RANDOM_GROUP, LEAST_CAPACITY = 1024 };
+
+noise_source make_noise_source(size_t width, size_t most_movers, cvr_arena *arena)
+{
+    size_t capacity = 2 * width * most_movers; /* a coarse step needs two fine ones */
+    if (capacity < LEAST_CAPACITY)
+        capacity = LEAST_CAPACITY;
+    return (noise_source){
+        .capacity = capacity,
+        .independent = CVR_NEW(arena, double, capacity + CVR_RANDOM_GROUP),
+        .correlated = CVR_NEW(arena, double, capacity + LANES),
+        .pool = CVR_NEW(arena, double, POOL),
+    };
+}
+
+void restart_noise(noise_source *noise, cvr_random *random)
+{
+    noise->random = random;
+    noise->lead = NULL;
+    noise->pool_used = POOL;
+}
+
+static double *from_pool(noise_source *noise, size_t count)
+{
+    if (noise->pool_used + count > POOL) {
+        size_t fresh = noise->pool_used / CVR_RANDOM_GROUP * CVR_RANDOM_GROUP;
+        memmove(noise->pool, noise->pool + fresh, (POOL - fresh) * sizeof *noise->pool);
+        cvr_normals(noise->random, noise->pool + POOL - fresh, fresh);
+        noise->pool_used -= fresh;
+    }
+    noise->pool_used += count;
+    return noise->pool + noise->pool_used - count;
+}
+
+double *independent_normals(noise_source *noise, const cvr_route *route, size_t steps, size_t lanes)
+{
+    size_t count = steps * route->factors * lanes;
+    size_t given = noise->lead ? lanes : 0;
+    size_t groups = (count - given + CVR_RANDOM_GROUP - 1) / CVR_RANDOM_GROUP;
+    if (!given && count % CVR_RANDOM_GROUP && count <= POOL - CVR_RANDOM_GROUP)
+        return from_pool(noise, count);
+    if (given)
+        copy_column(noise->independent, noise->lead, lanes);
+    noise->lead = NULL;
+    cvr_normals(noise->random, noise->independent + given, groups * CVR_RANDOM_GROUP);
+    return noise->independent;
+}
+
+const double *correlate(noise_source *noise, const cvr_route *route, const double *independent,
+                        size_t steps, size_t lanes)
+{
+    if (route->mover_count == 1)
+        return independent;
+    double *out = noise->correlated;
+    for (size_t s = 0; s < steps; s++, independent += route->factors * lanes) {
+        for (size_t m = 0; m < route->mover_count; m++, out += lanes) {
+            const cvr_mover *mover = &route->movers[m];
+            for (size_t i = 0; i < lanes; i += LANES) {
+                vec sum = {0};
+                for (size_t t = 0; t < mover->term_count; t++)
+                    sum += mover->terms[t].weight *
+                           load(independent + mover->terms[t].factor * lanes + i);
+                store(out + i, sum);
+            }
+        }
+    }
+    return noise->correlated;
+}

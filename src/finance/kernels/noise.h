@@ -1,0 +1,31 @@
+/* The correlated normals that move a route's assets. */
+#ifndef CVR_FINANCE_KERNELS_NOISE_H
+#define CVR_FINANCE_KERNELS_NOISE_H
+
+#include "finance/kernels/columns.h"
+#include "finance/route.h"
+#include "simd/random.h"
+
+typedef struct {
+    cvr_random *random;
+    const double *lead; /* if set, stands in for the next first normal of each lane */
+    size_t capacity;
+    double *independent;
+    double *correlated;
+    double *pool; /* serves small requests, so that they waste no part of a group */
+    size_t pool_used;
+} noise_source;
+
+noise_source make_noise_source(size_t width, size_t most_movers, cvr_arena *arena)
+    PER_ISA(make_noise_source);
+void restart_noise(noise_source *noise, cvr_random *random) PER_ISA(restart_noise);
+
+/* [steps][route->factors][lanes], for at most capacity / (movers * lanes) steps. */
+double *independent_normals(noise_source *noise, const cvr_route *route, size_t steps, size_t lanes)
+    PER_ISA(independent_normals);
+
+/* From those to [steps][route->mover_count][lanes]. */
+const double *correlate(noise_source *noise, const cvr_route *route, const double *independent,
+                        size_t steps, size_t lanes) PER_ISA(correlate);
+
+#endif

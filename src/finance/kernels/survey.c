@@ -1,0 +1,275 @@
+/* A first look at the book. It settles how often to draw each leg and each path level, finds the
+ * loss's gradient, and sizes the biases that no level removes. */
+#include "finance/kernels/cva_problem.h"
+
+/* Means over the survey. Each driver's slope follows them, then each leg's moments. */
+enum {
+    SHALLOW_NOISE, /* an inner sample's square, from path level 0 and from the levels above */
+    DEEP_NOISE,
+    BASELINE,
+    PATH_CORRECTIONS, /* the baseline's, in size, summed over the levels */
+    PAYOFF_CORRECTIONS,
+    SCENARIO_MOVES,
+    SCENARIO_MISSES,
+    TOTALS
+};
+enum { INNER_SQUARE, BASELINE_SQUARE, DELTA_SQUARE, LEG_MOMENTS };
+
+enum { SURVEY_CHUNKS = 8, SURVEY_SCENARIOS = 64 };
+
+/* Every leg keeps this much of the share that its size gives it, in case the survey saw nothing. */
+static const double DEFENSIVE_SHARE = 0.15;
+
+static size_t driver_count(const cva_problem *self)
+{
+    return self->portfolio.book->asset_count + self->portfolio.book->party_count;
+}
+
+static size_t moments_of(const cva_problem *self, const cvr_leg *leg)
+{
+    return TOTALS + driver_count(self) + LEG_MOMENTS * (size_t)(leg - self->portfolio.legs);
+}
+
+static void survey_deltas(const cva_problem *self, const tile *samples, double weight,
+                          double square_weight, double *means)
+{
+    const cvr_case *book = self->portfolio.book;
+    const cvr_leg *leg = samples->leg;
+    for (size_t c = 0; c < leg->contract->asset_count; c++) {
+        const double *deltas = samples->deltas + c * self->sampler.engine.stride;
+        size_t asset = leg->contract->origins[c];
+        double move = book->assets[asset].vol * sqrt(book->horizon);
+        means[TOTALS + asset] +=
+            leg->loss_sign * weight * move * column_sum(deltas, samples->lanes);
+        means[moments_of(self, leg) + DELTA_SQUARE] +=
+            square_weight * move * move * dot(deltas, deltas, samples->lanes);
+    }
+}
+
+static void survey_baseline(const cva_problem *self, const tile *samples, double weight,
+                            double *means)
+{
+    const cvr_leg *leg = samples->leg;
+    double sum = column_sum(samples->baseline, samples->lanes);
+    means[BASELINE] += weight * sum;
+    for (size_t i = 0; samples->level > 0 && i < samples->lanes; i++)
+        means[PATH_CORRECTIONS] += weight * fabs(samples->baseline[i]);
+    if (samples->level == 0)
+        means[PAYOFF_CORRECTIONS] +=
+            weight * self->sampler.chances[0] * self->sampler.valuation.corrections;
+    /* At X = 1, g rises with the log of X by 1 - the hazard. */
+    double slope = sum - dot(samples->baseline, samples->hazards, samples->lanes);
+    if (!leg->early)
+        means[TOTALS + self->portfolio.book->asset_count + leg->party] +=
+            leg->loss_sign * weight * self->portfolio.obligors[leg->party].shock * slope;
+}
+
+static void survey_tile(cva_problem *self, tile *samples, const uint32_t *members, double weight,
+                        double *means)
+{
+    (void)members;
+    const cvr_leg *leg = samples->leg;
+    bool in_loss = leg->curves != NULL;
+    samples->with_deltas = in_loss && samples->level == 0;
+    if (!in_loss)
+        samples->scenario_states = NULL;
+    self->sampler.valuation.corrections = 0;
+    sample_exposures(&self->sampler, samples);
+
+    double mean_weight = weight / (double)self->problem.batch;
+    double chance = cvr_lottery_chance(&self->offline_legs, (size_t)(leg - self->portfolio.legs));
+    double square_weight = mean_weight * weight * chance; /* as if it were the only leg */
+    double *moments = means + moments_of(self, leg);
+    survey_baseline(self, samples, mean_weight, means);
+    moments[BASELINE_SQUARE] +=
+        square_weight * dot(samples->baseline, samples->baseline, samples->lanes);
+    if (samples->with_deltas)
+        survey_deltas(self, samples, mean_weight, square_weight, means);
+    if (!in_loss)
+        return;
+    subtract_controls(self, samples);
+    for (size_t i = 0; i < samples->lanes; i += LANES)
+        add_to(samples->in_scenario + i, -load(samples->baseline + i));
+    double square = square_weight * dot(samples->in_scenario, samples->in_scenario, samples->lanes);
+    moments[INNER_SQUARE] += square;
+    if (leg->contract->has_levels)
+        means[samples->level > 0 ? DEEP_NOISE : SHALLOW_NOISE] += square / chance;
+}
+
+static cvarisk_status survey(cvr_problem *problem, cvr_random *random, double *means,
+                             cvr_error *error)
+{
+    (void)error;
+    cva_problem *self = (cva_problem *)problem;
+    memset(means, 0, problem->survey_size * sizeof *means);
+    cvr_normals(random, self->survey_normals, SURVEY_SCENARIOS * problem->factors);
+    cvr_scenarios scenarios = {SURVEY_SCENARIOS, self->survey_normals, .node_count = 1};
+    draw_scenarios(self, &scenarios, random, means + SCENARIO_MOVES);
+
+    batch_order order = {&self->offline_legs, problem->batch, false, true, survey_tile, means};
+    cvr_uniforms(random, self->samples.choices, order.count);
+    for (uint32_t i = 0; i < order.count; i++)
+        self->samples.scenarios[i] = i % SURVEY_SCENARIOS;
+    self->sampler.valuation.measures_corrections = true;
+    run_batch(self, &order, random);
+    self->sampler.valuation.measures_corrections = false;
+    return CVARISK_OK;
+}
+
+static double leg_work(const cva_problem *self, const cvr_leg *leg)
+{
+    const double overhead = 8;
+    const double price_work = 8;
+    const cvr_contract *contract = leg->contract;
+    const valuer *valuation = &self->sampler.valuation;
+    double payoff_cost = cvr_level_law_cost(&valuation->law);
+    double nested = contract->to_default.work;
+    for (const cvr_group *g = contract->groups; g < contract->groups + contract->group_count; g++)
+        nested += (double)valuation->payoff_samples * g->route.work *
+                  (g->route.refines ? payoff_cost : 1);
+    nested += price_work * (double)contract->priced_count / 2;
+    double levels = contract->has_levels ? cvr_level_law_cost(&self->path_law) : 1;
+    double branches = contract->collateralised ? 2 : 1;
+    return overhead + contract->to_horizon.work + branches * levels * nested;
+}
+
+/* Shares in proportion to noise over the root of work are the best. Returns the mean work. */
+static double weigh_legs(cva_problem *self, cvr_lottery *lottery, double *noise)
+{
+    const cvr_leg *legs = self->portfolio.legs;
+    double total_size = 0;
+    double total_noise = 0;
+    for (size_t i = 0; i < lottery->count; i++) {
+        noise[i] /= sqrt(leg_work(self, &legs[i]));
+        total_noise += noise[i];
+        total_size += legs[i].size;
+    }
+    double work = 0;
+    for (size_t i = 0; i < lottery->count; i++) {
+        double by_size = legs[i].size / total_size;
+        double by_noise = total_noise > 0 ? noise[i] / total_noise : by_size;
+        noise[i] = DEFENSIVE_SHARE * by_size + (1 - DEFENSIVE_SHARE) * by_noise;
+        work += noise[i] * leg_work(self, &legs[i]);
+    }
+    cvr_lottery_weigh(lottery, noise);
+    return work;
+}
+
+/* A leg's noise in the known part of a tail scenario. On a late leg the baseline cancels against
+ * today's value, except for what the spread's move leaves; today's value itself needs a little. */
+static double offline_noise(const cva_problem *self, const cvr_leg *leg, const double *moments)
+{
+    double left = fabs(leg->loss_sign);
+    if (!leg->early)
+        left *=
+            CVR_PROBE_DISTANCE * self->portfolio.obligors[leg->party].shock + leg->hazard_before;
+    left += 0.02;
+    return sqrt(left * left * moments[BASELINE_SQUARE] + 2 * moments[DELTA_SQUARE]);
+}
+
+static void tune_legs(cva_problem *self, const double *means)
+{
+    const cvr_portfolio *portfolio = &self->portfolio;
+    cvr_traits *traits = &self->problem.traits;
+    double *noise = self->workspace;
+    for (size_t i = 0; i < portfolio->loss_leg_count; i++)
+        noise[i] = sqrt(means[moments_of(self, &portfolio->legs[i]) + INNER_SQUARE]);
+    traits->sample_work = weigh_legs(self, &self->inner_legs, noise);
+    for (size_t i = 0; i < portfolio->leg_count; i++)
+        noise[i] =
+            offline_noise(self, &portfolio->legs[i], means + moments_of(self, &portfolio->legs[i]));
+    double sample_work =
+        weigh_legs(self, &self->offline_legs, noise) + traits->node_work * (double)self->nodes;
+    traits->offline_work = sample_work * (double)self->problem.offline_samples +
+                           20 * (double)self->problem.offline_size;
+}
+
+/* Splits samples between path level 0 and the rest by their noise and their cost. */
+static void tune_path_levels(cva_problem *self, const double *means)
+{
+    if (!self->tunes || means[SHALLOW_NOISE] <= 0)
+        return;
+    double share = self->path_law.at_least[1];
+    double deep_cost = (cvr_level_law_cost(&self->path_law) - (1 - share)) / share;
+    double odds =
+        sqrt(means[DEEP_NOISE] * share / (means[SHALLOW_NOISE] * (1 - share) * deep_cost));
+    /* Rarer corrections would be larger, and make the means of few samples far from normal. */
+    double best = fmin(0.5, fmax(1.0 / 32, odds / (1 + odds)));
+    self->path_law = cvr_level_law_make(best, self->path_decay, self->path_law.cap);
+}
+
+/* Returns the length that it had. */
+static double normalise(double *vector, size_t count)
+{
+    double length = sqrt(dot(vector, vector, count));
+    for (size_t i = 0; length > 0 && i < count; i++)
+        vector[i] /= length;
+    return length;
+}
+
+static void tune_directions(cva_problem *self, const double *slopes)
+{
+    const cvr_drivers *drivers = &self->portfolio.drivers;
+    cvr_traits *traits = &self->problem.traits;
+    cvr_factor_gradient(drivers, slopes, self->gradient);
+    for (size_t f = 0; f < drivers->factors; f++)
+        self->direction[f] = f < drivers->linked.asset_rank ? 0 : self->gradient[f];
+    traits->gradient_length = normalise(self->gradient, drivers->factors);
+    traits->gradient = traits->gradient_length > 0 ? self->gradient : NULL;
+    bool moves_spreads = normalise(self->direction, drivers->factors) > 0;
+    bool smooth = moves_spreads && self->portfolio.book->sampling.change_of_measure;
+    traits->direction = smooth ? self->direction : NULL;
+    cvr_party_drivers(drivers, self->direction, self->party_direction, 1);
+}
+
+/* Corrections at least halve from level to level, so those past a cap add up to no more than the
+ * last one before it. */
+static double bias_past_cap(double corrections, int cap)
+{
+    return corrections / (ldexp(1, cap) - 1);
+}
+
+static double relative_bias(const cva_problem *self, const double *means)
+{
+    double bias = self->curve_error;
+    if (means[BASELINE] > 0)
+        bias += (bias_past_cap(means[PATH_CORRECTIONS], self->path_law.cap) +
+                 bias_past_cap(means[PAYOFF_CORRECTIONS], self->sampler.valuation.law.cap)) /
+                means[BASELINE];
+    if (means[SCENARIO_MOVES] > 0)
+        bias += sqrt(means[SCENARIO_MISSES] / means[SCENARIO_MOVES]);
+    return bias;
+}
+
+static void tune(cvr_problem *problem, const double *means)
+{
+    cva_problem *self = (cva_problem *)problem;
+    tune_path_levels(self, means);
+    tune_legs(self, means);
+    tune_directions(self, means + TOTALS);
+    place_probes(self);
+    problem->traits.relative_bias = relative_bias(self, means);
+}
+
+double prepare_legs(cva_problem *self)
+{
+    const cvr_portfolio *portfolio = &self->portfolio;
+    self->inner_legs = cvr_lottery_make(portfolio->loss_leg_count, &self->arena);
+    self->offline_legs = cvr_lottery_make(portfolio->leg_count, &self->arena);
+    self->workspace = CVR_NEW(&self->arena, double, portfolio->leg_count + driver_count(self));
+    return self->arena.failed ? 0 : weigh_legs(self, &self->offline_legs, self->workspace);
+}
+
+void prepare_survey(cva_problem *self)
+{
+    cvr_problem *problem = &self->problem;
+    problem->survey_size = moments_of(self, self->portfolio.legs + self->portfolio.leg_count);
+    problem->survey_chunks = SURVEY_CHUNKS;
+    problem->survey_samples = problem->batch;
+    problem->survey = survey;
+    problem->tune = tune;
+    self->survey_normals = CVR_NEW(&self->arena, double, SURVEY_SCENARIOS * problem->factors);
+    self->gradient = CVR_NEW(&self->arena, double, problem->factors);
+    self->direction = CVR_NEW(&self->arena, double, problem->factors);
+    self->party_direction = CVR_NEW(&self->arena, double, self->portfolio.book->party_count);
+}
