@@ -55,8 +55,16 @@ core = static_library('core', sources,
 core_dependency = declare_dependency(
   link_with: core, dependencies: libraries, include_directories: includes)
 
-executable('cvarisk', program_sources, dependencies: core_dependency, build_by_default: false)
+executable('cvarisk', program_sources, dependencies: core_dependency, install: true)
 shared_library('cvarisk', link_whole: core, dependencies: libraries,
-  version: meson.project_version(), build_by_default: false)
+  version: meson.project_version(), install: true)
+install_subdir('include/cvarisk', install_dir: get_option('includedir'))
+install_subdir('jobs', install_dir: get_option('datadir') / 'cvarisk')
+
+# The header needs MPI. The run path spares a user of a private prefix from setting LD_LIBRARY_PATH.
+import('pkgconfig').generate(
+  name: 'cvarisk',
+  description: 'CVA risk by nested multilevel Monte Carlo',
+  libraries: ['-L${libdir}', '-lcvarisk', '-Wl,-rpath,${libdir}', mpi])
 
 subdir('tests')
