@@ -1,0 +1,81 @@
+from dataclasses import replace
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+import pytest
+
+import cvarisk
+
+
+def lines(axes):
+    return {line.get_label(): line.get_xydata() for line in axes.lines}
+
+
+def slope(points):
+    return np.polyfit(*np.log(points).T, 1)[0]
+
+
+def test_the_tail_is_drawn_with_its_band_and_var(book):
+    (axes,) = cvarisk.plot_tail(book, errors=3).axes
+    tail = book.tail.query("probability > 0")
+    np.testing.assert_array_equal(lines(axes)["estimate"].T, [tail.index, tail["probability"]])
+    np.testing.assert_allclose(lines(axes)["VaR"].T, [book.var["estimate"], [0.025, 0.01]])
+
+    loss = tail.index[tail["probability"] < 0.2][0]
+    outline = axes.collections[0].get_paths()[0].vertices
+    edges = np.unique(outline[outline[:, 0] == loss, 1])
+    chance, error = tail.loc[loss]
+    np.testing.assert_allclose(edges, [chance - 3 * error, chance + 3 * error])
+
+
+def test_a_plot_goes_on_the_given_axes_and_says_if_the_run_did_not_converge(book):
+    figure, (left, right) = plt.subplots(1, 2)
+    assert cvarisk.plot_tail(replace(book, status="stopped"), right) is figure
+    assert not left.lines
+    assert right.get_title("right") == "stopped run"
+
+
+def test_a_run_without_a_tail_says_how_to_get_one(studies):
+    with pytest.raises(ValueError, match="estimator=smoothed"):
+        cvarisk.plot_tail(studies[0])
+
+
+def test_each_panel_of_the_levels_shows_its_column(studies):
+    figure = cvarisk.plot_levels(studies)
+    panels = [("cost", 0, 4), ("variance", 1, 4), ("kurtosis", 1, 4), ("start_ratio", 0, 3)]
+    for axes, (column, first, end) in zip(figure.axes, panels, strict=True):
+        for line, study in zip(axes.lines, studies, strict=False):
+            wanted = study.levels[column].iloc[first:end]
+            np.testing.assert_array_equal(line.get_xydata().T, [range(first, end), wanted])
+    assert list(lines(figure.axes[0])) == ["adaptive", "mlmc, gamma 2"]
+
+    for label, fall in ((r"$2^{-\ell/2}$", 2), (r"$2^{-\ell}$", 4)):
+        (_, high), (_, low) = lines(figure.axes[1])[label]
+        assert high / low == pytest.approx(fall)
+
+
+def test_the_levels_of_one_ordinary_run_plot_under_a_label(book):
+    single = replace(book, levels=book.levels.iloc[:1])
+    assert list(lines(cvarisk.plot_levels(single).axes[0])) == ["smoothed"]
+    assert list(lines(cvarisk.plot_levels({"mine": book}).axes[0])) == ["mine"]
+
+
+def test_work_is_averaged_over_seeds_beside_the_guides(book):
+    def run(estimator, tolerance, work):
+        facts = {"estimator": estimator, "tolerance": tolerance, "work": work}
+        probability = pd.DataFrame({"estimate": [1.0], "error": [tolerance]})
+        return replace(book, run=book.run | facts, probability=probability)
+
+    runs = [
+        run(estimator, tolerance, luck * tolerance**-3)
+        for estimator in ("nested_mc", "mlmc", "adaptive")
+        for tolerance in (0.1, 0.01)
+        for luck in (1, 4)
+    ]
+    drawn = lines(cvarisk.plot_work(runs).axes[0])
+    np.testing.assert_allclose(drawn["mlmc, gamma 1"], [(0.01, 200), (0.1, 20)])
+    assert slope(drawn[r"$\varepsilon^{-5}$"]) == pytest.approx(-3)
+    assert slope(drawn[r"$\varepsilon^{-5/2}$"]) == pytest.approx(-0.5)
+    guide = drawn[r"$\varepsilon^{-2}\log^2\varepsilon$"]
+    np.testing.assert_allclose(guide[[0, -1], 1], [200, 50])
