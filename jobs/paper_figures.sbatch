@@ -1,0 +1,21 @@
+#!/bin/bash
+# The long version of the paper's two figures. From the top of the checkout, after pip install .:
+#
+#   sbatch jobs/paper_figures.sbatch
+#   scripts/paper_figures.py --long --draw    # when every task has ended
+#
+# If a task runs out of time, submit it again: it goes on from its checkpoint.
+#
+#SBATCH --job-name=cvarisk-figures
+#SBATCH --array=0-15
+#SBATCH --ntasks=8
+#SBATCH --time=04:00:00
+#SBATCH --output=%x-%A_%a.log
+set -euo pipefail
+
+# As many as the array above has, even if only some of its tasks are submitted.
+shares=16
+
+exec "${PYTHON:-python3}" scripts/paper_figures.py --long \
+    --share "$SLURM_ARRAY_TASK_ID" "$shares" \
+    --program "srun --mpi=pmix ${CVARISK:-build/cvarisk}" "$@"
