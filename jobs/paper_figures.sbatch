@@ -10,7 +10,7 @@
 #SBATCH --array=0-15
 #SBATCH --ntasks=8
 #SBATCH --time=04:00:00
-#SBATCH --output=%x-%A_%a.log
+#SBATCH --output=%x-%A-%a.log
 set -euo pipefail
 
 # As many as the array above has, even if only some of its tasks are submitted.
