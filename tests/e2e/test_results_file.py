@@ -115,7 +115,7 @@ def test_a_file_with_notes_added_can_be_resumed(files, tmp_path):
     with h5py.File(path, "r+") as file:
         file.attrs["note"] = "for the board"
     before = harness.read_results(path)
-    after = harness.solve("book", path, RUNS["book"][1] | {"method.tolerance": 0.005}, "--resume")
+    after = harness.solve("book", path, RUNS["book"][1] | {"method.tolerance": 0.002}, "--resume")
     assert after.run["inner_samples"] > before.run["inner_samples"]
 
 
