@@ -1,9 +1,11 @@
 """Drives the built program as a user would, and reads what it wrote."""
 
+import atexit
 import json
 import os
 import signal
 import subprocess
+import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
@@ -26,6 +28,11 @@ MPI_ENVIRONMENT = {
     "OMPI_MCA_pml": "ob1",
 }
 
+# Open MPI removes its session folder as a run ends, which breaks another that is starting in the
+# same one. So each gets its own, in here.
+_SESSIONS = tempfile.TemporaryDirectory(prefix="mpi-", ignore_cleanup_errors=True)
+atexit.register(_SESSIONS.cleanup)
+
 # Only there to end a hang: no test comes near it.
 TIMEOUT = 600
 
@@ -34,9 +41,10 @@ def start(*arguments, ranks=None, program=PROGRAM, env=None, **options):
     """Starts the program in a process group of its own: alone, or under mpirun given ranks."""
     launcher = ["mpirun", "--bind-to", "none", "-n", ranks] if ranks else []
     streams = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    session = {"OMPI_MCA_orte_tmpdir_base": tempfile.mkdtemp(dir=_SESSIONS.name)}
     return subprocess.Popen(
         [str(word) for word in (*launcher, program, *arguments)],
-        env=os.environ | MPI_ENVIRONMENT | (env or {}),
+        env=os.environ | MPI_ENVIRONMENT | session | (env or {}),
         text=True,
         start_new_session=True,
         **(streams | options),
