@@ -56,7 +56,7 @@ core_dependency = declare_dependency(
   link_with: core, dependencies: libraries, include_directories: includes)
 
 executable('cvarisk', program_sources, dependencies: core_dependency, install: true)
-shared_library('cvarisk', link_whole: core, dependencies: libraries,
+library = shared_library('cvarisk', link_whole: core, dependencies: libraries,
   version: meson.project_version(), install: true)
 install_subdir('include/cvarisk', install_dir: get_option('includedir'))
 install_subdir('jobs', install_dir: get_option('datadir') / 'cvarisk')
@@ -67,4 +67,5 @@ import('pkgconfig').generate(
   description: 'CVA risk by nested multilevel Monte Carlo',
   libraries: ['-L${libdir}', '-lcvarisk', '-Wl,-rpath,${libdir}', mpi])
 
+subdir('examples')
 subdir('tests')
