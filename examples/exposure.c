@@ -17,9 +17,8 @@ static const double HORIZON = 0.5, EXPOSURE_DATE = 1, MATURITY = 1.5;
 
 enum { PAYOFF, STOCK, X_SIZE };
 
-static double milstein_growth(double dt, double normal)
+static double milstein_growth(double dt, double dw)
 {
-    double dw = sqrt(dt) * normal;
     return 1 + RATE * dt + VOL * dw + VOL * VOL / 2 * (dw * dw - dt);
 }
 
@@ -41,8 +40,9 @@ static const char *start_y(const cvarisk_batch *batch, double *y)
 static const char *step_y(const cvarisk_batch *batch, double *y)
 {
     double dt = (EXPOSURE_DATE - HORIZON) / (double)batch->steps;
+    double root_dt = sqrt(dt);
     for (size_t i = 0; i < batch->count; i++)
-        y[i] *= milstein_growth(dt, batch->normals[i]);
+        y[i] *= milstein_growth(dt, root_dt * batch->normals[i]);
     return NULL;
 }
 
@@ -57,9 +57,10 @@ static const char *step_x(const cvarisk_batch *batch, double *x)
 {
     const double left = MATURITY - EXPOSURE_DATE;
     double dt = left / (double)batch->steps;
+    double root_dt = sqrt(dt);
     for (size_t i = 0; i < batch->count; i++) {
         double *row = x + i * X_SIZE;
-        row[STOCK] *= milstein_growth(dt, batch->normals[i]);
+        row[STOCK] *= milstein_growth(dt, root_dt * batch->normals[i]);
         row[PAYOFF] = exp(-RATE * left) * (row[STOCK] - STRIKE);
     }
     return NULL;

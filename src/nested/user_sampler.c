@@ -152,8 +152,11 @@ static cvarisk_status add_payoffs(cvr_user_sampler *sampler, payoff_batch batch,
 {
     uint32_t *owners = sampler->owners;
     double *payoffs = sampler->payoffs;
-    for (size_t i = 0; i < batch.count; i++)
-        owners[i] = (uint32_t)((batch.first + i) / batch.each);
+    uint32_t owner = (uint32_t)(batch.first / batch.each);
+    for (size_t i = 0; i < batch.count; i++) {
+        owner += batch.first + i == (owner + 1) * batch.each;
+        owners[i] = owner;
+    }
 
     cvr_random replay = *random;
     cvarisk_status status =

@@ -18,25 +18,25 @@ void cvr_user_reserve(cvr_user_variable *variable, cvr_arena *arena, size_t rows
 void cvr_user_deal(cvr_user_variable *variable, size_t count, cvr_random *random)
 {
     const cvr_level_law *law = &variable->law;
-    size_t *starts = variable->starts;
-    if (law->cap == 0) {
-        for (uint32_t row = 0; row < count; row++)
-            variable->order[row] = row;
-        starts[1] = count;
-        return;
-    }
-
-    double *uniforms = variable->normals;
-    cvr_uniforms(random, uniforms, count);
-    size_t next[CVR_DEEPEST_LEVEL + 1] = {0};
-    for (size_t row = 0; row < count; row++)
-        next[cvr_level_draw(law, uniforms[row])]++;
-    for (int level = 0; level <= law->cap; level++) {
-        starts[level + 1] = starts[level] + next[level];
-        next[level] = starts[level];
-    }
+    uint32_t *order = variable->order;
     for (uint32_t row = 0; row < count; row++)
-        variable->order[next[cvr_level_draw(law, uniforms[row])]++] = row;
+        order[row] = row;
+    double *uniforms = variable->normals;
+    if (law->cap > 0)
+        cvr_uniforms(random, uniforms, count);
+
+    /* Each pass moves a level's rows to the front of those left, with no branch to mispredict. */
+    size_t end = 0;
+    for (int level = 0; level < law->cap; level++) {
+        for (size_t i = end; i < count; i++) {
+            uint32_t row = order[i];
+            order[i] = order[end];
+            order[end] = row;
+            end += uniforms[row] >= law->at_least[level + 1];
+        }
+        variable->starts[level + 1] = end;
+    }
+    variable->starts[law->cap + 1] = count;
 }
 
 cvarisk_status cvr_user_call(const cvarisk_nested *nested, const char *name,
