@@ -3,9 +3,10 @@
 #include <string.h>
 #include <yaml.h>
 
-typedef struct {
+typedef struct anchor {
     const char *name;
     const cvr_node *node;
+    const struct anchor *older;
 } anchor;
 
 /* The tree is built from libyaml's events, not by its loader, so that each limit stops the parser
@@ -17,7 +18,7 @@ typedef struct {
     bool counts_lines;
     yaml_parser_t parser;
     yaml_event_t event;
-    anchor *anchors;
+    const anchor *newest_anchor;
     size_t anchor_count;
     size_t aliased_values;
 } builder;
@@ -103,9 +104,9 @@ static cvr_node *copy_tree(builder *build, const cvr_node *original, int depth)
 static cvr_node *read_alias(builder *build, int depth)
 {
     const char *name = (const char *)build->event.data.alias.anchor;
-    for (size_t i = build->anchor_count; i-- > 0;)
-        if (strcmp(build->anchors[i].name, name) == 0)
-            return copy_tree(build, build->anchors[i].node, depth);
+    for (const anchor *known = build->newest_anchor; known; known = known->older)
+        if (strcmp(known->name, name) == 0)
+            return copy_tree(build, known->node, depth);
     cvr_report(build->reader, here(build), "the alias *%.60s follows no complete anchor", name);
     return NULL;
 }
@@ -113,17 +114,18 @@ static cvr_node *read_alias(builder *build, int depth)
 /* Anchors keep the node as it is now, before a merge or a key changes it. */
 static bool remember(builder *build, const char *name, const cvr_node *node)
 {
-    cvr_arena *scratch = &build->reader->scratch;
     if (build->anchor_count == CVR_MAX_ANCHORS) {
         cvr_report(build->reader, node, "the file passes the limit of %d anchors", CVR_MAX_ANCHORS);
         return false;
     }
-    if (!build->anchors)
-        build->anchors = CVR_NEW(scratch, anchor, CVR_MAX_ANCHORS);
-    cvr_node *kept = build->anchors ? copy_tree(build, node, 0) : NULL;
-    if (kept)
-        build->anchors[build->anchor_count++] = (anchor){name, kept};
-    return kept != NULL;
+    anchor *added = CVR_NEW(&build->reader->scratch, anchor, 1);
+    const cvr_node *kept = copy_tree(build, node, 0);
+    if (!added || !kept)
+        return false;
+    *added = (anchor){name, kept, build->newest_anchor};
+    build->newest_anchor = added;
+    build->anchor_count++;
+    return true;
 }
 
 static cvr_node *read_scalar(builder *build)

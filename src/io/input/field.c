@@ -22,8 +22,8 @@ double cvr_read_date(cvr_reader *reader, const char *key, const cvr_node *node)
         [CVR_DATE_NONE] = "is not a date such as 2028-04-03",
         [CVR_DATE_IMPOSSIBLE] = "is not a day of the calendar",
         [CVR_DATE_SHORT_YEAR] = "is ambiguous; write the year in full, as in 2028-04-03",
-        [CVR_DATE_AMBIGUOUS] = "is ambiguous: day or month first? Write it as year-month-day, or "
-                               "add (dd/mm/yyyy) or (mm/dd/yyyy) to a CSV column's heading",
+        [CVR_DATE_AMBIGUOUS] = ("is ambiguous: day or month first? Write it as year-month-day, or "
+                                "add (dd/mm/yyyy) or (mm/dd/yyyy) to a CSV column's heading"),
     };
     const char *text = cvr_read_text(reader, key, node);
     if (!text)

@@ -32,9 +32,9 @@ enum {
 typedef struct {
     const char *key;
     cvr_field_kind kind;
+    unsigned flags;
     double lowest;
     double highest;
-    unsigned flags;
     const char *synonyms; /* folded words that a CSV heading may use */
 } cvr_field;
 

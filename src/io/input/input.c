@@ -24,7 +24,7 @@ static const cvr_field case_fields[] = {
 
 enum { RATE, ASSETS, CORRELATIONS };
 static const cvr_field market_fields[] = {
-    [RATE] = {"rate", CVR_FRACTION, -0.25, 1, CVR_REQUIRED, "interestrate"},
+    [RATE] = {"rate", CVR_FRACTION, CVR_REQUIRED, -0.25, 1, "interestrate"},
     [ASSETS] = {.key = "assets", .flags = CVR_REQUIRED},
     [CORRELATIONS] = {.key = "correlations"},
 };

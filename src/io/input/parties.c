@@ -19,7 +19,7 @@ static int by_tenor(const void *left, const void *right)
 /* False after a mistake. */
 static bool read_points(const cvr_row *row, const cvr_node *curve, point *points)
 {
-    static const cvr_field tenor = {"tenor", CVR_TIME, 0.001, CVR_LONGEST_YEARS, 0, NULL};
+    static const cvr_field tenor = {"tenor", CVR_TIME, 0, 0.001, CVR_LONGEST_YEARS, NULL};
     /* The unit of a CSV column is that of its spreads, not of the tenor in its heading. */
     const cvr_origin plain = {.name = curve->origin->name, .style.decimal_mark = '.'};
     bool sound = true;

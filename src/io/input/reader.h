@@ -71,8 +71,8 @@ cvr_mistake *cvr_report(cvr_reader *reader, const cvr_node *at, const char *form
 /* Adds to the end of a mistake, which may be NULL. */
 void cvr_hint(cvr_mistake *mistake, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
-/* Adds "; did you mean...?" if the guess found anything, and says whether it did. */
-bool cvr_hint_guess(cvr_mistake *mistake, const cvr_guess *guess);
+/* Adds "; did you mean...?" if the guess found anything. */
+void cvr_hint_guess(cvr_mistake *mistake, const cvr_guess *guess);
 
 /* Adds a second place, as seen from the mistake's: "line 7", or "parties.csv:7". */
 void cvr_hint_place(cvr_mistake *mistake, const char *before, const cvr_node *other);

@@ -51,11 +51,10 @@ void cvr_hint(cvr_mistake *mistake, const char *format, ...)
     va_end(arguments);
 }
 
-bool cvr_hint_guess(cvr_mistake *mistake, const cvr_guess *guess)
+void cvr_hint_guess(cvr_mistake *mistake, const cvr_guess *guess)
 {
     if (guess->nearest)
         cvr_hint(mistake, "; did you mean '%s'?", guess->nearest);
-    return guess->nearest != NULL;
 }
 
 void cvr_hint_place(cvr_mistake *mistake, const char *before, const cvr_node *other)

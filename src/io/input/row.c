@@ -48,12 +48,17 @@ static void report_unknown_key(cvr_row *row, const cvr_node *child)
     const cvr_schema *schema = row->schema;
     cvr_mistake *mistake =
         cvr_report(row->reader, child, "unknown key '%.60s' in %s", child->key, schema->what);
+    if (!mistake) {
+        excuse_absent_fields(row);
+        return;
+    }
     const char *section = schema->section_of ? schema->section_of(child->key) : NULL;
     cvr_guess guess = {.typed = child->key};
     size_t nearest = nearest_field(schema, &guess);
     if (section) {
         cvr_hint(mistake, "; it belongs under %s", section);
-    } else if (cvr_hint_guess(mistake, &guess)) {
+    } else if (nearest != CVR_NOT_FOUND) {
+        cvr_hint_guess(mistake, &guess);
         row->mistaken |= row->cells[nearest] ? 0 : bit(nearest);
     } else if (child->kind == CVR_EMPTY && isdigit((unsigned char)child->key[0])) {
         cvr_hint(mistake, "; a comma ends a value, so write numbers like 1234.5");

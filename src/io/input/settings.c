@@ -14,13 +14,13 @@ typedef struct {
     const char *section;
     cvr_field field;
     storage kept_as;
+    bool may_change;
     size_t offset;
     const char *unset_word; /* for a number: what may be written instead, such as auto */
     double unset_value;
     cvr_vocabulary *words;
     size_t count_offset; /* of a list */
     size_t capacity;
-    bool may_change;
 } setting;
 
 static const char *adjustment_word(size_t index)
@@ -54,9 +54,10 @@ static const char *switch_word(size_t index)
 
 #define AT(member) offsetof(cvr_case, member)
 #define RISK(key, kind, lowest, highest, flags, storage, member)                                   \
-    "risk", {key, kind, lowest, highest, flags, NULL}, storage, .offset = AT(member)
+    "risk", {key, kind, flags, lowest, highest, NULL}, storage, .offset = AT(member)
 #define METHOD(owner, key, kind, lowest, highest, flags, storage)                                  \
-    "method", {#key, kind, lowest, highest, flags, NULL}, storage, .offset = AT(owner.key)
+    "method", {#key, kind, flags, lowest, highest, NULL}, storage,                                 \
+        .offset = offsetof(cvr_case, owner.key)
 #define NUMBER(key, kind, lowest, highest, flags)                                                  \
     METHOD(request, key, kind, lowest, highest, flags, REAL)
 #define WHOLE(owner, key, lowest, highest, flags)                                                  \

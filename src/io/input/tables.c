@@ -8,48 +8,48 @@
 
 /* Amounts and negative rates are bounded so that the fourth power of any loss is finite. */
 static const cvr_field asset_fields[ASSET_FIELDS] = {
-    [ASSET_NAME] = {"name", CVR_TEXT, 0, 0, CVR_REQUIRED, "asset assetname underlying ticker"},
-    [ASSET_SPOT] = {"spot", CVR_AMOUNT, 1e-15, 1e18, CVR_REQUIRED, "spotprice price"},
-    [ASSET_VOL] = {"vol", CVR_FRACTION, 0, 5, CVR_REQUIRED, "volatility"},
-    [ASSET_DRIFT] = {"drift", CVR_FRACTION, -2, 2, CVR_SMALL, ""},
-    [ASSET_DIVIDEND] = {"dividend", CVR_FRACTION, -0.25, 1, 0, "dividendyield divyield div"},
+    [ASSET_NAME] = {"name", CVR_TEXT, CVR_REQUIRED, 0, 0, "asset assetname underlying ticker"},
+    [ASSET_SPOT] = {"spot", CVR_AMOUNT, CVR_REQUIRED, 1e-15, 1e18, "spotprice price"},
+    [ASSET_VOL] = {"vol", CVR_FRACTION, CVR_REQUIRED, 0, 5, "volatility"},
+    [ASSET_DRIFT] = {"drift", CVR_FRACTION, CVR_SMALL, -2, 2, ""},
+    [ASSET_DIVIDEND] = {"dividend", CVR_FRACTION, 0, -0.25, 1, "dividendyield divyield div"},
     [ASSET_MODEL] = {"model", CVR_TEXT, 0, 0, 0, ""},
 };
 
 static const cvr_field pair_fields[] = {
-    [PAIR_FIRST] = {"first", CVR_TEXT, 0, 0, CVR_REQUIRED, "name1 driver1 asset1 a"},
-    [PAIR_SECOND] = {"second", CVR_TEXT, 0, 0, CVR_REQUIRED, "name2 driver2 asset2 b"},
-    [PAIR_VALUE] = {"correlation", CVR_FRACTION, -1, 1, CVR_REQUIRED, "value corr rho"},
+    [PAIR_FIRST] = {"first", CVR_TEXT, CVR_REQUIRED, 0, 0, "name1 driver1 asset1 a"},
+    [PAIR_SECOND] = {"second", CVR_TEXT, CVR_REQUIRED, 0, 0, "name2 driver2 asset2 b"},
+    [PAIR_VALUE] = {"correlation", CVR_FRACTION, CVR_REQUIRED, -1, 1, "value corr rho"},
 };
 
 static const cvr_field party_fields[] = {
-    [PARTY_NAME] = {"name", CVR_TEXT, 0, 0, CVR_REQUIRED, "counterparty counterpartyname"},
-    [PARTY_SPREAD] = {"spread", CVR_FRACTION, 0, 10, CVR_REQUIRED | CVR_SMALL | CVR_CURVE,
+    [PARTY_NAME] = {"name", CVR_TEXT, CVR_REQUIRED, 0, 0, "counterparty counterpartyname"},
+    [PARTY_SPREAD] = {"spread", CVR_FRACTION, CVR_REQUIRED | CVR_SMALL | CVR_CURVE, 0, 10,
                       "creditspread cdsspread"},
-    [PARTY_RECOVERY] = {"recovery", CVR_FRACTION, 0, 0.9999, 0, "recoveryrate"},
-    [PARTY_LGD] = {"lgd", CVR_FRACTION, 0.0001, 1, 0, "lossgivendefault"},
-    [PARTY_SPREAD_VOL] = {"spread_vol", CVR_FRACTION, 0, 5, CVR_REQUIRED, "spreadvolatility"},
-    [PARTY_LOADING] = {"loading", CVR_FRACTION, -1, 1, 0, "factorloading creditloading"},
+    [PARTY_RECOVERY] = {"recovery", CVR_FRACTION, 0, 0, 0.9999, "recoveryrate"},
+    [PARTY_LGD] = {"lgd", CVR_FRACTION, 0, 0.0001, 1, "lossgivendefault"},
+    [PARTY_SPREAD_VOL] = {"spread_vol", CVR_FRACTION, CVR_REQUIRED, 0, 5, "spreadvolatility"},
+    [PARTY_LOADING] = {"loading", CVR_FRACTION, 0, -1, 1, "factorloading creditloading"},
 };
 
 static const cvr_field set_fields[] = {
-    [SET_NAME] = {"name", CVR_TEXT, 0, 0, CVR_REQUIRED, "nettingset nettingsetid"},
-    [SET_THRESHOLD] = {"threshold", CVR_AMOUNT, 0, 1e100, 0, ""},
-    [SET_MARGIN_PERIOD] = {"margin_period", CVR_DURATION, 0, 5, 0, "marginperiodofrisk mpor"},
+    [SET_NAME] = {"name", CVR_TEXT, CVR_REQUIRED, 0, 0, "nettingset nettingsetid"},
+    [SET_THRESHOLD] = {"threshold", CVR_AMOUNT, 0, 0, 1e100, ""},
+    [SET_MARGIN_PERIOD] = {"margin_period", CVR_DURATION, 0, 0, 5, "marginperiodofrisk mpor"},
 };
 
 static const cvr_field trade_fields[] = {
-    [TRADE_ID] = {"id", CVR_TEXT, 0, 0, CVR_REQUIRED, "tradeid"},
-    [TRADE_COUNTERPARTY] = {"counterparty", CVR_TEXT, 0, 0, CVR_REQUIRED, "counterpartyname cpty"},
+    [TRADE_ID] = {"id", CVR_TEXT, CVR_REQUIRED, 0, 0, "tradeid"},
+    [TRADE_COUNTERPARTY] = {"counterparty", CVR_TEXT, CVR_REQUIRED, 0, 0, "counterpartyname cpty"},
     [TRADE_NETTING_SET] = {"netting_set", CVR_TEXT, 0, 0, 0, "nettingsetid nettingsetname"},
-    [TRADE_TYPE] = {"type", CVR_TEXT, 0, 0, CVR_REQUIRED, "tradetype"},
-    [TRADE_ASSET] = {"asset", CVR_TEXT, 0, 0, CVR_REQUIRED | CVR_WEIGHTS, "underlying"},
-    [TRADE_STRIKE] = {"strike", CVR_AMOUNT, -1e18, 1e18, 0, "strikeprice"},
-    [TRADE_MATURITY] = {"maturity", CVR_TIME, 0, CVR_LONGEST_YEARS, CVR_REQUIRED | CVR_MAY_PASS,
+    [TRADE_TYPE] = {"type", CVR_TEXT, CVR_REQUIRED, 0, 0, "tradetype"},
+    [TRADE_ASSET] = {"asset", CVR_TEXT, CVR_REQUIRED | CVR_WEIGHTS, 0, 0, "underlying"},
+    [TRADE_STRIKE] = {"strike", CVR_AMOUNT, 0, -1e18, 1e18, "strikeprice"},
+    [TRADE_MATURITY] = {"maturity", CVR_TIME, CVR_REQUIRED | CVR_MAY_PASS, 0, CVR_LONGEST_YEARS,
                         "maturitydate expiry expirydate"},
-    [TRADE_QUANTITY] = {"quantity", CVR_AMOUNT, -1e18, 1e18, CVR_REQUIRED, "qty"},
-    [TRADE_SIDE] = {"side", CVR_TEXT, 0, 0, CVR_NO_GAPS, "longshort buysell direction"},
-    [TRADE_FIXINGS] = {"fixings", CVR_WHOLE, 0, CVR_MAX_FIXINGS, 0, ""},
+    [TRADE_QUANTITY] = {"quantity", CVR_AMOUNT, CVR_REQUIRED, -1e18, 1e18, "qty"},
+    [TRADE_SIDE] = {"side", CVR_TEXT, CVR_NO_GAPS, 0, 0, "longshort buysell direction"},
+    [TRADE_FIXINGS] = {"fixings", CVR_WHOLE, 0, 0, CVR_MAX_FIXINGS, ""},
 };
 
 const char *cvr_side_word(size_t index)

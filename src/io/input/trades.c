@@ -20,7 +20,7 @@ static int by_asset(const void *left, const void *right)
 /* Returns the number of holdings with any weight, which is 0 after a mistake. */
 static size_t read_basket(const cvr_draft *draft, const cvr_node *basket, cvr_holding *holdings)
 {
-    static const cvr_field weight = {"weight", CVR_FRACTION, -1e9, 1e9, 0, NULL};
+    static const cvr_field weight = {"weight", CVR_FRACTION, 0, -1e9, 1e9, NULL};
     cvr_reader *reader = draft->reader;
     size_t count = 0;
     bool sound = true;
