@@ -66,16 +66,18 @@ static double read_years_to_date(cvr_reader *reader, const cvr_field *field, con
     return NAN;
 }
 
+bool cvr_unit_suits(cvr_unit unit, cvr_field_kind kind)
+{
+    if (unit == CVR_UNIT_NONE)
+        return true;
+    return cvr_unit_is_time(unit) ? kind >= CVR_DURATION : kind == CVR_FRACTION;
+}
+
 static bool suits(const cvr_field *field, cvr_number number)
 {
-    if (number.status == CVR_NUMBER_MALFORMED)
+    if (number.status == CVR_NUMBER_MALFORMED || !cvr_unit_suits(number.unit, field->kind))
         return false;
-    if (field->kind == CVR_WHOLE && fmod(number.value, field->flags & CVR_EVEN ? 2 : 1) != 0)
-        return false;
-    if (number.unit == CVR_UNIT_NONE)
-        return true;
-    return cvr_unit_is_time(number.unit) ? field->kind >= CVR_DURATION
-                                         : field->kind == CVR_FRACTION;
+    return field->kind != CVR_WHOLE || fmod(number.value, field->flags & CVR_EVEN ? 2 : 1) == 0;
 }
 
 static const char *expectation(const cvr_field *field)

@@ -74,6 +74,8 @@ const char *cvr_row_name(const cvr_row *row, size_t field);
 typedef const char *cvr_vocabulary(size_t index);
 size_t cvr_row_word(const cvr_row *row, size_t field, cvr_vocabulary *words, size_t if_absent);
 
+bool cvr_unit_suits(cvr_unit unit, cvr_field_kind kind);
+
 double cvr_read_number(cvr_reader *reader, const cvr_field *field, const cvr_node *node);
 const char *cvr_read_text(cvr_reader *reader, const char *key, const cvr_node *node);
 

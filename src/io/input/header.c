@@ -3,8 +3,18 @@
 #include <ctype.h>
 #include <string.h>
 
-static const char PLAIN_UNITS[] = "decimal fraction units contracts shares date yyyymmdd ccy $ € £ "
-                                  "¥ usd eur gbp jpy chf cad aud nzd cny hkd sgd sek nok dkk";
+/* Units that change no value. */
+static const char PLAIN_UNITS[] = "decimal fraction units contracts shares $ € £ ¥ usd eur gbp jpy "
+                                  "chf cad aud nzd cny hkd sgd sek nok dkk";
+
+static bool read_date_format(const char *text, cvr_column *column)
+{
+    if (cvr_is_one_of(text, "ddmmyyyy ddmmyy dmy"))
+        column->origin.date_order = CVR_ORDER_DAY_FIRST;
+    else if (cvr_is_one_of(text, "mmddyyyy mmddyy mdy"))
+        column->origin.date_order = CVR_ORDER_MONTH_FIRST;
+    return column->origin.date_order != CVR_ORDER_UNKNOWN || cvr_is_one_of(text, "date yyyymmdd");
+}
 
 /* Whether the folded text that follows a key is a unit which suits its field. */
 static bool read_unit(const char *text, cvr_column *column)
@@ -14,16 +24,12 @@ static bool read_unit(const char *text, cvr_column *column)
     cvr_unit unit = cvr_unit_named(text);
     if (unit != CVR_UNIT_UNKNOWN) {
         column->origin.style.unit = unit;
-        return unit == CVR_UNIT_NONE ||
-               (cvr_unit_is_time(unit) ? kind >= CVR_DURATION : kind == CVR_FRACTION);
+        return cvr_unit_suits(unit, kind);
     }
-    if (cvr_is_one_of(text, "ddmmyyyy ddmmyy dmy"))
-        column->origin.date_order = CVR_ORDER_DAY_FIRST;
-    else if (cvr_is_one_of(text, "mmddyyyy mmddyy mdy"))
-        column->origin.date_order = CVR_ORDER_MONTH_FIRST;
-    else
-        return kind != CVR_TEXT && cvr_is_one_of(text, PLAIN_UNITS);
-    return kind == CVR_TIME;
+    column->by_synonym = true; /* "Quantity units" may be a column of units */
+    if (kind == CVR_TIME)
+        return read_date_format(text, column);
+    return kind != CVR_TEXT && cvr_is_one_of(text, PLAIN_UNITS);
 }
 
 /* Takes the longest tenor that starts the text, and returns what follows it. */
@@ -61,6 +67,8 @@ static cvr_column match(const cvr_schema *schema, const char *heading)
     cvr_folded folded = cvr_fold(heading);
     for (size_t i = 0; i < schema->count; i++) {
         cvr_column column = {.field = &schema->fields[i]};
+        if (!isalpha((unsigned char)folded.text[0]) && !(column.field->flags & CVR_CURVE))
+            continue;
         if (spells(folded.text, cvr_fold(column.field->key).text, &column))
             return column;
         column.by_synonym = true;

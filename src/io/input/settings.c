@@ -57,7 +57,7 @@ static const char *switch_word(size_t index)
     "risk", {key, kind, flags, lowest, highest, NULL}, storage, .offset = AT(member)
 #define METHOD(owner, key, kind, lowest, highest, flags, storage)                                  \
     "method", {#key, kind, flags, lowest, highest, NULL}, storage,                                 \
-        .offset = offsetof(cvr_case, owner.key)
+        .offset = AT(owner) + offsetof(cvr_##owner, key)
 #define NUMBER(key, kind, lowest, highest, flags)                                                  \
     METHOD(request, key, kind, lowest, highest, flags, REAL)
 #define WHOLE(owner, key, lowest, highest, flags)                                                  \

@@ -42,6 +42,8 @@ static char find_separator(cvr_reader *reader, const cvr_schema *schema, cvr_fil
     char best = ',';
     size_t best_score = 0;
     for (const char *separator = "\t;|,"; *separator; separator++) {
+        if (!strchr(file.text, *separator))
+            continue;
         const cvr_node *grid = cvr_grid_peek(reader, file, *separator, HEADER_SEARCH_ROWS);
         if (!grid)
             break;

@@ -116,7 +116,7 @@ cvr_folded cvr_fold(const char *text)
     for (size_t i = 0; bytes[i] && length + 1 < sizeof folded.text; i++) {
         /* A mark inside a number stays, or a tenor of 1.5y would become 15y. */
         bool in_number = i > 0 && isdigit(bytes[i - 1]) && isdigit(bytes[i + 1]);
-        if (in_number || !strchr(" _-./()[]", bytes[i]))
+        if (isalnum(bytes[i]) || in_number || !strchr(" _-./()[]", bytes[i]))
             folded.text[length++] = (char)tolower(bytes[i]);
     }
     return folded;

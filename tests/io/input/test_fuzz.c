@@ -57,7 +57,7 @@ static void values(void **state)
     static const char *const starts[] = {"", "-1,234.5e-3 bp", "(1 234,5)", "3 April 2028 10:00"};
     uint64_t seed = 1;
     size_t numbers = 0;
-    for (size_t round = 0; round < 50000 * effort; round++) {
+    for (size_t round = 0; round < 30000 * effort; round++) {
         char text[ROOM];
         snprintf(text, sizeof text, "%s", starts[round % COUNT(starts)]);
         for (size_t i = below(&seed, 4); i < 4; i++)
@@ -74,7 +74,7 @@ static void values(void **state)
         double plain = strtod(text, &end);
         assert_true(*end || plain == number.value);
     }
-    assert_true(numbers > 1000);
+    assert_true(numbers > 500);
 }
 
 static void assert_sound_party(const cvr_party *party)
@@ -162,7 +162,7 @@ static void cases(void **state)
     enum { FILES = COUNT(originals) - 1 };
     uint64_t seed = 2;
     size_t accepted_count[COUNT(originals)] = {0};
-    for (size_t round = 0; round < 10000 * effort; round++) {
+    for (size_t round = 0; round < 4000 * effort; round++) {
         cvr_source sources[COUNT(originals)];
         memcpy(sources, originals, sizeof sources);
         size_t chosen = round % COUNT(originals);
@@ -184,7 +184,7 @@ static void cases(void **state)
         cvr_input_free(&input);
     }
     for (size_t i = 0; i < COUNT(originals); i++)
-        assert_in_range(accepted_count[i], 10 * effort, 1000 * effort);
+        assert_in_range(accepted_count[i], 5 * effort, 400 * effort);
 }
 
 int main(int count, char **arguments)

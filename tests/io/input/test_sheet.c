@@ -34,6 +34,7 @@ static void many_sheets_hold_the_small_case(void **state)
         TRADES("id\tcounterparty\tnetting set\ttype\tasset\tstrike\tmaturity\tquantity\tfixings\n"
                "T1\tACME\t\tcall\t{INDEX: 1}\t95\t20 Dec 2028\t1,500\t0\n"
                "T2\tBIRCH\t-\tput\tGOLD\t1\u202F800.5\t1.5\t(2,000)\tn/a\n"),
+        TRADES(HEADER ",strike date,strike ccy,quantity units\n" T1 ",x,EUR,lots\n" T2),
         TRADES(HEADER ",expiry\n" T1 ",x\n" T2 ",y\n"),
         TRADES(HEADER "\nT1, ACME , \"call\",\uFF29NDEX,95,2y,\"1,500\"\n" T2),
         PARTIES("name|spread_bp|Spread1Y|5Y spread (%)|recovery %|lgd|SpreadVol\n"
