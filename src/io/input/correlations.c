@@ -93,7 +93,8 @@ static bool read_listing(const cvr_draft *draft, const cvr_schema *schema, const
                    cvr_driver_name(draft->book, first));
     *listed =
         (listing){{first < second ? first : second, first < second ? second : first, value}, node};
-    check_against_loading(draft, listed);
+    if (first != second)
+        check_against_loading(draft, listed);
     return first != second;
 }
 

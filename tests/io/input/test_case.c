@@ -64,6 +64,7 @@ static void spelling_does_not_change_the_book(void **state)
         {"spread: 0.018", "spread: {5y: 0.018}"},
         {"[INDEX, GOLD, -0.1]", "{first: gold, second: Index, correlation: \u221210%}"},
         {"[INDEX, GOLD, -0.1]", "[GOLD, INDEX, -0.1]\n    - [GOLD, GOLD, 1]"},
+        {"[INDEX, GOLD, -0.1]", "[GOLD, INDEX, -0.1]\n    - [CREDIT, CREDIT, 1]"},
         {"type: call, asset: INDEX", "type: CALL, asset: {INDEX: 1, GOLD: 0}"},
         {"quantity: -2000", "quantity: 2_000, side: sell"},
         {"maturity: 2y", "maturity: 2028-12-20", {"as_of=2026-12-21"}},
