@@ -8,6 +8,16 @@
 
 #ifdef __SANITIZE_ADDRESS__
 #include <sanitizer/lsan_interface.h>
+
+/* Open MPI leaks as it starts, in the calling thread and in PMIx's, and again as it ends. The check
+ * covers all that lies between. */
+const char *__lsan_default_suppressions(void)
+{
+    return "leak:libpmix";
+}
+#define LEAK_CHECK(step) __lsan_##step()
+#else
+#define LEAK_CHECK(step) (void)0
 #endif
 
 enum { RANKS = 3 };
@@ -23,7 +33,9 @@ static inline int start_mpi(void **state)
 {
     (void)state;
     int size = 0;
+    LEAK_CHECK(disable);
     MPI_Init(NULL, NULL);
+    LEAK_CHECK(enable);
     MPI_Comm_size(MPI_COMM_WORLD, &size);
     return size != RANKS;
 }
@@ -31,10 +43,7 @@ static inline int start_mpi(void **state)
 static inline int finish_mpi(void **state)
 {
     (void)state;
-#ifdef __SANITIZE_ADDRESS__
-    /* Later, what Open MPI holds in the modules that it unloads would count as leaked. */
-    __lsan_do_leak_check();
-#endif
+    LEAK_CHECK(do_leak_check);
     return MPI_Finalize();
 }
 

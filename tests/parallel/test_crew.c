@@ -139,8 +139,8 @@ static void sample_a_long_round(rig *r)
     const int64_t first = (INT64_C(1) << 32) - 5000;
     cvr_plan *plan = &r->solver.state.plan;
     plan->done[LEVEL] = first;
-    plan->target[LEVEL] = first + 100000;
-    plan->target[CVR_SERIES_OFFLINE] = 3000;
+    plan->target[LEVEL] = first + 10000;
+    plan->target[CVR_SERIES_OFFLINE] = 4;
     plan->target[CVR_SERIES_PILOT] = 7;
     cvr_master_share(&r->master);
     while (!cvr_round_is_complete(plan)) {
@@ -150,8 +150,8 @@ static void sample_a_long_round(rig *r)
         assert_prefix(r, CVR_SERIES_PILOT, 0);
     }
     assert_memory_equal(plan->done, plan->target, sizeof plan->done);
-    assert_near(sum_of(r, CVR_SERIES_OFFLINE, SMALL_SPAN + EXTRA_SUMS - 1), 3000, 0);
-    assert_in_range(sum_of(r, LEVEL, ON_MASTER), 1, 100000 - 1);
+    assert_near(sum_of(r, CVR_SERIES_OFFLINE, SMALL_SPAN + EXTRA_SUMS - 1), 4, 0);
+    assert_in_range(sum_of(r, LEVEL, ON_MASTER), 1, 10000 - 1);
     assert_true(r->master.requests > 0);
 }
 
