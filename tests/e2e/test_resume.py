@@ -1,0 +1,168 @@
+"""Stopping a run, and going on from its results file."""
+
+import os
+import random
+import signal
+import time
+from pathlib import Path
+
+import h5py
+import pytest
+
+import harness
+import processes
+
+PAPER = harness.CASES / "paper.yaml"
+OUTPUT = Path("paper.h5")
+OFTEN = ("--checkpoint", "0.02s")
+QUICK = {"method.tolerance": 0.05}
+
+TOLERANCES = {"auto": 4e-4, "smoothed": 4e-4, "adaptive": 0.02, "mlmc": 0.02, "nested_mc": 0.02}
+
+# The signal, the rank that gets it (None for all, as from Slurm), and the file's status after it.
+INTERRUPTIONS = [
+    (signal.SIGUSR1, None, {"stopped"}),
+    (signal.SIGTERM, None, {"stopped"}),
+    (signal.SIGKILL, 1, {"running", "stopped"}),
+    (signal.SIGKILL, 0, {"running"}),
+]
+
+
+def samples_saved():
+    with h5py.File(OUTPUT) as file:
+        return file["run"].attrs["inner_samples"]
+
+
+def interrupt(words, ranks, samples, delay, number, victim):
+    """Sends the signal `delay` seconds after a save that holds that many samples."""
+    with processes.running(*words, ranks=ranks, env=processes.NO_DELAY) as process:
+        processes.wait_for_save(process, OUTPUT)
+        pids = processes.rank_pids(process)
+        while samples_saved() < samples:
+            processes.wait_for_save(process, OUTPUT)
+        time.sleep(delay)
+        for pid in pids if victim is None else [pids[victim]]:
+            os.kill(pid, number)
+        return harness.finish(process)
+
+
+@pytest.mark.parametrize("estimator", TOLERANCES)
+def test_a_run_stopped_in_every_way_ends_with_the_unbroken_bits(estimator):
+    settings = {"method.estimator": estimator, "method.tolerance": TOLERANCES[estimator]}
+    settings, unbroken = processes.long_run("paper", Path("unbroken.h5"), settings)
+    words = ("run", PAPER, *harness.set_options(settings), "--resume", *OFTEN)
+    chance = random.Random(estimator)
+    for turn, (number, victim, statuses) in enumerate(chance.sample(INTERRUPTIONS, 4)):
+        samples = 0.15 * turn * chance.random() * unbroken.run["inner_samples"]
+        done = interrupt(words, 2 + turn % 2, samples, chance.uniform(0, 0.03), number, victim)
+        assert done.returncode == (3 if victim is None else 128 + number), done.stderr
+        assert harness.read_results(OUTPUT).status in statuses
+        assert samples_saved() >= samples
+
+    harness.solve("paper", OUTPUT, settings, "--resume")
+    assert processes.files() == [OUTPUT.name, "unbroken.h5"]
+    assert processes.bits(OUTPUT) == processes.bits(unbroken.path)
+
+
+def test_term_to_mpirun_saves_before_the_kill():
+    with processes.running("run", PAPER, *processes.ENDLESS, *OFTEN, ranks=2) as process:
+        processes.wait_for_save(process, OUTPUT)
+        process.terminate()
+        harness.finish(process)
+    assert harness.read_results(OUTPUT).status == "stopped"
+
+
+def test_term_saves_while_a_worker_is_frozen():
+    with processes.running("run", PAPER, *processes.ENDLESS, *OFTEN, ranks=2) as process:
+        processes.wait_for_save(process, OUTPUT)
+        master, worker = processes.rank_pids(process)
+        os.kill(worker, signal.SIGSTOP)
+        try:
+            time.sleep(0.2)
+            os.kill(master, signal.SIGTERM)
+            processes.wait_until(lambda: harness.read_results(OUTPUT).status == "stopped", 0.02)
+        finally:
+            os.kill(worker, signal.SIGCONT)
+        assert harness.finish(process).returncode == 3
+
+
+def test_the_time_limit_leaves_the_best_figures_so_far():
+    first = harness.solve("paper", OUTPUT, QUICK)
+    done = harness.cvarisk("run", PAPER, *processes.ENDLESS, "--resume", "--max-time", "0.5s")
+    assert done.returncode == 3
+    assert "time limit" in done.stdout
+    stopped = harness.read_results(OUTPUT)
+    assert stopped.status == "stopped"
+    assert stopped.run["seconds"] >= first.run["seconds"] + 0.5
+    assert stopped.run["inner_samples"] > first.run["inner_samples"]
+    estimate, error = stopped.probability[5e-4]
+    assert 0 < error < 0.002
+    assert estimate == pytest.approx(0.0202957, abs=4 * error)
+
+
+def test_a_tighter_tolerance_reuses_every_sample():
+    estimate, error = harness.solve("paper", OUTPUT, {"method.tolerance": 0.01}).probability[5e-4]
+    tighter = round(error / estimate / 2, 5)
+    before = processes.chunks_done(OUTPUT)
+    loose = processes.bits(OUTPUT)
+    harness.solve("paper", OUTPUT, {"method.tolerance": 0.05}, "--resume")
+    assert processes.bits(OUTPUT) == loose
+
+    tight = harness.solve("paper", OUTPUT, {"method.tolerance": tighter}, "--resume", ranks=2)
+    after = processes.chunks_done(OUTPUT)
+    assert after != before
+    assert all(new >= old for old, new in zip(before, after, strict=True))
+    estimate, error = tight.probability[5e-4]
+    assert error <= tighter * estimate
+
+
+def test_resuming_with_no_file_starts_afresh_and_says_so():
+    done = harness.cvarisk("run", PAPER, *harness.set_options(QUICK), "--resume")
+    assert done.returncode == 0
+    assert "afresh" in done.stderr
+
+
+def test_a_resumed_run_keeps_the_instruction_set():
+    harness.solve("paper", OUTPUT, QUICK, "--isa", "scalar")
+    assert harness.solve("paper", OUTPUT, QUICK, "--resume").run["isa"] == "scalar"
+
+
+def refusal(*words, command="run"):
+    before = OUTPUT.read_bytes()
+    done = harness.cvarisk(command, *words, "-o", OUTPUT, "--resume")
+    assert done.returncode == 2
+    assert OUTPUT.read_bytes() == before
+    return done.stderr
+
+
+def test_another_run_is_refused_with_every_reason():
+    harness.solve("paper", OUTPUT, QUICK)
+    assert "different case" in refusal(PAPER, "--set", "market.rate=0.02")
+    assert "not a study" in refusal(PAPER, command="levels")
+    reasons = refusal(PAPER, "--set", "method.seed=2", "--set", "risk.confidence=[0.9]")
+    assert "method.seed is 1 in the file, and 2 now" in reasons
+    assert "risk.confidence" in reasons
+
+
+def test_the_same_case_spelt_otherwise_is_resumed():
+    harness.solve("paper", OUTPUT, QUICK)
+    before = processes.bits(OUTPUT)
+    case = harness.load_case("paper")
+    case["trades"].reverse()
+    case["market"]["rate"] = "1%"
+    harness.solve(case, OUTPUT, QUICK, "--resume")
+    assert processes.bits(OUTPUT) == before
+
+
+def test_a_damaged_file_is_refused():
+    harness.solve("paper", OUTPUT, QUICK)
+    good = OUTPUT.read_bytes()
+    middle = len(good) // 2
+    for bad in (good[:middle], good[:middle] + bytes([good[middle] ^ 1]) + good[middle + 1 :]):
+        OUTPUT.write_bytes(bad)
+        assert "damaged" in refusal(PAPER)
+
+    OUTPUT.write_bytes(good)
+    with h5py.File(OUTPUT, "r+") as file:
+        file["state/limb_2"][0] += 1
+    assert "damaged" in refusal(PAPER)
