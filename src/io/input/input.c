@@ -76,7 +76,7 @@ static void note_expired_trades(cvr_reader *reader)
     for (size_t i = 0; i < book->trade_count; i++)
         count += book->trades[i].maturity <= 0;
     if (count > 0)
-        cvr_note(reader, "%zu of the %zu trades had expired, and count for nothing", count,
+        cvr_note(reader, "trades that have expired, and count for nothing: %zu of %zu", count,
                  book->trade_count);
 }
 

@@ -23,14 +23,17 @@ static cvr_node *new_row(cvr_reader *reader, const cvr_node *place,
     return row;
 }
 
-/* The names along the top of a matrix start with the one that labels its first row. */
+/* A matrix has an empty corner, or starts its top and its side with the same name. */
 static bool heads_matrix(const cvr_node *row)
 {
     const cvr_node *first_name = row->first->next;
     const cvr_node *label = row->next ? row->next->first : NULL;
-    return first_name && label && label->next && first_name->kind == CVR_SCALAR &&
-           strcasecmp(first_name->text, label->text) == 0 &&
-           (label->next->kind == CVR_EMPTY || cvr_is_numeric(label->next));
+    if (!first_name || !label || !label->next || first_name->kind != CVR_SCALAR)
+        return false;
+    bool same_name = strcasecmp(first_name->text, label->text) == 0;
+    if (label->next->kind == CVR_EMPTY)
+        return same_name;
+    return cvr_is_numeric(label->next) && (same_name || row->first->kind == CVR_EMPTY);
 }
 
 /* A row for each cell that is filled, so that either triangle will do. */

@@ -5,6 +5,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* So that the fourth power of a loss does not underflow. */
+static const double SMALLEST_QUANTITY = 1e-30;
+
 static const char *payoff_word(size_t index)
 {
     return cvr_payoff_kind(index) ? cvr_payoff_kind(index)->name : NULL;
@@ -101,6 +104,10 @@ static void read_terms(cvr_row *row, const cvr_payoff_info *payoff, cvr_trade *t
 static double read_quantity(const cvr_row *row)
 {
     double quantity = cvr_row_number(row, TRADE_QUANTITY, NAN);
+    if (quantity != 0 && fabs(quantity) < SMALLEST_QUANTITY)
+        cvr_report(row->reader, row->cells[TRADE_QUANTITY],
+                   "quantity %g is out of range: its size must be 0 or at least %g", quantity,
+                   SMALLEST_QUANTITY);
     size_t side = cvr_row_word(row, TRADE_SIDE, cvr_side_word, CVR_NOT_FOUND);
     if (side == CVR_NOT_FOUND)
         return quantity;

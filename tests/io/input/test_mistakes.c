@@ -75,6 +75,7 @@ static void values(void **state)
         {{"maturity: 2y", "maturity: 03/04/2028"}, "case.yaml:13: ", "day or month first"},
         {{"maturity: 2y", "maturity: 2028-04-03", {"as_of=soon"}}, "--set as_of", "not a date"},
         {{"-2000", "-2000, side: short"}, "case.yaml:14: ", "ambiguous"},
+        {{"-2000", "-2e-200"}, "case.yaml:14: ", "out of range"},
         {{"horizon: 10d", "horizon: 0"}, "case.yaml:16: ", "out of range"},
         {{"[1000]", "[15,000]"}, "case.yaml:17: ", "a comma ends a value"},
         {{"[1000]", "[1000, 1e3]"}, "case.yaml:17: ", "twice"},

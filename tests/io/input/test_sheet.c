@@ -47,6 +47,7 @@ static void many_sheets_hold_the_small_case(void **state)
         PAIRS("INDEX;GOLD;-0,1\nINDEX;ACME;-0,3\n"),
         PAIRS("Title\nfrom,to,level\nINDEX,GOLD,-0.1\nINDEX,ACME,-0.3\n"),
         PAIRS(",INDEX,GOLD,ACME\nINDEX,1,-0.1,-0.3\nGOLD,-0.1,1,\nACME,-0.3,,1\n"),
+        PAIRS(",GOLD,ACME\nINDEX,-0.1,-0.3\n"),
         PAIRS("name;INDEX;GOLD;ACME\nINDEX;1\nGOLD;-0,1;1\nACME;-0,3;;1\n"),
         {.overrides = {"market.assets=t.csv"},
          .csv = "Asset,Spot,Volatility,Drift\nINDEX,100,20%,5%\nGOLD,1900,15%,2%\n"},
