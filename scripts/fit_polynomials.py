@@ -11,6 +11,14 @@ import mpmath as mp
 Function = Callable[[Any], Any]
 
 
+def log_ratio(square: Any) -> Any:
+    return 2 * mp.atanh(mp.sqrt(square)) / mp.sqrt(square)
+
+
+def cosine(square: Any) -> Any:
+    return mp.cospi(mp.sqrt(square))
+
+
 def sine_ratio(square: Any) -> Any:
     angle = mp.sqrt(square)
     return mp.sinpi(angle) / angle
@@ -47,21 +55,12 @@ def main() -> None:
         [-half_log, half_log],
         11,
     )
-    print_fit(
-        "LOG_TERMS",
-        "log((1 + s) / (1 - s)) / s in s^2, for |s| <= 3 - 2 sqrt(2)",
-        lambda q: 2 * mp.atanh(mp.sqrt(q)) / mp.sqrt(q),
-        [tiny, (3 - 2 * mp.sqrt(2)) ** 2],
-        8,
-    )
-    print_fit("SINE_TERMS", "sin(pi a) / a in a^2, for |a| <= 1/2", sine_ratio, [tiny, 0.25], 8)
-    print_fit(
-        "COSINE_TERMS",
-        "cos(pi a) in a^2, for |a| <= 1/2",
-        lambda q: mp.cospi(mp.sqrt(q)),
-        [0, 0.25],
-        8,
-    )
+    log_span = [tiny, (3 - 2 * mp.sqrt(2)) ** 2]
+    log_meaning = "log((1 + s) / (1 - s)) / s in s^2, for |s| <= 3 - 2 sqrt(2)"
+    print_fit("LOG_TERMS", log_meaning, log_ratio, log_span, 8)
+    print_fit("SHORT_LOG_TERMS", "The same", log_ratio, log_span, 5)
+    print_fit("SINE_TERMS", "sin(pi a) / a in a^2, for |a| <= 1/2", sine_ratio, [tiny, 0.25], 6)
+    print_fit("COSINE_TERMS", "cos(pi a) in a^2, for |a| <= 1/2", cosine, [0, 0.25], 6)
     print_fit(
         "TAIL_TERMS",
         "P(Z > x) exp(x^2 / 2) (x + 4) in (x - 4) / (x + 4), for 0 <= x <= 38",

@@ -36,19 +36,20 @@ typedef struct {
     const double *level;
     const double *growth;
     const double *memory;
+    const double *weight;
 } cvr_underlying;
 
-/* Adds weight * (fine payoff - coarse payoff, if there is a coarse level) to each row of value.
- * Unless slope is NULL, writes weight * d payoff / d underlying to it. */
+/* Adds the weighted fine payoff to each row of value, and takes off the coarse one if it has a
+ * level. Unless slope is NULL, writes d payoff / d underlying to it, times the difference of the
+ * weights. */
 typedef struct {
     double side; /* 1 for a call, -1 for a put */
     double strike;
     double fixings;
     size_t lanes;
     size_t rows;
-    size_t row_stride; /* of level and memory */
-    size_t stride;     /* of value and slope */
-    const double *weight;
+    size_t row_stride;       /* of level and memory */
+    size_t stride;           /* of value and slope */
     const double *deviation; /* for a price: of the log of the underlying at maturity */
     cvr_underlying fine;
     cvr_underlying coarse;

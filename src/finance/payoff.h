@@ -28,36 +28,57 @@ ALWAYS_INLINE payoff_inputs inputs_at(const cvr_underlying *from, size_t at, vec
     return (payoff_inputs){load(from->level + at) * growth, load(from->memory + at), deviation};
 }
 
-ALWAYS_INLINE void settle_lanes(payoff_formula formula, const cvr_settlement *terms, bool coupled,
-                                bool with_slope)
+ALWAYS_INLINE void settle_lanes(payoff_formula formula, const cvr_settlement *terms, size_t rows,
+                                bool coupled, bool with_slope)
 {
     for (size_t i = 0; i < terms->lanes; i += LANES) {
-        vec weight = load(terms->weight + i);
         vec deviation = load(terms->deviation + i);
         vec growth = load(terms->fine.growth + i);
+        vec weight = load(terms->fine.weight + i);
         vec coarse_growth = coupled ? load(terms->coarse.growth + i) : growth;
-        for (size_t row = 0; row < terms->rows; row++) {
+        vec coarse_weight = coupled ? load(terms->coarse.weight + i) : weight;
+        for (size_t row = 0; row < rows; row++) {
             size_t at = row * terms->row_stride + i;
-            payoff_outputs out = formula(terms, inputs_at(&terms->fine, at, growth, deviation));
+            payoff_outputs fine = formula(terms, inputs_at(&terms->fine, at, growth, deviation));
+            vec value = load(terms->value + row * terms->stride + i) + weight * fine.value;
             if (coupled)
-                out.value -=
+                value -=
+                    coarse_weight *
                     formula(terms, inputs_at(&terms->coarse, at, coarse_growth, deviation)).value;
-            add_to(terms->value + row * terms->stride + i, weight * out.value);
+            store(terms->value + row * terms->stride + i, value);
             if (with_slope)
-                store(terms->slope + row * terms->stride + i, weight * out.slope);
+                store(terms->slope + row * terms->stride + i,
+                      (coupled ? weight - coarse_weight : weight) * fine.slope);
         }
     }
 }
 
+/* Each common case gets a loop with its constants compiled in. */
+ALWAYS_INLINE void settle_cases(payoff_formula formula, const cvr_settlement *terms)
+{
+    const size_t usual_rows = 6;
+    if (terms->coarse.level && terms->slope)
+        settle_lanes(formula, terms, terms->rows, true, true);
+    else if (terms->coarse.level && terms->rows == usual_rows)
+        settle_lanes(formula, terms, usual_rows, true, false);
+    else if (terms->coarse.level)
+        settle_lanes(formula, terms, terms->rows, true, false);
+    else if (terms->slope)
+        settle_lanes(formula, terms, terms->rows, false, true);
+    else
+        settle_lanes(formula, terms, terms->rows, false, false);
+}
+
 ALWAYS_INLINE void settle_by(payoff_formula formula, const cvr_settlement *shared)
 {
-    const cvr_settlement terms = *shared; /* a copy, which no store can change */
-    if (terms.coarse.level)
-        settle_lanes(formula, &terms, true, false);
-    else if (terms.slope)
-        settle_lanes(formula, &terms, false, true);
-    else
-        settle_lanes(formula, &terms, false, false);
+    cvr_settlement terms = *shared; /* a copy, which no store can change */
+    if (terms.side > 0) {
+        terms.side = 1;
+        settle_cases(formula, &terms);
+    } else {
+        terms.side = -1;
+        settle_cases(formula, &terms);
+    }
 }
 
 /* For a payoff that changes by `amount` per unit of a rise of the whole path in proportion. */

@@ -19,6 +19,6 @@ double cvr_level_law_cost(const cvr_level_law *law)
 {
     double cost = 0;
     for (int level = 0; level <= law->cap; level++)
-        cost += ldexp(1, level) / law->weight[level];
+        cost += ldexp(law->at_least[level] - law->at_least[level + 1], level);
     return cost;
 }

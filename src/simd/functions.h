@@ -11,17 +11,17 @@
 static const double LOG_2 = 0.6931471805599453;
 static const double ROUNDER = 0x1.8p52; /* adding it leaves the nearest integer in the low bits */
 
-/* Even and odd terms run side by side, which halves the latency. */
+/* In a long one, even and odd terms run side by side, which halves the latency. */
 ALWAYS_INLINE vec polynomial(const double *terms, int count, vec x)
 {
-    vec square = x * x;
+    int chains = count > 8 ? 2 : 1;
+    vec step = chains == 2 ? x * x : x;
     vec parts[2];
-    parts[(count - 1) % 2] = splat(terms[count - 1]);
-    parts[count % 2] = splat(terms[count - 2]);
 #pragma GCC unroll 64
-    for (int i = count - 3; i >= 0; i--)
-        parts[i % 2] = parts[i % 2] * square + terms[i];
-    return parts[0] + x * parts[1];
+    for (int i = count - 1; i >= 0; i--)
+        parts[i % chains] =
+            i + chains >= count ? splat(terms[i]) : parts[i % chains] * step + terms[i];
+    return chains == 2 ? parts[0] + x * parts[1] : parts[0];
 }
 
 /* x is held within [-700, 700]. */
@@ -31,19 +31,29 @@ ALWAYS_INLINE vec vec_exp(vec x)
     vec shifted = x * (1 / LOG_2) + ROUNDER;
     vec power = shifted - ROUNDER;
     vec rest = x - power * 0x1.62e42feep-1 - power * 0x1.a39ef35793c76p-33;
-    vec scale = (vec)(((vec_bits)shifted + 1023) << 52);
-    return scale + scale * rest * POLYNOMIAL(EXP_TERMS, rest);
+    vec near_one = 1 + rest * POLYNOMIAL(EXP_TERMS, rest);
+    return (vec)((vec_bits)near_one + ((vec_bits)shifted << 52));
 }
 
-/* For finite x, at least 2^-1022. */
+/* x = 2^power (1 + s) / (1 - s), with |s| <= 3 - 2 sqrt(2). Returns s. */
+ALWAYS_INLINE vec split_for_log(vec x, vec *power)
+{
+#if LANES == 8
+    *power = _mm512_getexp_pd(x * 1.4142135623730951);
+    vec scale = _mm512_scalef_pd(splat(1), *power);
+#else
+    vec_bits exponent = (vec_bits)(x * 1.4142135623730951) >> 52;
+    *power = (vec)(exponent | (vec_bits)splat(0x1p52)) - (0x1p52 + 1023);
+    vec scale = (vec)(exponent << 52);
+#endif
+    return (x - scale) / (x + scale);
+}
+
+/* For x from 1e-300 to 1e300. */
 ALWAYS_INLINE vec vec_log(vec x)
 {
-    const uint64_t root_half = 0x3fe6a09e667f3bcd;
-    const uint64_t one = 0x3ff0000000000000;
-    vec_bits exponent = ((vec_bits)x + (one - root_half)) >> 52;
-    vec mantissa = (vec)((vec_bits)x + one - (exponent << 52));
-    vec power = (vec)(exponent | (vec_bits)splat(0x1p52)) - (0x1p52 + 1023);
-    vec s = (mantissa - 1) / (mantissa + 1);
+    vec power;
+    vec s = split_for_log(x, &power);
     return power * LOG_2 + s * POLYNOMIAL(LOG_TERMS, s * s);
 }
 

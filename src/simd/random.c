@@ -52,23 +52,33 @@ static void uniform_group(cvr_random *random, double *out)
     random->block += BLOCKS;
 }
 
-/* The first half of a group gives the radii and the second the angles. Each step is a loop of its
- * own, so that the processor can overlap the long chains of several vectors. */
+/* The first half of a group gives the radii and the second the angles. The polynomials are as
+ * fine as the uniforms, about 1e-9. Each step is a loop of its own, so that the processor can
+ * overlap the long chains of several vectors. */
 static void normal_group(cvr_random *random, double *out)
 {
-    enum { HALF = CVR_RANDOM_GROUP / 2 };
+    enum { HALF = CVR_RANDOM_GROUP / 2, VECTORS = HALF / LANES };
     uniform_group(random, out);
-    for (size_t i = 0; i < HALF; i += LANES)
-        store(out + i, -2 * vec_log(load(out + i)));
-    for (size_t i = 0; i < HALF; i += LANES)
-        store(out + i, vec_sqrt(load(out + i)));
-    for (size_t i = 0; i < HALF; i += LANES) {
-        vec half_turns = 2 * load(out + HALF + i);
+    vec powers[VECTORS];
+    vec radii[VECTORS];
+    for (size_t v = 0; v < VECTORS; v++)
+        radii[v] = split_for_log(load(out + v * LANES), &powers[v]);
+    for (size_t v = 0; v < VECTORS; v++) {
+        vec half_turns = 2 * load(out + HALF + v * LANES);
         vec nearest = half_turns + ROUNDER;
         vec rest = half_turns - (nearest - ROUNDER);
-        vec radius = (vec)((vec_bits)load(out + i) ^ (vec_bits)nearest << 63);
-        store(out + i, radius * POLYNOMIAL(COSINE_TERMS, rest * rest));
-        store(out + HALF + i, radius * rest * POLYNOMIAL(SINE_TERMS, rest * rest));
+        vec_bits sign = (vec_bits)nearest << 63;
+        store(out + v * LANES, (vec)((vec_bits)POLYNOMIAL(COSINE_TERMS, rest * rest) ^ sign));
+        store(out + HALF + v * LANES,
+              (vec)((vec_bits)rest ^ sign) * POLYNOMIAL(SINE_TERMS, rest * rest));
+    }
+    for (size_t v = 0; v < VECTORS; v++)
+        radii[v] = powers[v] * (-2 * LOG_2) +
+                   -2 * radii[v] * POLYNOMIAL(SHORT_LOG_TERMS, radii[v] * radii[v]);
+    for (size_t v = 0; v < VECTORS; v++) {
+        vec radius = vec_sqrt(radii[v]);
+        store(out + v * LANES, radius * load(out + v * LANES));
+        store(out + HALF + v * LANES, radius * load(out + HALF + v * LANES));
     }
 }
 

@@ -134,18 +134,15 @@ ALWAYS_INLINE vec vec_abs(vec x)
     return (vec)((vec_bits)x << 1 >> 1);
 }
 
-/* For x >= 0. */
+/* For x >= 0, to a relative error of 1e-12. */
 ALWAYS_INLINE vec vec_sqrt(vec x)
 {
 #if LANES == 8
-    /* The divider is slow at this width: refine a 14-bit estimate twice instead. */
-    vec half_inverse = _mm512_rsqrt14_pd(vec_max(splat(0x1p-1000), x));
-    vec root = x * half_inverse;
-    half_inverse *= 0.5;
-    vec miss = 0.5 - root * half_inverse;
-    root += root * miss;
-    half_inverse += half_inverse * miss;
-    return root + (x - root * root) * half_inverse;
+    /* The divider is slow at this width, so refine a 14-bit estimate by a third-order step. */
+    vec inverse = _mm512_rsqrt14_pd(vec_max(splat(0x1p-1000), x));
+    vec root = x * inverse;
+    vec miss = 1 - root * inverse;
+    return root + root * miss * (0.5 + 0.375 * miss);
 #elif LANES == 4
     return _mm256_sqrt_pd(x);
 #else
@@ -186,6 +183,23 @@ ALWAYS_INLINE vec gather(const double *from, const uint32_t *at)
     return (vec){from[at[0]], from[at[1]], from[at[2]], from[at[3]]};
 #else
     return (vec){from[at[0]], from[at[1]]};
+#endif
+}
+
+/* Consecutive numbers, in the lanes whose bits are set. The other lanes hold something finite. */
+ALWAYS_INLINE vec spread_over(const double *from, unsigned mask)
+{
+#if LANES == 8
+    return _mm512_maskz_expand_pd((__mmask8)mask, load(from));
+#elif LANES == 4
+    /* For each mask, how many bits are set below each lane, as pairs of 32-bit positions. */
+    static const uint64_t orders[] = {0x0100010001000100, 0x0302030203020100, 0x0302030201000100,
+                                      0x0504050403020100, 0x0302010001000100, 0x0504030203020100,
+                                      0x0504030201000100, 0x0706050403020100};
+    __m256i order = _mm256_cvtepu8_epi32(_mm_loadl_epi64((const __m128i *)&orders[mask & 7]));
+    return (vec)_mm256_permutevar8x32_ps((__m256)load(from), order);
+#else
+    return (vec){from[0], from[mask & 1]};
 #endif
 }
 

@@ -31,10 +31,11 @@ static void choose_levels(cva_problem *self)
     valuer *valuation = &self->sampler.valuation;
     double decay = given_or(request->payoff_decay, PAYOFF_DECAY);
     valuation->law =
-        cvr_level_law_make(tunes ? 0.125 : exp2(-decay), decay, (int)request->max_payoff_level);
+        cvr_level_law_make(tunes ? 0.5 : exp2(-decay), decay, (int)request->max_payoff_level);
+    if (tunes)
+        valuation->law.weight[0] = 0;
     valuation->always_level_zero = tunes;
     valuation->payoff_samples = (size_t)given_or((double)request->payoff_samples, tunes ? 4 : 1);
-    valuation->rate = self->portfolio.book->rate;
 }
 
 /* g is analytic while the log of X has an imaginary part below pi / 2, which sets how fast
@@ -95,7 +96,7 @@ static bool assemble(cva_problem *self)
     double columns =
         fmax((double)portfolio->most_columns, (double)portfolio->market.column_count / 64);
     make_exposure_sampler(&self->sampler, portfolio,
-                          power_of_two_within(0x1p14 / fmax(1, columns), 16, 256), &self->arena);
+                          power_of_two_within(0x1p14 / fmax(1, columns), 16, 128), &self->arena);
     choose_levels(self);
     choose_nodes(self);
     self->problem = (cvr_problem){

@@ -1,6 +1,6 @@
 #include "finance/kernels/noise.h"
 
-enum { POOL = 4 * CVR_RANDOM_GROUP, LEAST_CAPACITY = 1024 };
+enum { LEAST_CAPACITY = 1024 };
 
 noise_source make_noise_source(size_t width, size_t most_movers, cvr_arena *arena)
 {
@@ -11,7 +11,7 @@ noise_source make_noise_source(size_t width, size_t most_movers, cvr_arena *aren
         .capacity = capacity,
         .independent = CVR_NEW(arena, double, capacity + CVR_RANDOM_GROUP),
         .correlated = CVR_NEW(arena, double, capacity + LANES),
-        .pool = CVR_NEW(arena, double, POOL),
+        .pool = CVR_NEW(arena, double, (size_t)2 * POOL_SIZE),
     };
 }
 
@@ -19,19 +19,24 @@ void restart_noise(noise_source *noise, cvr_random *random)
 {
     noise->random = random;
     noise->lead = NULL;
-    noise->pool_used = POOL;
+    noise->end = noise->next = noise->pool + (size_t)2 * POOL_SIZE;
+}
+
+void refill_pool(noise_source *noise)
+{
+    size_t unused = (size_t)(noise->end - noise->next);
+    double *fresh = noise->pool + POOL_SIZE;
+    copy_column(fresh - unused, noise->next, unused);
+    noise->next = fresh - unused;
+    cvr_normals(noise->random, fresh, POOL_SIZE);
 }
 
 static double *from_pool(noise_source *noise, size_t count)
 {
-    if (noise->pool_used + count > POOL) {
-        size_t fresh = noise->pool_used / CVR_RANDOM_GROUP * CVR_RANDOM_GROUP;
-        memmove(noise->pool, noise->pool + fresh, (POOL - fresh) * sizeof *noise->pool);
-        cvr_normals(noise->random, noise->pool + POOL - fresh, fresh);
-        noise->pool_used -= fresh;
-    }
-    noise->pool_used += count;
-    return noise->pool + noise->pool_used - count;
+    if (noise->next + count > noise->end)
+        refill_pool(noise);
+    noise->next += count;
+    return noise->next - count;
 }
 
 double *independent_normals(noise_source *noise, const cvr_route *route, size_t steps, size_t lanes)
@@ -39,7 +44,7 @@ double *independent_normals(noise_source *noise, const cvr_route *route, size_t 
     size_t count = steps * route->factors * lanes;
     size_t given = noise->lead ? lanes : 0;
     size_t groups = (count - given + CVR_RANDOM_GROUP - 1) / CVR_RANDOM_GROUP;
-    if (!given && count % CVR_RANDOM_GROUP && count <= POOL - CVR_RANDOM_GROUP)
+    if (!given && count % CVR_RANDOM_GROUP && count <= POOL_SIZE)
         return from_pool(noise, count);
     if (given)
         copy_column(noise->independent, noise->lead, lanes);

@@ -13,12 +13,17 @@ typedef struct {
     double *independent;
     double *correlated;
     double *pool; /* serves small requests, so that they waste no part of a group */
-    size_t pool_used;
+    double *next; /* in the pool */
+    const double *end;
 } noise_source;
 
 noise_source make_noise_source(size_t width, size_t most_movers, cvr_arena *arena)
     PER_ISA(make_noise_source);
 void restart_noise(noise_source *noise, cvr_random *random) PER_ISA(restart_noise);
+
+/* Leaves noise->next with at least POOL_SIZE normals, the unused ones first. */
+enum { POOL_SIZE = 2 * CVR_RANDOM_GROUP };
+void refill_pool(noise_source *noise) PER_ISA(refill_pool);
 
 /* [steps][route->factors][lanes], for at most capacity / (movers * lanes) steps. */
 double *independent_normals(noise_source *noise, const cvr_route *route, size_t steps, size_t lanes)

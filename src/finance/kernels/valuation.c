@@ -1,14 +1,7 @@
 #include "finance/kernels/valuation.h"
 
-/* One sample of some payoffs in each lane, or their price. */
-typedef struct {
-    const defaults *state;
-    int level;
-    const double *weights;
-    double scale; /* on top of the weights */
-    double *values;
-    double *deltas; /* or NULL */
-} payoff_job;
+#include "finance/kernels/growth.h"
+#include "finance/kernels/settlement.h"
 
 valuer make_valuer(stepper *engine, size_t most_columns, cvr_arena *arena)
 {
@@ -28,126 +21,16 @@ valuer make_valuer(stepper *engine, size_t most_columns, cvr_arena *arena)
         .levels = {CVR_NEW(arena, double, states), CVR_NEW(arena, double, states)},
         .slopes = CVR_NEW(arena, double, rows),
         .uniforms = CVR_NEW(arena, double, stride),
-        .zero_weights = CVR_NEW(arena, double, stride),
-        .weights = CVR_NEW(arena, double, stride),
+        .level_weights = {CVR_NEW(arena, double, stride), CVR_NEW(arena, double, stride)},
+        .weights = {CVR_NEW(arena, double, stride), CVR_NEW(arena, double, stride)},
         .deviations = CVR_NEW(arena, double, stride),
     };
-}
-
-static size_t all_rows(const defaults *state)
-{
-    return state->branches * state->rows;
 }
 
 static void clear_columns(double *columns, size_t count, size_t stride, size_t lanes)
 {
     for (size_t c = 0; c < count; c++)
         fill_column(columns + c * stride, 0, lanes);
-}
-
-static cvr_underlying underlying_of(const valuer *with, const cvr_position *position,
-                                    const cvr_settlement *terms, const double *rows,
-                                    const double *growth, int scheme)
-{
-    size_t stride = terms->stride;
-    cvr_underlying found = {rows + position->holdings->asset * stride, growth,
-                            rows + position->memory * stride};
-    if (!cvr_is_basket(position))
-        return found;
-    found.level = with->levels[scheme];
-    for (size_t row = 0; row < terms->rows * terms->row_stride; row += terms->row_stride) {
-        for (size_t i = 0; i < terms->lanes; i += LANES) {
-            vec level = {0};
-            for (size_t h = 0; h < position->holding_count; h++)
-                level += position->holdings[h].weight *
-                         load(rows + row + position->holdings[h].asset * stride + i);
-            store(with->levels[scheme] + row + i, level);
-        }
-    }
-    return found;
-}
-
-static void add_deltas(const cvr_position *position, const cvr_settlement *terms,
-                       const double *rows, double *deltas)
-{
-    for (size_t h = 0; h < position->holding_count; h++) {
-        double weight = position->holdings[h].weight;
-        for (size_t row = 0; row < terms->rows; row++) {
-            size_t at = row * terms->row_stride + position->holdings[h].asset * terms->stride;
-            const double *slope = terms->slope + row * terms->stride;
-            const double *growth = terms->fine.growth;
-            for (size_t i = 0, lanes = terms->lanes; i < lanes; i += LANES)
-                add_to(deltas + at + i,
-                       weight * load(slope + i) * load(rows + at + i) * load(growth + i));
-        }
-    }
-}
-
-/* Only a trade that is alive at default counts. */
-static cvr_settlement terms_of(const valuer *with, const payoff_job *job,
-                               const cvr_position *position)
-{
-    const defaults *state = job->state;
-    double amount = position->amount * job->scale;
-    vec maturity = splat(position->maturity);
-    for (size_t i = 0; i < state->lanes; i += LANES) {
-        vec time = load(state->times[AT_DEFAULT] + i);
-        store(with->weights + i,
-              if_less(time, maturity, amount * load(job->weights + i), splat(0)));
-    }
-    return (cvr_settlement){
-        .side = position->payoff->side,
-        .strike = position->strike,
-        .fixings = position->fixings,
-        .lanes = state->lanes,
-        .rows = all_rows(state),
-        .row_stride = state->row_stride,
-        .stride = with->engine->stride,
-        .weight = with->weights,
-        .deviation = with->deviations,
-        .value = job->values,
-        .slope = job->deltas ? with->slopes : NULL,
-    };
-}
-
-static void price_position(const valuer *with, const payoff_job *job, const cvr_position *position)
-{
-    const defaults *state = job->state;
-    const cvr_mover *mover = &state->contract->to_default.movers[position->holdings->asset];
-    double *growth = with->paths[FINE];
-    cvr_settlement terms = terms_of(with, job, position);
-    terms.rows = state->rows;
-    for (size_t branch = 0; branch < state->branches; branch++) {
-        for (size_t i = 0; i < state->lanes; i += LANES) {
-            vec left = positive_part(position->maturity - load(state->times[branch] + i));
-            store(growth + i, vec_exp(mover->drift * left));
-            store(with->deviations + i, vec_max(splat(1e-12), mover->asset->vol * vec_sqrt(left)));
-        }
-        size_t first = branch * state->rows * state->row_stride;
-        terms.fine = underlying_of(with, position, &terms, state->states + first, growth, FINE);
-        position->payoff->price(&terms);
-        if (job->deltas)
-            add_deltas(position, &terms, state->states + first, job->deltas + first);
-        terms.value += state->rows * terms.stride;
-    }
-}
-
-static void settle_position(const valuer *with, const payoff_job *job, const cvr_group *group,
-                            const cvr_position *position)
-{
-    cvr_settlement terms = terms_of(with, job, position);
-    const double *rows[SCHEMES];
-    const double *growth[SCHEMES];
-    for (int scheme = 0; scheme < SCHEMES; scheme++) {
-        rows[scheme] = group->by_growth ? job->state->states : with->paths[scheme];
-        growth[scheme] = group->by_growth ? with->paths[scheme] : with->engine->ones;
-    }
-    terms.fine = underlying_of(with, position, &terms, rows[FINE], growth[FINE], FINE);
-    if (job->level > 0)
-        terms.coarse = underlying_of(with, position, &terms, rows[COARSE], growth[COARSE], COARSE);
-    position->payoff->settle(&terms);
-    if (job->deltas)
-        add_deltas(position, &terms, rows[FINE], job->deltas);
 }
 
 static void copy_route_columns(const valuer *with, const journey *trip, int scheme)
@@ -210,6 +93,34 @@ static void sample_group(const valuer *with, const payoff_job *job, const cvr_gr
     }
 }
 
+static void sample_by_growth(const valuer *with, payoff_job job, const cvr_group *group)
+{
+    const double *ones = with->engine->ones;
+    growth_paths paths = {&group->route,
+                          &with->law,
+                          job.state->lanes,
+                          with->uniforms,
+                          job.state->times[AT_DEFAULT],
+                          {ones, ones},
+                          {with->paths[FINE], with->paths[COARSE]},
+                          {with->level_weights[FINE], with->level_weights[COARSE]}};
+    job.weights[FINE] = paths.weights[FINE];
+    job.weights[COARSE] = paths.weights[COARSE];
+    for (const cvr_stop *stop = group->route.stops; stop->kind != CVR_END; stop++) {
+        if (stop->time <= job.state->earliest)
+            continue;
+        if (stop->steps > 0)
+            grow_to(&with->engine->noise, &paths, stop);
+        settle_position(with, &job, group, stop->position);
+    }
+}
+
+/* Whether a group's corrections are sorted by level, and not taken in place. */
+static bool is_queued(const valuer *with, const cvr_group *group)
+{
+    return group->route.refines && (!group->by_growth || with->measures_corrections);
+}
+
 static const defaults *pick(valuer *with, const defaults *state, const uint32_t *lanes,
                             size_t count)
 {
@@ -232,7 +143,8 @@ static void sample_corrections(valuer *with, const payoff_job *owner, size_t few
 {
     const defaults *state = owner->state;
     size_t stride = with->engine->stride;
-    payoff_job job = {.weights = with->engine->ones, .values = with->picked_values};
+    payoff_job job = {.weights = {with->engine->ones, with->engine->ones},
+                      .values = with->picked_values};
     const uint32_t *lanes = NULL;
     size_t count = 0;
     while ((count = dequeue(&with->queues, fewest, with->engine->width, &job.level, &lanes))) {
@@ -240,7 +152,7 @@ static void sample_corrections(valuer *with, const payoff_job *owner, size_t few
         job.scale = owner->scale * with->law.weight[job.level];
         clear_columns(job.values, all_rows(state), stride, count);
         for (size_t g = 0; g < state->contract->group_count; g++)
-            if (state->contract->groups[g].route.refines)
+            if (is_queued(with, &state->contract->groups[g]))
                 sample_group(with, &job, &state->contract->groups[g]);
         for (size_t row = 0; row < all_rows(state) * stride; row += stride)
             for (size_t i = 0; i < count; i++)
@@ -250,32 +162,52 @@ static void sample_corrections(valuer *with, const payoff_job *owner, size_t few
     }
 }
 
-/* Queues the lanes whose level is above 0, and returns the weights of level 0 itself. */
-static const double *draw_levels(valuer *with, size_t lanes)
+/* The lanes that draw level 0 take it now; the others wait in the queues. */
+static void sample_level_zero(const valuer *with, payoff_job job, const cvr_group *group)
 {
-    cvr_uniforms(with->engine->noise.random, with->uniforms, lanes);
-    enqueue_by_level(&with->queues, &with->law, with->uniforms, lanes, 0, false);
-    if (with->always_level_zero)
-        return with->engine->ones;
-    for (size_t i = 0; i < lanes; i += LANES)
-        store(with->zero_weights + i,
+    job.weights[FINE] = with->level_weights[FINE];
+    for (size_t i = 0; i < job.state->lanes; i += LANES)
+        store(with->level_weights[FINE] + i,
               if_less(load(with->uniforms + i), splat(with->law.at_least[1]), splat(0),
                       splat(with->law.weight[0])));
-    return with->zero_weights;
+    sample_group(with, &job, group);
+}
+
+static void sample_random_levels(valuer *with, payoff_job job, bool is_last)
+{
+    const cvr_contract *contract = job.state->contract;
+    size_t lanes = job.state->lanes;
+    cvr_uniforms(with->engine->noise.random, with->uniforms, lanes);
+    fill_column(with->uniforms + lanes, 1, 1); /* lanes past the last must draw no normals */
+    bool any_queued = false;
+    for (const cvr_group *group = contract->groups;
+         group < contract->groups + contract->group_count; group++) {
+        any_queued |= is_queued(with, group);
+        if (is_queued(with, group) && !with->always_level_zero)
+            sample_level_zero(with, job, group);
+        else if (!is_queued(with, group) && group->route.refines)
+            sample_by_growth(with, job, group);
+    }
+    if (!any_queued)
+        return;
+    enqueue_by_level(&with->queues, &with->law, with->uniforms, lanes, 0, false);
+    sample_corrections(with, &job, is_last ? 1 : with->engine->width);
 }
 
 static void sample_passes(valuer *with, payoff_job job, size_t passes)
 {
     const cvr_contract *contract = job.state->contract;
-    const double *ones = with->engine->ones;
-    for (size_t pass = 0; pass < passes; pass++) {
-        const double *drawn = contract->groups_refine ? draw_levels(with, job.state->lanes) : ones;
-        for (size_t g = 0; g < contract->group_count; g++) {
-            job.weights = contract->groups[g].route.refines ? drawn : ones;
-            sample_group(with, &job, &contract->groups[g]);
-        }
-        sample_corrections(with, &job, pass + 1 < passes ? with->engine->width : 1);
+    for (size_t g = 0; g < contract->group_count; g++)
+        if (with->always_level_zero || !contract->groups[g].route.refines)
+            for (size_t pass = 0; pass < passes; pass++)
+                sample_group(with, &job, &contract->groups[g]);
+    if (with->always_level_zero) {
+        passes /= with->payoff_samples;
+        job.scale *= (double)with->payoff_samples;
+        job.deltas = NULL;
     }
+    for (size_t pass = 0; contract->groups_refine && pass < passes; pass++)
+        sample_random_levels(with, job, pass + 1 == passes);
 }
 
 static void double_lanes(const valuer *with, defaults *state)
@@ -297,8 +229,8 @@ static void sample_payoffs(valuer *with, const defaults *state, int level, doubl
     for (; level > 0 && 2 * wide.lanes <= with->engine->width; level--)
         double_lanes(with, &wide);
     clear_columns(with->sampled, all_rows(state), stride, wide.lanes);
-    payoff_job job = {&wide, .scale = 1 / (double)in_a_half, .values = with->sampled,
-                      .deltas = deltas};
+    payoff_job job = {&wide, .weights = {with->engine->ones}, .scale = 1 / (double)in_a_half,
+                      .values = with->sampled, .deltas = deltas};
     sample_passes(with, job, with->payoff_samples << level);
     for (size_t half = wide.lanes / 2; half >= 2 * state->lanes; half /= 2)
         for (size_t row = 0; row < all_rows(state) * stride; row += stride)
@@ -311,7 +243,7 @@ void value_at_default(valuer *with, const defaults *state, int level, bool with_
     const cvr_contract *contract = state->contract;
     size_t stride = with->engine->stride;
     payoff_job job = {
-        state, 0, with->engine->ones, 1, with->priced, with_deltas ? with->deltas : NULL};
+        state, 0, {with->engine->ones}, 1, with->priced, with_deltas ? with->deltas : NULL};
     if (with_deltas)
         clear_columns(with->deltas, all_rows(state) * contract->column_count, stride, state->lanes);
     clear_columns(with->priced, all_rows(state), stride, state->lanes);

@@ -24,11 +24,17 @@ typedef struct {
     double *states; /* [branch][row][column] */
 } defaults;
 
+static inline size_t all_rows(const defaults *state)
+{
+    return state->branches * state->rows;
+}
+
 typedef struct {
     stepper *engine;
-    double rate;
-    cvr_level_law law;      /* of a payoff sample's level; kappa_1 */
-    bool always_level_zero; /* and the random level adds a correction, which is far less noisy */
+    cvr_level_law law; /* of a payoff sample's level; kappa_1 */
+    /* Every sample takes level 0, and each payoff_samples of them share one random correction.
+     * That is far less noisy than one random level for each. */
+    bool always_level_zero;
     size_t payoff_samples;
     double corrections; /* grows by the size of each correction, if measures_corrections */
     bool measures_corrections;
@@ -45,8 +51,8 @@ typedef struct {
     double *levels[SCHEMES];
     double *slopes;
     double *uniforms;
-    double *zero_weights;
-    double *weights;
+    double *level_weights[SCHEMES];
+    double *weights[SCHEMES];
     double *deviations;
 } valuer;
 

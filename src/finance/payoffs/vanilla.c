@@ -3,7 +3,7 @@
 
 ALWAYS_INLINE payoff_outputs option_payoff(const cvr_settlement *terms, payoff_inputs in)
 {
-    vec gain = terms->side * in.underlying - terms->side * terms->strike;
+    vec gain = terms->side > 0 ? in.underlying - terms->strike : terms->strike - in.underlying;
     return (payoff_outputs){positive_part(gain), if_positive(gain, splat(terms->side))};
 }
 

@@ -1,0 +1,23 @@
+/* The fast way to sample payoffs on one lognormal asset. Each lane takes its own random level in
+ * place, under a mask, so nothing is sorted, gathered or scattered. */
+#ifndef CVR_FINANCE_KERNELS_GROWTH_H
+#define CVR_FINANCE_KERNELS_GROWTH_H
+
+#include "finance/kernels/paths.h"
+#include "mlmc/level_law.h"
+
+typedef struct {
+    const cvr_route *route;
+    const cvr_level_law *law;
+    size_t lanes;
+    const double *uniforms; /* that draw the levels */
+    const double *start;
+    const double *from[SCHEMES]; /* the factor by which the asset has grown */
+    double *to[SCHEMES];
+    double *weights[SCHEMES]; /* the level's; at level 0 the coarse one is 0 */
+} growth_paths;
+
+/* Milstein steps over the stretch that ends at a stop. Afterwards from = to. */
+void grow_to(noise_source *noise, growth_paths *paths, const cvr_stop *stop) PER_ISA(grow_to);
+
+#endif
