@@ -159,6 +159,7 @@ static void add_stops(cvr_route *route, const cvr_route_order *order, cvr_arena 
         if (stop->time > before)
             stop->steps = (size_t)fmax(1, ceil((stop->time - before) * pace - 1e-9));
         before = stop->time;
+        route->steps += stop->steps;
         route->work += step_work * (double)stop->steps + 0.5 * (stop->kind != CVR_END);
     }
 }

@@ -61,6 +61,7 @@ typedef struct {
     const cvr_position **rememberers;
     bool watched; /* some payoff watches every step */
     bool refines; /* more steps give a better path */
+    size_t steps; /* at level 0 */
     double work;  /* at level 0 */
 } cvr_route;
 

@@ -62,7 +62,9 @@ cvr_figure cvr_probability_at(const cvr_solver *solver, const double *curve, siz
     size_t base = cvr_series_of(reading.ladder, reading.start);
     double scenarios = (double)plan->done[base] * (double)cvr_shape_of(solver, base).scenarios;
     double events = scenarios * fmin(figure.estimate, 1 - figure.estimate);
-    figure.unseen = exp(-events / 2) / scenarios;
+    double chebyshev_bound =
+        1 / (1 + square(solver->grid.losses[point] / 2)); /* with room to spare */
+    figure.unseen = fmin(exp(-events / 2) / scenarios, chebyshev_bound);
     find_error(solver, &figure, 1, solver->grid.losses[point],
                density_at(&solver->grid, curve, point));
     figure.allowed =

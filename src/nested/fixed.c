@@ -30,14 +30,13 @@ void cvr_sample_fixed(cvr_chunk *chunk)
     cvr_measures fine = {0};
     cvr_measures coarse = {0};
     for (size_t s = 0; s < shape->scenarios; s++) {
-        double *sums = solver->inner_sums + s * parts * shape->nodes;
-        for (size_t part = 0; chunk->coupled && part < parts; part++) {
-            const double *part_sums = sums + part * shape->nodes;
-            add_estimate(chunk, s, part_sums, (double)shape->inner / (double)parts,
+        double *sums = solver->inner_sums + s * (parts + 1) * shape->nodes;
+        for (size_t part = 0; chunk->coupled && part < parts; part++)
+            add_estimate(chunk, s, sums + part * shape->nodes, (double)shape->inner / (double)parts,
                          solver->weights[s] / (double)parts, &coarse);
-            for (size_t k = 0; part > 0 && k < shape->nodes; k++)
-                sums[k] += part_sums[k];
-        }
+        for (size_t part = 1; part <= parts; part++)
+            for (size_t k = 0; k < shape->nodes; k++)
+                sums[k] += sums[part * shape->nodes + k];
         add_estimate(chunk, s, sums, (double)shape->inner, solver->weights[s], &fine);
         if ((s + 1) % shape->group == 0)
             chunk->tally->close_group(&solver->grid, &fine, chunk->coupled ? &coarse : NULL,

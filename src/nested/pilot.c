@@ -4,8 +4,9 @@
 
 #include <math.h>
 
-/* Inner noise may add this share to the loss's variance, and the offline terms its square. */
-static const double NOISE_SHARE = 0.1;
+/* The errors that the pilot bears, as shares of the loss's deviation. */
+static const double INNER_NOISE = 0.5;
+static const double OFFLINE_NOISE = 0.1;
 static const double MOST_PILOT_SAMPLES = 0x1p15;
 static const double MOST_OFFLINE_SAMPLES = 0x1p27;
 static const double FIRST_SCENARIOS = 256;
@@ -22,8 +23,9 @@ void cvr_sample_pilot(cvr_chunk *chunk)
     double *values = solver->values;
     double per_sample = 1 / (double)chunk->shape.inner;
     for (size_t s = 0; s < chunk->shape.scenarios; s++) {
-        const double *halves = solver->inner_sums + 2 * s;
-        double loss = solver->known[s] + (halves[0] + halves[1]) * per_sample - plan->centre;
+        const double *halves = solver->inner_sums + 3 * s;
+        double loss =
+            solver->known[s] + (halves[0] + halves[1] + halves[2]) * per_sample - plan->centre;
         double noise = (halves[0] - halves[1]) * per_sample;
         values[CVR_PILOT_LOSS] += loss;
         values[CVR_PILOT_SQUARE] += loss * loss;
@@ -73,7 +75,7 @@ double cvr_pilot_scenarios(const cvr_solver *solver)
     for (size_t c = 0; c < solver->request.confidence_count; c++)
         rarest =
             fmin(rarest, fmin(solver->request.confidences[c], 1 - solver->request.confidences[c]));
-    return 32 / rarest;
+    return 16 / rarest;
 }
 
 /* True once the offline terms are sharp enough to lay a grid by. */
@@ -81,7 +83,7 @@ static bool sharpen_offline(cvr_solver *solver)
 {
     const cvr_plan *plan = &solver->state.plan;
     double chunks = (double)plan->done[CVR_SERIES_OFFLINE];
-    double error = NOISE_SHARE * plan->spread;
+    double error = OFFLINE_NOISE * plan->spread;
     double wanted = cvr_offline_variance(solver, CVR_PROBE_DISTANCE) / (error * error);
     if (wanted <= chunks ||
         cvr_inner_samples_in(solver, CVR_SERIES_OFFLINE) >= MOST_OFFLINE_SAMPLES)
@@ -107,7 +109,7 @@ static void plan_scale(cvr_solver *solver)
         return;
     }
     set_scale(plan, &found);
-    double excess_noise = found.noise / (NOISE_SHARE * plan->spread * plan->spread);
+    double excess_noise = found.noise / pow(INNER_NOISE * plan->spread, 2);
     if (all_same && found.scenarios >= MOST_SCENARIOS) {
         plan->loss_is_constant = true;
         plan->stage = CVR_STAGE_SAMPLING;

@@ -6,7 +6,7 @@
 
 /* A round cuts the worst error by no more than this, so that its plan rests on sound variances. */
 static const double STRIDE = 2.5;
-enum { FIRST_OFFLINE_CHUNKS = 32, MOST_REGRIDS = 6 };
+enum { FIRST_OFFLINE_CHUNKS = 64, MOST_REGRIDS = 6 };
 /* An offline amount is given up if this many samples cannot tell it from 0. */
 static const double HOPELESS_SAMPLES = 0x1p28;
 
@@ -55,7 +55,6 @@ static void plan_survey(cvr_solver *solver)
     plan->stage = CVR_STAGE_SURVEY;
     plan->estimator = solver->request.estimator;
     plan->spread = 1;
-    plan->pilot_samples = 8;
     if (solver->problem->survey)
         cvr_ask_for(solver, CVR_SERIES_SURVEY, (double)solver->problem->survey_chunks);
 }
@@ -71,6 +70,7 @@ static void close_survey(cvr_solver *solver)
     plan->loss_is_constant = problem->loss_is_constant || no_figures;
     plan->stage = plan->loss_is_constant ? CVR_STAGE_SAMPLING : CVR_STAGE_SCALE;
     cvr_solver_adopt(solver);
+    plan->pilot_samples = INT64_C(8) << problem->traits.term_rarity;
     if (plan->estimator == CVR_ESTIMATOR_AUTO)
         plan->estimator =
             problem->traits.direction ? CVR_ESTIMATOR_SMOOTHED : CVR_ESTIMATOR_ADAPTIVE;
@@ -245,6 +245,13 @@ static bool plan_figures(cvr_solver *solver, cvr_error *reason)
     return false;
 }
 
+/* A loose tolerance can be met before the best start is found. A resumed run goes on looking. */
+static bool is_accurate(cvr_solver *solver)
+{
+    return !solver->request.study && solver->request.estimator != CVR_ESTIMATOR_NESTED_MC &&
+           cvr_solver_outlook(solver).error_ratio <= 1;
+}
+
 static void plan_early_stages(cvr_solver *solver)
 {
     const cvr_plan *plan = &solver->state.plan;
@@ -253,6 +260,8 @@ static void plan_early_stages(cvr_solver *solver)
             plan_survey(solver);
         else if (plan->stage == CVR_STAGE_SURVEY)
             close_survey(solver);
+        else if (plan->stage == CVR_STAGE_START && is_accurate(solver))
+            return;
         else if (plan->stage == CVR_STAGE_START)
             cvr_plan_start(solver);
         else

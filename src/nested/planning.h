@@ -15,7 +15,7 @@ void cvr_retire(cvr_solver *solver, size_t first);
 void cvr_plan_pilot(cvr_solver *solver);    /* pilot.c */
 void cvr_begin_ladders(cvr_solver *solver); /* start.c */
 void cvr_plan_start(cvr_solver *solver);
-/* Scenarios enough to see a few dozen losses beyond each figure. */
+/* Scenarios enough to see over a dozen losses beyond each figure. */
 double cvr_pilot_scenarios(const cvr_solver *solver);
 
 /* allocation.c: the chunks that each series needs for a figure to reach an error of `goal`. */

@@ -22,11 +22,15 @@ typedef struct {
                           law of a run of them depends on its length alone */
 } cvr_scenarios;
 
+/* An inner sample may itself be a telescoping sum, estimated from one random term. */
+enum { CVR_WHOLE_SAMPLE = -1 };
+
 /* The inner samples first to first + count - 1 of one scenario. None is asked for twice. */
 typedef struct {
     uint64_t first;
     uint32_t count;
     uint32_t scenario;
+    int term; /* CVR_WHOLE_SAMPLE, or one up to traits.last_term; the same throughout a call */
 } cvr_run;
 
 /* What is known once the survey is in. Work is counted in random draws. */
@@ -36,6 +40,11 @@ typedef struct {
     double node_work;     /* for each inner sample and further node */
     double offline_work;  /* for each offline chunk */
     double relative_bias; /* from capped levels and the like, as a share of any amount */
+    /* If last_term is above 0, the terms can be asked for one by one. Term j >= 1 is then best
+     * sampled 2^(j + term_rarity) times less often than term 0. */
+    int last_term;
+    int term_rarity;
+    double term_work[2]; /* of term 0, and of term j over 2^j */
     /* Unit vectors over the factors, or NULL. The loss must be analytic along `direction`. */
     const double *direction;
     const double *gradient;

@@ -7,7 +7,7 @@
 static const char *estimator_of(const cvr_solver *solver)
 {
     const cvr_plan *plan = &solver->state.plan;
-    bool chosen = plan->stage == CVR_STAGE_SAMPLING || plan->regrids > 0;
+    bool chosen = plan->stage >= CVR_STAGE_START;
     return cvr_estimator_name(chosen ? (cvr_estimator)plan->estimator : solver->request.estimator);
 }
 

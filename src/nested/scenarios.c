@@ -108,7 +108,7 @@ void cvr_draw_scenarios(cvr_chunk *chunk)
                                shape->quasi_random};
     chunk->status =
         problem->set_scenarios(problem, &scenarios, &chunk->random, solver->known, chunk->error);
-    size_t slots = shape->scenarios * shape->parts;
+    size_t slots = shape->scenarios * (shape->parts + 1);
     memset(solver->inner_sums, 0, slots * shape->nodes * sizeof(double));
     memset(solver->inner_squares, 0, slots * sizeof(double));
 }

@@ -19,26 +19,36 @@ static cvr_shape level_shape(const cvr_solver *solver, size_t series)
     shape.parts = (size_t)1 << gamma;
     if (shape.ladder == CVR_LADDER_SMOOTHED && solver->problem->traits.direction)
         shape.nodes = solver->problem->smoothing_nodes;
-    /* Refinement relies on the sample variance, so the adaptive ladder needs independence. */
-    shape.quasi_random =
-        shape.ladder != CVR_LADDER_ADAPTIVE && cvr_request_chooses(request, request->stratify);
     return shape;
 }
 
 cvr_shape cvr_shape_of(const cvr_solver *solver, size_t series)
 {
     const cvr_request *request = &solver->request;
-    bool stratify = cvr_request_chooses(request, request->stratify);
-    cvr_shape shape = {.inner = (uint64_t)solver->state.plan.pilot_samples,
-                       .parts = 2,
-                       .nodes = 1,
-                       .quasi_random = stratify};
-    if (series != CVR_SERIES_PILOT)
+    bool is_pilot = series == CVR_SERIES_PILOT;
+    cvr_shape shape = {CVR_LADDER_FIXED, .inner = (uint64_t)solver->state.plan.pilot_samples,
+                       .parts = 2, .nodes = 1};
+    if (!is_pilot)
         shape = level_shape(solver, series);
-    stratify &= series != CVR_SERIES_PILOT;
+    /* The paper has no pilot and no tail means, so there the better method is always the default.
+     */
+    bool ours = is_pilot ||
+                (shape.ladder == CVR_LADDER_FIXED && request->estimator == CVR_ESTIMATOR_ADAPTIVE);
+    bool stratify = ours ? request->stratify != CVR_CHOICE_OFF
+                         : cvr_request_chooses(request, request->stratify);
+    /* Refinement relies on the sample variance, so it needs whole and independent samples. */
+    if (shape.ladder != CVR_LADDER_ADAPTIVE) {
+        shape.quasi_random = stratify;
+        shape.by_terms = solver->problem->traits.last_term > 0 &&
+                         (ours || cvr_request_chooses(request, request->tune_inner));
+    }
+    stratify &= !is_pilot;
 
     size_t batches = 4;
-    size_t fewest = stratify ? (shape.inner <= 1024 ? CVR_LARGEST_GROUP : 16) : 1;
+    size_t fewest = stratify ? (shape.inner <= 256    ? CVR_LARGEST_GROUP
+                                : shape.inner <= 1024 ? 32
+                                                      : 16)
+                             : 1;
     shape.scenarios = solver->problem->max_scenarios;
     while (shape.scenarios > fewest &&
            shape.inner > batches * solver->problem->batch / shape.scenarios)
@@ -49,6 +59,12 @@ cvr_shape cvr_shape_of(const cvr_solver *solver, size_t series)
     return shape;
 }
 
+int cvr_last_term(const cvr_traits *traits, uint64_t samples)
+{
+    int last = __builtin_ctzll(samples) - traits->term_rarity;
+    return last < 0 ? 0 : last < traits->last_term ? last : traits->last_term;
+}
+
 double cvr_inner_samples_in(const cvr_solver *solver, size_t series)
 {
     double chunks = (double)solver->state.plan.done[series];
@@ -56,17 +72,18 @@ double cvr_inner_samples_in(const cvr_solver *solver, size_t series)
         return chunks * (double)solver->problem->survey_samples;
     if (series == CVR_SERIES_OFFLINE)
         return chunks * (double)solver->problem->offline_samples;
-    if (series != CVR_SERIES_PILOT)
-        return cvr_sum_at(solver, series, CVR_LEVEL_INNER_SAMPLES);
-    cvr_shape shape = cvr_shape_of(solver, series);
-    return chunks * (double)shape.scenarios * (double)shape.inner;
+    return cvr_sum_at(solver, series, CVR_LEVEL_INNER_SAMPLES);
 }
 
 static double work_of(const cvr_solver *solver, const cvr_shape *shape, double inner_samples)
 {
     const cvr_traits *traits = &solver->problem->traits;
     double scenario = traits->scenario_work + (shape->nodes > 1 ? LINE_WORK : POINT_WORK);
-    double sample = traits->sample_work + traits->node_work * (double)(shape->nodes - 1);
+    double sample = traits->sample_work;
+    if (shape->by_terms)
+        sample = traits->term_work[0] + cvr_last_term(traits, shape->inner) *
+                                            ldexp(traits->term_work[1], -traits->term_rarity);
+    sample += traits->node_work * (double)(shape->nodes - 1);
     return scenario * (double)shape->scenarios + sample * inner_samples;
 }
 
@@ -87,5 +104,7 @@ double cvr_chunk_cost(const cvr_solver *solver, size_t series)
     if (series < CVR_SERIES_LEVELS || chunks == 0)
         return cvr_solver_chunk_work(solver, series);
     cvr_shape shape = cvr_shape_of(solver, series);
+    if (shape.by_terms)
+        return cvr_solver_chunk_work(solver, series);
     return work_of(solver, &shape, cvr_inner_samples_in(solver, series) / chunks);
 }

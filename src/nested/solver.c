@@ -36,7 +36,7 @@ static void allocate_workspace(cvr_solver *solver)
     const cvr_problem *problem = solver->problem;
     cvr_arena *arena = &solver->arena;
     size_t scenarios = problem->max_scenarios;
-    size_t slots = scenarios * CVR_MOST_PARTS;
+    size_t slots = scenarios * (CVR_MOST_PARTS + 1);
     size_t nodes = problem->smoothing_nodes > 0 ? problem->smoothing_nodes : 1;
     solver->line = CVR_NEW(arena, cvr_line, 1);
     solver->normals = CVR_NEW(arena, double, scenarios * problem->factors);
@@ -118,6 +118,7 @@ static cvarisk_status sample_scenarios(cvr_solver *solver, size_t series, int64_
         .solver = solver,
         .shape = cvr_shape_of(solver, series),
         .random = stream_for(solver, series, index),
+        .term = CVR_WHOLE_SAMPLE,
         .heartbeat = heartbeat,
         .error = error,
         .tally = CVR_FOR_ISA(cvr_tally_kernels, solver->isa),
@@ -125,11 +126,9 @@ static cvarisk_status sample_scenarios(cvr_solver *solver, size_t series, int64_
     chunk.coupled = chunk.shape.level > 0 && solver->state.plan.coupled[series] == 0;
     memset(solver->values, 0, solver->spans[series].count * sizeof *solver->values);
     cvr_draw_scenarios(&chunk);
-    if (series == CVR_SERIES_PILOT) {
+    if (series == CVR_SERIES_PILOT)
         cvr_sample_pilot(&chunk);
-        return chunk.status;
-    }
-    if (chunk.shape.ladder == CVR_LADDER_ADAPTIVE)
+    else if (chunk.shape.ladder == CVR_LADDER_ADAPTIVE)
         cvr_sample_adaptive(&chunk);
     else
         cvr_sample_fixed(&chunk);

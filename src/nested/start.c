@@ -11,27 +11,43 @@ static int64_t lesser(int64_t a, int64_t b)
     return a < b ? a : b;
 }
 
+/* Up to this level, estimates take term 0 alone, and corrections say nothing of the others. */
+static int64_t last_shallow_level(const cvr_solver *solver, cvr_ladder ladder)
+{
+    for (int64_t level = 0;; level++) {
+        cvr_shape next = cvr_shape_of(solver, cvr_series_of(ladder, level + 1));
+        if (!next.by_terms || cvr_last_term(&solver->problem->traits, next.inner) > 0)
+            return level;
+    }
+}
+
 /* Below this level inner noise swamps the loss. */
 static int64_t lowest_useful_level(const cvr_solver *solver, cvr_ladder ladder)
 {
     const cvr_plan *plan = &solver->state.plan;
     double wanted = plan->inner_variance / (4 * plan->spread * plan->spread);
-    int64_t level = 0;
+    int64_t level = lesser(last_shallow_level(solver, ladder), solver->request.max_level);
     while (level < solver->request.max_level - 2 &&
            (double)cvr_shape_of(solver, cvr_series_of(ladder, level + 1)).inner <= wanted)
         level++;
     return level;
 }
 
-/* The bias estimate needs two corrections, and level 0 has none. */
+/* The bias estimate needs two corrections that tell. */
 static void ask_for_pilot_levels(cvr_solver *solver, cvr_ladder ladder)
 {
     cvr_plan *plan = &solver->state.plan;
-    int64_t top =
-        lesser(plan->start[ladder] > 0 ? plan->start[ladder] + 1 : 2, solver->request.max_level);
+    int64_t shallow = last_shallow_level(solver, ladder);
+    int64_t top = lesser(plan->start[ladder] > shallow ? plan->start[ladder] + 1 : shallow + 2,
+                         solver->request.max_level);
+    /* Strata put many scenarios in the tail, and smoothing makes use of every one. */
+    cvr_shape shape = cvr_shape_of(solver, cvr_series_of(ladder, top));
+    double scenarios = cvr_pilot_scenarios(solver) * (shape.group == 1   ? 2
+                                                      : shape.nodes == 1 ? 0.5
+                                                                         : 0.125);
     plan->top[ladder] = top > plan->top[ladder] ? top : plan->top[ladder];
     for (int64_t level = plan->start[ladder]; level <= plan->top[ladder]; level++)
-        cvr_ask_for_scenarios(solver, cvr_series_of(ladder, level), cvr_pilot_scenarios(solver));
+        cvr_ask_for_scenarios(solver, cvr_series_of(ladder, level), scenarios);
 }
 
 static void begin_study(cvr_solver *solver, cvr_ladder ladder)
@@ -94,6 +110,12 @@ static double variance_times_cost(const cvr_solver *solver, const cvr_figure *fi
            cvr_chunk_cost(solver, series) / (double)cvr_shape_of(solver, series).scenarios;
 }
 
+/* Such a probability needs many scenarios, and gains nothing from sharper ones. */
+static bool is_unreached(const cvr_solver *solver, const cvr_figure *figure)
+{
+    return figure->unseen > 0 && figure->estimate < solver->request.absolute_tolerance;
+}
+
 /* The work to reach the tolerance, if levels yet to come follow the trend of the last two. */
 static double forecast(const cvr_solver *solver, const cvr_figure *figure)
 {
@@ -115,7 +137,10 @@ static double forecast(const cvr_solver *solver, const cvr_figure *figure)
         total += term;
         bias /= 2;
     }
-    return total * total / (figure->allowed * figure->allowed);
+    double to_see = (double)solver->state.plan.done[base] * cvr_chunk_cost(solver, base) *
+                    figure->unseen / figure->allowed;
+    return fmax(total * total / (figure->allowed * figure->allowed),
+                is_unreached(solver, figure) ? to_see : 0);
 }
 
 /* NULL if the ladder is not in use. */
@@ -136,7 +161,7 @@ static bool should_start_higher(const cvr_solver *solver, const cvr_figure *figu
     const cvr_request *request = &solver->request;
     int64_t start = figure->reading.start;
     if (request->start_level >= 0 || request->estimator == CVR_ESTIMATOR_NESTED_MC ||
-        start + 2 > request->max_level)
+        start + 2 > request->max_level || is_unreached(solver, figure))
         return false;
     /* Noise in the ratio must not walk the start up to where every scenario is dear. */
     const cvr_plan *plan = &solver->state.plan;

@@ -11,8 +11,9 @@
 
 enum { CVR_MOST_PARTS = 4, CVR_LARGEST_GROUP = 64, CVR_PILOT_BINS = 1024 };
 
-/* The sums of the pilot's series. Its histogram is even in asinh of the standardised loss. */
-enum { CVR_PILOT_LOSS, CVR_PILOT_SQUARE, CVR_PILOT_NOISE, CVR_PILOT_HISTOGRAM };
+/* The sums of the pilot's series, after a count like a level's. Its histogram is even in asinh of
+ * the standardised loss. */
+enum { CVR_PILOT_LOSS = 1, CVR_PILOT_SQUARE, CVR_PILOT_NOISE, CVR_PILOT_HISTOGRAM };
 #define CVR_PILOT_BINS_A_UNIT 64.0
 
 /* The sums of a level's series: a count, then the tally's rows. */
@@ -66,9 +67,12 @@ typedef struct {
     size_t parts;   /* that the coarse term is averaged over */
     size_t nodes;
     bool quasi_random;
+    bool by_terms; /* in set numbers, and not as whole samples */
 } cvr_shape;
 
 cvr_shape cvr_shape_of(const cvr_solver *solver, size_t series);
+/* The last term that an estimate from this many inner samples takes. */
+int cvr_last_term(const cvr_traits *traits, uint64_t samples);
 double cvr_inner_samples_in(const cvr_solver *solver, size_t series);
 /* For each chunk: as measured, once there are any. */
 double cvr_chunk_cost(const cvr_solver *solver, size_t series);
@@ -82,6 +86,7 @@ typedef struct {
     const cvr_heartbeat *heartbeat;
     cvr_error *error;
     const cvr_tally_kernels *tally;
+    int term; /* of the samples that are queued */
     size_t run_count;
     size_t queued_samples;
     double inner_samples;
@@ -95,7 +100,9 @@ void cvr_queue_inner(cvr_chunk *chunk, size_t scenario, size_t slot, uint64_t fi
                      uint64_t count);
 /* Draws all that is queued. False if the chunk has failed or was abandoned. */
 bool cvr_flush_inner(cvr_chunk *chunk);
-/* Both, for shape.inner samples of every scenario in `parts` equal parts. */
+/* Both, for shape.inner samples of every scenario in `parts` equal parts. A scenario has parts + 1
+ * slots, whose sums add up to its estimate; the last holds the terms that are too rare for a part.
+ */
 bool cvr_sample_in_parts(cvr_chunk *chunk, size_t parts);
 
 static inline double cvr_standardise(const cvr_plan *plan, double loss)

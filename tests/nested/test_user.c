@@ -118,7 +118,7 @@ static moments sample_at(cvr_problem *problem, double z, uint64_t batches)
     result.status = problem->set_scenarios(problem, &one, &random, &known, &result.error);
     double count = (double)(batches * problem->batch);
     for (uint64_t i = 0; i < batches && result.status == CVARISK_OK; i++) {
-        cvr_run run = {i * problem->batch, (uint32_t)problem->batch, 0};
+        cvr_run run = {i * problem->batch, (uint32_t)problem->batch, 0, CVR_WHOLE_SAMPLE};
         double sum = 0;
         double square = 0;
         result.status = problem->sample(problem, &run, 1, &random, &sum, &square, &result.error);
@@ -225,7 +225,7 @@ static void nodes_share_their_random_numbers(void **state)
 
     const double nodes[8] = {0, -3, -2, -1, 1, 2, 3, 4};
     cvr_scenarios scenarios = {2, (double[]){100, 0, -100, 0}, 8, nodes, false};
-    const cvr_run runs[] = {{0, 1500, 1}, {0, 7, 0}};
+    const cvr_run runs[] = {{0, 1500, 1, CVR_WHOLE_SAMPLE}, {0, 7, 0, CVR_WHOLE_SAMPLE}};
     cvr_random random = cvr_random_open(cvr_isa_best(), 1, 0, 0);
     cvr_error error;
     double known[2][8];

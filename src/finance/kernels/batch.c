@@ -100,7 +100,7 @@ static void run_tile(cva_problem *self, const batch_order *order, size_t leg, in
         samples.scenario_states = self->scenarios.states;
         samples.scenario_stride = self->scenarios.stride;
     }
-    if (samples.leg->contract->has_levels)
+    if (samples.leg->contract->has_levels && order->term == CVR_WHOLE_SAMPLE)
         weight *= self->path_law.weight[level];
     order->use(self, &samples, members, weight, order->out);
 }
@@ -122,14 +122,16 @@ static void run_leg(cva_problem *self, const batch_order *order, size_t leg, siz
                     size_t end)
 {
     size_t width = self->sampler.engine.width;
-    for (; first < end; first += width) {
+    bool has_levels = self->portfolio.legs[leg].contract->has_levels;
+    for (; first < end && (has_levels || order->term <= 0); first += width) {
         size_t lanes = smaller(width, end - first);
-        if (self->portfolio.legs[leg].contract->has_levels) {
+        if (has_levels && order->term == CVR_WHOLE_SAMPLE) {
             cvr_uniforms(self->sampler.engine.noise.random, self->spare, lanes);
             enqueue_by_level(&self->samples.queues, &self->path_law, self->spare, lanes,
                              (uint32_t)first, true);
         } else {
-            enqueue_at_level_zero(&self->samples.queues, lanes, (uint32_t)first);
+            enqueue_at(&self->samples.queues, order->term > 0 ? order->term : 0, lanes,
+                       (uint32_t)first);
         }
         run_queued(self, order, leg, first + width < end ? width : 1);
     }

@@ -98,6 +98,7 @@ static inline bool controls_follow_spread(const cva_problem *self)
 typedef struct {
     const cvr_lottery *legs;
     size_t count;
+    int term; /* the path level, or CVR_WHOLE_SAMPLE to draw one */
     bool with_leads;
     bool with_scenarios;
     void (*use)(cva_problem *self, tile *samples, const uint32_t *members, double weight,

@@ -101,7 +101,8 @@ static void add_at_nodes(cva_problem *self, tile *samples, const uint32_t *membe
     }
 }
 
-static size_t lay_out_runs(cva_problem *self, const cvr_run *runs, size_t run_count)
+static size_t lay_out_runs(cva_problem *self, const cvr_run *runs, size_t run_count,
+                           bool with_points)
 {
     batch *samples = &self->samples;
     size_t at = 0;
@@ -109,7 +110,7 @@ static size_t lay_out_runs(cva_problem *self, const cvr_run *runs, size_t run_co
         const cvr_run run = runs[r];
         fill_indices(samples->scenarios + at, run.scenario, run.count);
         fill_indices(samples->runs + at, r, run.count);
-        if (self->scenarios.quasi_random)
+        if (with_points)
             place_points(samples, at, self->scenarios.shifts + (size_t)2 * run.scenario, run.first,
                          run.count);
         at += run.count;
@@ -122,9 +123,12 @@ cvarisk_status sample_inner(cvr_problem *problem, const cvr_run *runs, size_t ru
 {
     (void)error;
     cva_problem *self = (cva_problem *)problem;
+    /* A scenario has one set of shifts, and terms that shared it would not be independent. */
+    bool with_points = self->scenarios.quasi_random && runs->term <= 0;
     batch_order order = {&self->inner_legs,
-                         lay_out_runs(self, runs, run_count),
-                         self->scenarios.quasi_random,
+                         lay_out_runs(self, runs, run_count, with_points),
+                         runs->term,
+                         with_points,
                          true,
                          store_values,
                          self->samples.values};
@@ -137,6 +141,8 @@ cvarisk_status sample_inner(cvr_problem *problem, const cvr_run *runs, size_t ru
         run_batch(self, &order, random);
         return CVARISK_OK;
     }
+    if (order.term > 0) /* a leg without levels has no such term */
+        fill_column(order.out, 0, order.count);
     run_batch(self, &order, random);
     const double *values = order.out;
     for (size_t r = 0; r < run_count; values += runs[r++].count) {

@@ -54,12 +54,13 @@ void enqueue_by_level(level_queues *queues, const cvr_level_law *law, const doub
     }
 }
 
-void enqueue_at_level_zero(level_queues *queues, size_t lanes, uint32_t first)
+void enqueue_at(level_queues *queues, int level, size_t lanes, uint32_t first)
 {
-    for (uint32_t i = 0; i < lanes; i++)
-        queues->at[0].end[i] = first + i;
-    queues->at[0].end += lanes;
-    queues->waiting |= 1;
+    uint32_t *end = queues->at[level].end;
+    for (size_t i = 0; i < lanes; i++)
+        end[i] = first + (uint32_t)i;
+    queues->at[level].end += lanes;
+    queues->waiting |= 1U << level;
 }
 
 size_t dequeue(level_queues *queues, size_t fewest, size_t most, int *level,

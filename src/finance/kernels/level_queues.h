@@ -24,8 +24,7 @@ level_queues make_level_queues(size_t width, cvr_arena *arena) PER_ISA(make_leve
 void enqueue_by_level(level_queues *queues, const cvr_level_law *law, const double *uniforms,
                       size_t lanes, uint32_t first, bool with_zero) PER_ISA(enqueue_by_level);
 
-void enqueue_at_level_zero(level_queues *queues, size_t lanes, uint32_t first)
-    PER_ISA(enqueue_at_level_zero);
+void enqueue_at(level_queues *queues, int level, size_t lanes, uint32_t first) PER_ISA(enqueue_at);
 
 /* Takes up to `most` samples from the lowest level that has at least `fewest`, and returns how
  * many. They stay valid until the next call, and are padded for gather_column. */

@@ -8,6 +8,7 @@ noise_source make_noise_source(size_t width, size_t most_movers, cvr_arena *aren
     if (capacity < LEAST_CAPACITY)
         capacity = LEAST_CAPACITY;
     return (noise_source){
+        .tape = CVR_NEW(arena, double, TAPE_LENGTH *width),
         .capacity = capacity,
         .independent = CVR_NEW(arena, double, capacity + CVR_RANDOM_GROUP),
         .correlated = CVR_NEW(arena, double, capacity + LANES),
@@ -39,9 +40,8 @@ static double *from_pool(noise_source *noise, size_t count)
     return noise->next - count;
 }
 
-double *independent_normals(noise_source *noise, const cvr_route *route, size_t steps, size_t lanes)
+static double *fresh_normals(noise_source *noise, size_t count, size_t lanes)
 {
-    size_t count = steps * route->factors * lanes;
     size_t given = noise->lead ? lanes : 0;
     size_t groups = (count - given + CVR_RANDOM_GROUP - 1) / CVR_RANDOM_GROUP;
     if (!given && count % CVR_RANDOM_GROUP && count <= POOL_SIZE)
@@ -51,6 +51,21 @@ double *independent_normals(noise_source *noise, const cvr_route *route, size_t 
     noise->lead = NULL;
     cvr_normals(noise->random, noise->independent + given, groups * CVR_RANDOM_GROUP);
     return noise->independent;
+}
+
+double *independent_normals(noise_source *noise, const cvr_route *route, size_t steps, size_t lanes)
+{
+    size_t count = steps * route->factors * lanes;
+    if (noise->mode == TAPE_OFF)
+        return fresh_normals(noise, count, lanes);
+    double *taped = noise->tape + noise->tape_used;
+    noise->tape_used += count;
+    if (noise->mode == TAPE_REPLAY)
+        return taped;
+    double *normals = fresh_normals(noise, count, lanes);
+    for (size_t i = 0; i < count; i += LANES)
+        store(taped + i, -load(normals + i));
+    return normals;
 }
 
 const double *correlate(noise_source *noise, const cvr_route *route, const double *independent,

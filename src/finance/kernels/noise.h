@@ -6,8 +6,17 @@
 #include "finance/route.h"
 #include "simd/random.h"
 
+/* The tape holds this many normals for each lane. */
+enum { TAPE_LENGTH = 128 };
+
+/* A replay gives the negatives of what was recorded, and must ask for just the same. */
+typedef enum { TAPE_OFF, TAPE_RECORD, TAPE_REPLAY } tape_mode;
+
 typedef struct {
     cvr_random *random;
+    tape_mode mode;
+    double *tape;
+    size_t tape_used;
     const double *lead; /* if set, stands in for the next first normal of each lane */
     size_t capacity;
     double *independent;

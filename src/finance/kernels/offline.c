@@ -84,8 +84,13 @@ static void sample_offline(cvr_problem *problem, cvr_random *random, double *val
     cva_problem *self = (cva_problem *)problem;
     double *terms = terms_in(self, values);
     memset(values, 0, (size_t)(terms - values + (ptrdiff_t)problem->offline_size) * sizeof *values);
-    batch_order order = {
-        &self->offline_legs, problem->offline_samples, true, false, add_tile, values};
+    batch_order order = {&self->offline_legs,
+                         problem->offline_samples,
+                         CVR_WHOLE_SAMPLE,
+                         true,
+                         false,
+                         add_tile,
+                         values};
     double shifts[2];
     cvr_uniforms(random, shifts, 2);
     place_points(&self->samples, 0, shifts, 0, order.count);
@@ -116,7 +121,7 @@ void prepare_offline(cva_problem *self)
     cvr_problem *problem = &self->problem;
     size_t nodes = self->nodes;
     problem->offline_size = 1 + portfolio->curve_count * nodes;
-    problem->offline_samples = problem->batch;
+    problem->offline_samples = problem->batch / 2;
     problem->statistic_count = CVR_FIRST_COUNTERPARTY + book->counterparty_count;
     problem->required_statistics = CVR_FIRST_COUNTERPARTY;
     problem->offline = sample_offline;

@@ -6,6 +6,7 @@
 enum {
     SHALLOW_NOISE, /* an inner sample's square, from path level 0 and from the levels above */
     DEEP_NOISE,
+    FIRST_NOISE, /* the part of that from level 1 */
     BASELINE,
     PATH_CORRECTIONS, /* the baseline's, in size, summed over the levels */
     PAYOFF_CORRECTIONS,
@@ -15,10 +16,12 @@ enum {
 };
 enum { INNER_SQUARE, BASELINE_SQUARE, DELTA_SQUARE, LEG_MOMENTS };
 
-enum { SURVEY_CHUNKS = 8, SURVEY_SCENARIOS = 64 };
+enum { SURVEY_CHUNKS = 8, SURVEY_SCENARIOS = 64, LEAST_RARITY = 1, MOST_RARITY = 5 };
 
 /* Every leg keeps this much of the share that its size gives it, in case the survey saw nothing. */
 static const double DEFENSIVE_SHARE = 0.15;
+
+static const double SAMPLE_OVERHEAD = 12;
 
 static size_t driver_count(const cva_problem *self)
 {
@@ -92,8 +95,8 @@ static void survey_tile(cva_problem *self, tile *samples, const uint32_t *member
         add_to(samples->in_scenario + i, -load(samples->baseline + i));
     double square = square_weight * dot(samples->in_scenario, samples->in_scenario, samples->lanes);
     moments[INNER_SQUARE] += square;
-    if (leg->contract->has_levels)
-        means[samples->level > 0 ? DEEP_NOISE : SHALLOW_NOISE] += square / chance;
+    means[samples->level > 0 ? DEEP_NOISE : SHALLOW_NOISE] += square / chance;
+    means[FIRST_NOISE] += samples->level == 1 ? square / chance : 0;
 }
 
 static cvarisk_status survey(cvr_problem *problem, cvr_random *random, double *means,
@@ -106,7 +109,8 @@ static cvarisk_status survey(cvr_problem *problem, cvr_random *random, double *m
     cvr_scenarios scenarios = {SURVEY_SCENARIOS, self->survey_normals, .node_count = 1};
     draw_scenarios(self, &scenarios, random, means + SCENARIO_MOVES);
 
-    batch_order order = {&self->offline_legs, problem->batch, false, true, survey_tile, means};
+    batch_order order = {&self->offline_legs, problem->batch, CVR_WHOLE_SAMPLE, false, true,
+                         survey_tile,         means};
     cvr_uniforms(random, self->samples.choices, order.count);
     for (uint32_t i = 0; i < order.count; i++)
         self->samples.scenarios[i] = i % SURVEY_SCENARIOS;
@@ -116,21 +120,25 @@ static cvarisk_status survey(cvr_problem *problem, cvr_random *random, double *m
     return CVARISK_OK;
 }
 
+/* Of the part of a sample that doubles with each path level. */
+static double level_work(const cva_problem *self, const cvr_contract *contract)
+{
+    const double price_work = 8;
+    const valuer *valuation = &self->sampler.valuation;
+    double samples = (double)valuation->payoff_samples;
+    double refined = cvr_level_law_cost(&valuation->law);
+    refined = valuation->always_level_zero ? samples + refined : samples * refined;
+    double work = contract->to_default.work + price_work * (double)contract->priced_count;
+    for (const cvr_group *g = contract->groups; g < contract->groups + contract->group_count; g++)
+        work += g->route.work * (g->route.refines ? refined : samples);
+    return contract->collateralised ? 2 * work : work;
+}
+
 static double leg_work(const cva_problem *self, const cvr_leg *leg)
 {
-    const double overhead = 8;
-    const double price_work = 8;
-    const cvr_contract *contract = leg->contract;
-    const valuer *valuation = &self->sampler.valuation;
-    double payoff_cost = cvr_level_law_cost(&valuation->law);
-    double nested = contract->to_default.work;
-    for (const cvr_group *g = contract->groups; g < contract->groups + contract->group_count; g++)
-        nested += (double)valuation->payoff_samples * g->route.work *
-                  (g->route.refines ? payoff_cost : 1);
-    nested += price_work * (double)contract->priced_count / 2;
-    double levels = contract->has_levels ? cvr_level_law_cost(&self->path_law) : 1;
-    double branches = contract->collateralised ? 2 : 1;
-    return overhead + contract->to_horizon.work + branches * levels * nested;
+    double levels = leg->contract->has_levels ? cvr_level_law_cost(&self->path_law) : 1;
+    return SAMPLE_OVERHEAD + leg->contract->to_horizon.work +
+           levels * level_work(self, leg->contract);
 }
 
 /* Shares in proportion to noise over the root of work are the best. Returns the mean work. */
@@ -184,7 +192,32 @@ static void tune_legs(cva_problem *self, const double *means)
                            20 * (double)self->problem.offline_size;
 }
 
-/* Splits samples between path level 0 and the rest by their noise and their cost. */
+/* Before the path law is tuned, since the survey's weights are those of the first law. */
+static void rate_terms(cva_problem *self, const double *means)
+{
+    double shallow = means[SHALLOW_NOISE] / self->path_law.weight[0];
+    double first = means[FIRST_NOISE] / self->path_law.weight[1];
+    double halvings = first > 0 && shallow > 0 ? round(0.5 * log2(shallow / first)) : MOST_RARITY;
+    self->problem.traits.term_rarity = (int)fmin(MOST_RARITY, fmax(LEAST_RARITY, halvings));
+}
+
+static void price_terms(cva_problem *self)
+{
+    cvr_traits *traits = &self->problem.traits;
+    for (size_t i = 0; i < self->inner_legs.count; i++) {
+        const cvr_contract *contract = self->portfolio.legs[i].contract;
+        double chance = cvr_lottery_chance(&self->inner_legs, i);
+        double work = level_work(self, contract);
+        traits->term_work[0] += chance * (SAMPLE_OVERHEAD + contract->to_horizon.work + work);
+        if (contract->has_levels) {
+            traits->term_work[1] += chance * 1.5 * work; /* it follows coarse paths as well */
+            traits->last_term = self->path_law.cap;
+        }
+    }
+    traits->term_rarity = traits->last_term > 0 ? traits->term_rarity : 0;
+}
+
+/* Splits whole samples between path level 0 and the rest by their noise and their cost. */
 static void tune_path_levels(cva_problem *self, const double *means)
 {
     if (!self->tunes || means[SHALLOW_NOISE] <= 0)
@@ -244,8 +277,10 @@ static double relative_bias(const cva_problem *self, const double *means)
 static void tune(cvr_problem *problem, const double *means)
 {
     cva_problem *self = (cva_problem *)problem;
+    rate_terms(self, means);
     tune_path_levels(self, means);
     tune_legs(self, means);
+    price_terms(self);
     tune_directions(self, means + TOTALS);
     place_probes(self);
     problem->traits.relative_bias = relative_bias(self, means);

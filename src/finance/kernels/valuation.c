@@ -194,13 +194,27 @@ static void sample_random_levels(valuer *with, payoff_job job, bool is_last)
     sample_corrections(with, &job, is_last ? 1 : with->engine->width);
 }
 
+/* Tuned samples come in antithetic pairs, which cancel the part of a payoff that is odd. */
+static void sample_plainly(const valuer *with, const payoff_job *job, const cvr_group *group,
+                           size_t passes)
+{
+    noise_source *noise = &with->engine->noise;
+    bool in_pairs = with->always_level_zero && with->payoff_samples % 2 == 0 &&
+                    group->route.steps * group->route.factors * job->state->branches <= TAPE_LENGTH;
+    for (size_t pass = 0; pass < passes; pass++) {
+        noise->mode = !in_pairs ? TAPE_OFF : pass % 2 ? TAPE_REPLAY : TAPE_RECORD;
+        noise->tape_used = 0;
+        sample_group(with, job, group);
+    }
+    noise->mode = TAPE_OFF;
+}
+
 static void sample_passes(valuer *with, payoff_job job, size_t passes)
 {
     const cvr_contract *contract = job.state->contract;
     for (size_t g = 0; g < contract->group_count; g++)
         if (with->always_level_zero || !contract->groups[g].route.refines)
-            for (size_t pass = 0; pass < passes; pass++)
-                sample_group(with, &job, &contract->groups[g]);
+            sample_plainly(with, &job, &contract->groups[g], passes);
     if (with->always_level_zero) {
         passes /= with->payoff_samples;
         job.scale *= (double)with->payoff_samples;
