@@ -238,18 +238,13 @@ static bool plan_figures(cvr_solver *solver, cvr_error *reason)
         if (solver->problem->loss_is_constant && !offline_is_hopeless(solver))
             cvr_ask_for(solver, CVR_SERIES_OFFLINE, 2 * (double)plan->done[CVR_SERIES_OFFLINE]);
     } else if (can_improve) {
+        while (cvr_reconsider_start(solver, &figures))
+            cvr_find_figures(solver, &figures);
         plan_levels(solver, &figures);
     } else {
         regrid(solver, &figures);
     }
     return false;
-}
-
-/* A loose tolerance can be met before the best start is found. A resumed run goes on looking. */
-static bool is_accurate(cvr_solver *solver)
-{
-    return !solver->request.study && solver->request.estimator != CVR_ESTIMATOR_NESTED_MC &&
-           cvr_solver_outlook(solver).error_ratio <= 1;
 }
 
 static void plan_early_stages(cvr_solver *solver)
@@ -260,8 +255,6 @@ static void plan_early_stages(cvr_solver *solver)
             plan_survey(solver);
         else if (plan->stage == CVR_STAGE_SURVEY)
             close_survey(solver);
-        else if (plan->stage == CVR_STAGE_START && is_accurate(solver))
-            return;
         else if (plan->stage == CVR_STAGE_START)
             cvr_plan_start(solver);
         else
@@ -285,5 +278,6 @@ cvr_verdict cvr_solver_plan(cvr_solver *solver, cvr_error *reason)
         return CVR_GO_ON;
     if (solver->request.study)
         return all_met && cvr_solver_outlook(solver).error_ratio <= 1 ? CVR_CONVERGED : CVR_STUDIED;
+    plan->has_converged |= all_met;
     return all_met ? CVR_CONVERGED : CVR_UNCONVERGED;
 }

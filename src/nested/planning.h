@@ -15,6 +15,8 @@ void cvr_retire(cvr_solver *solver, size_t first);
 void cvr_plan_pilot(cvr_solver *solver);    /* pilot.c */
 void cvr_begin_ladders(cvr_solver *solver); /* start.c */
 void cvr_plan_start(cvr_solver *solver);
+/* Later rounds know the variances better, and may find that a higher start pays. */
+bool cvr_reconsider_start(cvr_solver *solver, const cvr_figure_set *figures);
 /* Scenarios enough to see over a dozen losses beyond each figure. */
 double cvr_pilot_scenarios(const cvr_solver *solver);
 

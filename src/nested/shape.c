@@ -45,10 +45,10 @@ cvr_shape cvr_shape_of(const cvr_solver *solver, size_t series)
     stratify &= !is_pilot;
 
     size_t batches = 4;
-    size_t fewest = stratify ? (shape.inner <= 256    ? CVR_LARGEST_GROUP
-                                : shape.inner <= 1024 ? 32
-                                                      : 16)
-                             : 1;
+    /* Large groups stratify best, but a level needs several before its variance is known. */
+    size_t fewest = stratify ? CVR_LARGEST_GROUP : 1;
+    for (uint64_t inner = 256; inner < shape.inner && fewest > 8; inner *= 4)
+        fewest /= 2;
     shape.scenarios = solver->problem->max_scenarios;
     while (shape.scenarios > fewest &&
            shape.inner > batches * solver->problem->batch / shape.scenarios)

@@ -156,22 +156,25 @@ static const cvr_figure *hardest_on(const cvr_solver *solver, const cvr_figure_s
     return hardest;
 }
 
+static bool start_is_free(const cvr_solver *solver)
+{
+    return solver->request.start_level < 0 && solver->request.estimator != CVR_ESTIMATOR_NESTED_MC;
+}
+
+/* The paper's test. */
 static bool should_start_higher(const cvr_solver *solver, const cvr_figure *figure)
 {
-    const cvr_request *request = &solver->request;
     int64_t start = figure->reading.start;
-    if (request->start_level >= 0 || request->estimator == CVR_ESTIMATOR_NESTED_MC ||
-        start + 2 > request->max_level || is_unreached(solver, figure))
+    if (!start_is_free(solver) || start + 2 > solver->request.max_level ||
+        is_unreached(solver, figure))
         return false;
-    /* Noise in the ratio must not walk the start up to where every scenario is dear. */
-    const cvr_plan *plan = &solver->state.plan;
-    double samples =
-        (double)cvr_shape_of(solver, cvr_series_of(figure->reading.ladder, start)).inner;
-    if (plan->inner_variance / samples < 1e-3 * plan->spread * plan->spread)
-        return false;
-    return cvr_start_ratio(variance_times_cost(solver, figure, start, CVR_FINE),
-                           variance_times_cost(solver, figure, start + 1, CVR_CORRECTION),
-                           variance_times_cost(solver, figure, start + 1, CVR_FINE)) > 1;
+    double ratio = cvr_start_ratio(variance_times_cost(solver, figure, start, CVR_FINE),
+                                   variance_times_cost(solver, figure, start + 1, CVR_CORRECTION),
+                                   variance_times_cost(solver, figure, start + 1, CVR_FINE));
+    /* The ratio is noisy, so the saving must also pay for a look at the next level. */
+    size_t next = cvr_series_of(figure->reading.ladder, start + 1);
+    double price = 2 * (double)solver->state.plan.done[next] * cvr_chunk_cost(solver, next);
+    return ratio > 1 && forecast(solver, figure) * (1 - 1 / (ratio * ratio)) > 2 * price;
 }
 
 static void commit(cvr_solver *solver)
@@ -192,9 +195,19 @@ static void commit(cvr_solver *solver)
     }
 }
 
+/* A loose tolerance can be met before the best start is found. */
+static bool is_accurate(cvr_solver *solver)
+{
+    return !solver->request.study && cvr_solver_outlook(solver).error_ratio <= 1;
+}
+
 void cvr_plan_start(cvr_solver *solver)
 {
     cvr_plan *plan = &solver->state.plan;
+    if (is_accurate(solver)) {
+        commit(solver);
+        return;
+    }
     cvr_figure_set figures;
     cvr_find_figures(solver, &figures);
     double work = 0;
@@ -218,4 +231,36 @@ void cvr_plan_start(cvr_solver *solver)
     if (needs_trial(solver) && plan->smoothed_work <= work)
         plan->estimator = CVR_ESTIMATOR_SMOOTHED;
     commit(solver);
+}
+
+static double work_left_from(cvr_solver *solver, cvr_ladder ladder, int64_t start)
+{
+    int64_t *actual = &solver->state.plan.start[ladder];
+    int64_t kept = *actual;
+    cvr_figure_set figures;
+    *actual = start;
+    cvr_find_figures(solver, &figures);
+    double work = cvr_work_left(solver, &figures);
+    *actual = kept;
+    return work;
+}
+
+bool cvr_reconsider_start(cvr_solver *solver, const cvr_figure_set *figures)
+{
+    const double worth_moving = 0.7;
+    cvr_plan *plan = &solver->state.plan;
+    if (plan->has_converged || !start_is_free(solver))
+        return false;
+    double work = worth_moving * cvr_work_left(solver, figures);
+    for (cvr_ladder ladder = 0; ladder < CVR_LADDERS; ladder++) {
+        for (int64_t start = plan->start[ladder] + 1;
+             cvr_ladder_in_use(solver, ladder) && start < plan->top[ladder]; start++) {
+            if (work_left_from(solver, ladder, start) >= work)
+                continue;
+            plan->start[ladder] = start;
+            plan->coupled[cvr_series_of(ladder, start)] = plan->done[cvr_series_of(ladder, start)];
+            return true;
+        }
+    }
+    return false;
 }

@@ -23,6 +23,7 @@ const cvr_plan_field cvr_plan_fields[] = {
     INTEGERS(adopted, "offline chunks behind the constants"),
     INTEGERS(pilot_samples, "inner samples for each scenario of the pilot"),
     INTEGERS(loss_is_constant, "1 if the loss is the same in every scenario"),
+    INTEGERS(has_converged, "1 once a tolerance was met; the starting levels then stay"),
     INTEGERS(lowest, "the lowest level of each ladder that has samples"),
     INTEGERS(start, "the starting level of each ladder"),
     INTEGERS(top, "the highest level of each ladder"),

@@ -43,6 +43,7 @@ typedef struct {
     int64_t adopted;
     int64_t pilot_samples;
     int64_t loss_is_constant;
+    int64_t has_converged;
     int64_t lowest[CVR_LADDERS];
     int64_t start[CVR_LADDERS];
     int64_t top[CVR_LADDERS];

@@ -35,7 +35,7 @@ static void choose_levels(cva_problem *self)
     if (tunes)
         valuation->law.weight[0] = 0;
     valuation->always_level_zero = tunes;
-    valuation->payoff_samples = (size_t)given_or((double)request->payoff_samples, tunes ? 4 : 1);
+    valuation->payoff_samples = (size_t)given_or((double)request->payoff_samples, tunes ? 8 : 1);
 }
 
 /* g is analytic while the log of X has an imaginary part below pi / 2, which sets how fast

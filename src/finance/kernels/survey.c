@@ -127,7 +127,9 @@ static double level_work(const cva_problem *self, const cvr_contract *contract)
     const valuer *valuation = &self->sampler.valuation;
     double samples = (double)valuation->payoff_samples;
     double refined = cvr_level_law_cost(&valuation->law);
-    refined = valuation->always_level_zero ? samples + refined : samples * refined;
+    refined = valuation->always_level_zero
+                  ? samples + refined * samples / (double)samples_a_correction(valuation)
+                  : samples * refined;
     double work = contract->to_default.work + price_work * (double)contract->priced_count;
     for (const cvr_group *g = contract->groups; g < contract->groups + contract->group_count; g++)
         work += g->route.work * (g->route.refines ? refined : samples);

@@ -216,8 +216,8 @@ static void sample_passes(valuer *with, payoff_job job, size_t passes)
         if (with->always_level_zero || !contract->groups[g].route.refines)
             sample_plainly(with, &job, &contract->groups[g], passes);
     if (with->always_level_zero) {
-        passes /= with->payoff_samples;
-        job.scale *= (double)with->payoff_samples;
+        passes /= samples_a_correction(with);
+        job.scale *= (double)samples_a_correction(with);
         job.deltas = NULL;
     }
     for (size_t pass = 0; contract->groups_refine && pass < passes; pass++)

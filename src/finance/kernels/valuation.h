@@ -32,7 +32,7 @@ static inline size_t all_rows(const defaults *state)
 typedef struct {
     stepper *engine;
     cvr_level_law law; /* of a payoff sample's level; kappa_1 */
-    /* Every sample takes level 0, and each payoff_samples of them share one random correction.
+    /* Every sample takes level 0, and a few of them share one random correction.
      * That is far less noisy than one random level for each. */
     bool always_level_zero;
     size_t payoff_samples;
@@ -55,6 +55,11 @@ typedef struct {
     double *weights[SCHEMES];
     double *deviations;
 } valuer;
+
+static inline size_t samples_a_correction(const valuer *with)
+{
+    return with->payoff_samples % 4 == 0 ? 4 : with->payoff_samples;
+}
 
 valuer make_valuer(stepper *engine, size_t most_columns, cvr_arena *arena) PER_ISA(make_valuer);
 
