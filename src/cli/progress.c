@@ -66,7 +66,7 @@ void cvr_display_close(const cvr_display *display)
 
 static void print_time(FILE *stream, const char *label, double seconds, double whole)
 {
-    fprintf(stream, "  %-24s %10.3f s  %5.1f%%\n", label, seconds,
+    fprintf(stream, "  %-24s %10.4f s  %5.1f%%\n", label, seconds,
             whole > 0 ? 100 * seconds / whole : 0);
 }
 

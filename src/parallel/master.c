@@ -127,7 +127,6 @@ static void expect_request(cvr_master *master)
 
 static void answer(cvr_master *master, int worker)
 {
-    double start = cvr_now();
     cvr_range range = deal(master);
     MPI_Send(&range, sizeof range, MPI_BYTE, worker, CVR_TAG_RANGE,
              master->crew->team->communicator);
@@ -135,19 +134,20 @@ static void answer(cvr_master *master, int worker)
         master->askers--;
     expect_request(master);
     master->requests++;
-    master->serving_seconds += cvr_now() - start;
 }
 
 static bool answer_requests(void *context)
 {
     cvr_master *master = context;
     while (master->askers > 0) {
+        double start = cvr_now();
         int arrived = 0;
         MPI_Status status;
         MPI_Test(&master->request, &arrived, &status);
         if (!arrived)
             break;
         answer(master, status.MPI_SOURCE);
+        master->serving_seconds += cvr_now() - start;
     }
     return urgency(master) != CVR_HALT;
 }

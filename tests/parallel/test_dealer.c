@@ -111,14 +111,9 @@ static void each_rank_finds_its_first_range_alone(void **state)
     assert_true(cvr_round_is_complete(&t.plan));
 }
 
-typedef struct {
-    double busy_share;
-    double requests_per_second;
-} outcome;
-
 /* Plays out a slice in which every other rank takes half as long again, and each holds a range in
  * reserve. */
-static outcome play_slice(int ranks)
+static double busy_share(int ranks)
 {
     table t = {0};
     want(&t, CHEAP, 0, INT64_C(1) << 40, 0.001);
@@ -131,8 +126,7 @@ static outcome play_slice(int ranks)
     assert_non_null(team);
     double busy = 0;
     double end = 0;
-    int dealt = 0;
-    for (; !cvr_dealer_is_empty(&t.dealer); dealt++) {
+    for (int dealt = 0; !cvr_dealer_is_empty(&t.dealer); dealt++) {
         int next = dealt < ranks ? dealt : 0;
         for (int rank = 1; dealt >= ranks && rank < ranks; rank++)
             next = team[rank].asks_at < team[next].asks_at ? rank : next;
@@ -143,17 +137,32 @@ static outcome play_slice(int ranks)
         end = fmax(end, team[next].busy_until);
     }
     free(team);
-    return (outcome){busy / (end * ranks), (dealt - ranks) / end};
+    return busy / (end * ranks);
 }
 
-static void unequal_ranks_finish_together_and_ask_seldom(void **state)
+static void unequal_ranks_finish_together(void **state)
 {
     (void)state;
     const int ranks[] = {2, 64, 1000};
-    for (size_t i = 0; i < COUNT(ranks); i++) {
-        outcome played = play_slice(ranks[i]);
-        assert_true(played.busy_share > 0.98);
-        assert_true(played.requests_per_second < 10 * ranks[i]);
+    for (size_t i = 0; i < COUNT(ranks); i++)
+        assert_true(busy_share(ranks[i]) > 0.98);
+}
+
+/* docs/clusters.md builds its estimate on these counts. */
+static void a_rank_asks_seldom_however_many_there_are(void **state)
+{
+    (void)state;
+    for (int ranks = 10; ranks <= 10000; ranks *= 10) {
+        table t = {0};
+        want(&t, CHEAP, 0, INT64_C(1) << 40, 0.001);
+        open_slice(&t, ranks, 60);
+        double ranges = 0;
+        while (cvr_dealer_deal(&t.dealer).count > 0)
+            ranges++;
+        print_message("%d ranks: %.1f ranges each in a slice of %.0f s\n", ranks, ranges / ranks,
+                      t.dealer.seconds);
+        assert_true(ranges / ranks < 30);
+        assert_true(ranges / t.dealer.seconds < 20000);
     }
 }
 
@@ -165,7 +174,8 @@ int main(void)
         cmocka_unit_test(a_slice_takes_a_like_share_of_each_series),
         cmocka_unit_test(every_rank_is_busy_while_a_dear_chunk_lasts),
         cmocka_unit_test(each_rank_finds_its_first_range_alone),
-        cmocka_unit_test(unequal_ranks_finish_together_and_ask_seldom),
+        cmocka_unit_test(unequal_ranks_finish_together),
+        cmocka_unit_test(a_rank_asks_seldom_however_many_there_are),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
