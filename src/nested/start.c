@@ -33,21 +33,35 @@ static int64_t lowest_useful_level(const cvr_solver *solver, cvr_ladder ladder)
     return level;
 }
 
-/* The bias estimate needs two corrections that tell. */
+/* The bias estimate needs two corrections that tell, and they follow their trend only once inner
+ * noise is below the loss's deviation, as it is with the pilot's inner samples. */
+static int64_t lowest_sound_top(const cvr_solver *solver, cvr_ladder ladder)
+{
+    const cvr_plan *plan = &solver->state.plan;
+    int64_t shallow = last_shallow_level(solver, ladder);
+    int64_t top = plan->start[ladder] > shallow ? plan->start[ladder] + 1 : shallow + 2;
+    for (; top < solver->request.max_level; top++) {
+        double samples = (double)cvr_shape_of(solver, cvr_series_of(ladder, top)).inner;
+        if (ldexp(samples, ladder == CVR_LADDER_ADAPTIVE ? (int)top : 0) >=
+            (double)plan->pilot_samples)
+            break;
+    }
+    return lesser(top, solver->request.max_level);
+}
+
 static void ask_for_pilot_levels(cvr_solver *solver, cvr_ladder ladder)
 {
     cvr_plan *plan = &solver->state.plan;
-    int64_t shallow = last_shallow_level(solver, ladder);
-    int64_t top = lesser(plan->start[ladder] > shallow ? plan->start[ladder] + 1 : shallow + 2,
-                         solver->request.max_level);
+    int64_t top = lowest_sound_top(solver, ladder);
+    plan->top[ladder] = top > plan->top[ladder] ? top : plan->top[ladder];
     /* Strata put many scenarios in the tail, and smoothing makes use of every one. */
     cvr_shape shape = cvr_shape_of(solver, cvr_series_of(ladder, top));
     double scenarios = cvr_pilot_scenarios(solver) * (shape.group == 1   ? 2
                                                       : shape.nodes == 1 ? 0.5
                                                                          : 0.125);
-    plan->top[ladder] = top > plan->top[ladder] ? top : plan->top[ladder];
     for (int64_t level = plan->start[ladder]; level <= plan->top[ladder]; level++)
-        cvr_ask_for_scenarios(solver, cvr_series_of(ladder, level), scenarios);
+        cvr_ask_for_scenarios(solver, cvr_series_of(ladder, level),
+                              level <= plan->start[ladder] + 1 ? scenarios : 0);
 }
 
 static void begin_study(cvr_solver *solver, cvr_ladder ladder)
