@@ -11,6 +11,10 @@ def method(**keys):
     return {f"method.{key}": value for key, value in keys.items()}
 
 
+def without_quantiles(truth):
+    return {key: value for key, value in truth.items() if key[0] not in ("var", "es")}
+
+
 def reported(results):
     """By the keys of oracle.cases.truth."""
     parties = {("counterparty", name): value for name, value in results.counterparties.items()}

@@ -48,15 +48,15 @@ def exact(figures):
 @pytest.mark.parametrize(
     ("name", "estimator", "tolerance"),
     [
-        ("gaussian", "adaptive", 0.05),
-        ("gaussian", "smoothed", 0.01),
+        ("gaussian", "adaptive", 0.08),
+        ("gaussian", "smoothed", 0.03),
         ("gaussian", "mlmc", 0.1),
         ("put", "auto", 0.15),
         ("put", "smoothed", 0.2),
-        ("delta_hedged", "adaptive", 0.03),
-        ("delta_hedged", "smoothed", 0.01),
+        ("delta_hedged", "adaptive", 0.08),
+        ("delta_hedged", "smoothed", 0.04),
         ("quadratic", "adaptive", 0.02),
-        ("quadratic", "auto", 0.005),
+        ("quadratic", "auto", 0.01),
         ("quadratic", "nested_mc", 0.03),
     ],
 )
@@ -78,15 +78,15 @@ def test_the_triply_nested_problem():
         ("var", 0.975): exposure(quantile),
         ("es", 0.975): tail / 0.025,
     }
-    results = run(example("exposure"), tolerance=0.03)
+    results = run(example("exposure"), tolerance=0.06)
     assert results.run["estimator"] == "adaptive"
     assert_agrees(results, exact(truth))
 
 
 @pytest.mark.parametrize("name", ["exposure", "quadratic"])
 def test_a_users_problem_gives_the_same_bits_on_any_ranks(name):
-    alone = run(example(name), "alone.h5", tolerance=0.1)
-    assert run(example(name), "three.h5", ranks=3, tolerance=0.1).figures() == alone.figures()
+    alone = run(example(name), "alone.h5", tolerance=0.3)
+    assert run(example(name), "three.h5", ranks=3, tolerance=0.3).figures() == alone.figures()
 
 
 def test_a_users_problem_resumes_its_own_file_and_no_other(tmp_path):

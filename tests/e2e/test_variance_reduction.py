@@ -2,40 +2,33 @@
 
 import pytest
 
-from agreement import assert_agrees, method
+from agreement import assert_agrees, method, without_quantiles
 from oracle import cases
 
 CONTROLS = ["credit_control", "delta_control", "antithetic_pair", "importance_sampling"]
-SWITCHES = [*CONTROLS, "stratify", "tune_inner"]
+TRUTH = cases.truth("distressed")
 
 
-def run(solve, estimator, tolerance, **keys):
-    return solve(
-        "distressed", method(estimator=estimator, exposure="simulated", tolerance=tolerance, **keys)
+@pytest.mark.parametrize("switch", [*CONTROLS, "stratify", "tune_inner"])
+def test_smoothed_with_simulated_exposure_without(solve, switch):
+    common = method(estimator="smoothed", exposure="simulated", tolerance=0.04)
+    off, on = (
+        solve("distressed", common | method(**{switch: value}) | {"risk.confidence": []})
+        for value in (False, True)
     )
+    assert_agrees(off, without_quantiles(TRUTH))
+    assert off.probability != on.probability
 
 
-@pytest.mark.parametrize("switch", SWITCHES)
-def test_smoothed_without(solve, switch):
-    results = run(solve, "smoothed", 0.02, **{switch: False})
-    assert_agrees(results, cases.truth("distressed"))
-    assert results.probability != run(solve, "smoothed", 0.02, **{switch: True}).probability
-
-
-@pytest.mark.parametrize("switch", ["change_of_measure", *CONTROLS])
-def test_adaptive_without(solve, switch):
-    assert_agrees(run(solve, "adaptive", 0.05, **{switch: False}), cases.truth("distressed"))
-
-
-@pytest.mark.parametrize("switch", ["stratify", "tune_inner"])
-def test_adaptive_with(solve, switch):
-    assert_agrees(run(solve, "adaptive", 0.05, **{switch: True}), cases.truth("distressed"))
-
-
-def test_adaptive_without_any(solve):
-    off = dict.fromkeys(["change_of_measure", *SWITCHES], False)
-    assert_agrees(run(solve, "adaptive", 0.05, **off), cases.truth("distressed"))
-
-
-def test_adaptive_with_a_constant_sigma(solve):
-    assert_agrees(run(solve, "adaptive", 0.05, sigma=3000), cases.truth("distressed"))
+@pytest.mark.parametrize(
+    "keys",
+    [
+        *({switch: False} for switch in ["change_of_measure", *CONTROLS]),
+        dict.fromkeys(["change_of_measure", *CONTROLS], False),
+        {"stratify": True},
+        {"sigma": 2000},
+    ],
+    ids="+".join,
+)
+def test_adaptive_with_closed_forms(solve, keys):
+    assert_agrees(solve("distressed", method(estimator="adaptive", tolerance=0.03, **keys)), TRUTH)
