@@ -109,7 +109,9 @@ static void plan_scale(cvr_solver *solver)
         return;
     }
     set_scale(plan, &found);
-    double excess_noise = found.noise / pow(INNER_NOISE * plan->spread, 2);
+    /* Few samples reach few terms, and so can seem quieter than they will be. */
+    double noise = fmax(found.noise, solver->problem->traits.term_variance / inner_samples);
+    double excess_noise = noise / pow(INNER_NOISE * plan->spread, 2);
     if (all_same && found.scenarios >= MOST_SCENARIOS) {
         plan->loss_is_constant = true;
         plan->stage = CVR_STAGE_SAMPLING;

@@ -44,7 +44,8 @@ typedef struct {
      * sampled 2^(j + term_rarity) times less often than term 0. */
     int last_term;
     int term_rarity;
-    double term_work[2]; /* of term 0, and of term j over 2^j */
+    double term_variance; /* that all terms past 0 then add, for each sample of term 0 */
+    double term_work[2];  /* of term 0, and of term j over 2^j */
     /* Unit vectors over the factors, or NULL. The loss must be analytic along `direction`. */
     const double *direction;
     const double *gradient;

@@ -7,6 +7,7 @@ enum {
     SHALLOW_NOISE, /* an inner sample's square, from path level 0 and from the levels above */
     DEEP_NOISE,
     FIRST_NOISE, /* the part of that from level 1 */
+    TERM_NOISE,  /* each later term's own mean square, times 2^level */
     BASELINE,
     PATH_CORRECTIONS, /* the baseline's, in size, summed over the levels */
     PAYOFF_CORRECTIONS,
@@ -96,6 +97,9 @@ static void survey_tile(cva_problem *self, tile *samples, const uint32_t *member
     double square = square_weight * dot(samples->in_scenario, samples->in_scenario, samples->lanes);
     moments[INNER_SQUARE] += square;
     means[samples->level > 0 ? DEEP_NOISE : SHALLOW_NOISE] += square / chance;
+    if (samples->level > 0)
+        means[TERM_NOISE] +=
+            ldexp(square / chance / self->path_law.weight[samples->level], samples->level);
     means[FIRST_NOISE] += samples->level == 1 ? square / chance : 0;
 }
 
@@ -201,6 +205,7 @@ static void rate_terms(cva_problem *self, const double *means)
     double first = means[FIRST_NOISE] / self->path_law.weight[1];
     double halvings = first > 0 && shallow > 0 ? round(0.5 * log2(shallow / first)) : MOST_RARITY;
     self->problem.traits.term_rarity = (int)fmin(MOST_RARITY, fmax(LEAST_RARITY, halvings));
+    self->problem.traits.term_variance = ldexp(means[TERM_NOISE], self->problem.traits.term_rarity);
 }
 
 static void price_terms(cva_problem *self)
