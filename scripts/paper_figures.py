@@ -38,36 +38,42 @@ class Plan:
     seeds: int
 
 
-TOLERANCES = (0.1, 0.05, 0.025, 0.01, 0.005, 0.0025, 0.001, 0.0005)
+TOLERANCES = (0.2, 0.1, 0.05, 0.025, 0.01, 0.005, 0.0025, 0.001, 0.0005, 0.00025)
+
+
+def down_to(tightest: float) -> list[float]:
+    return [tolerance for tolerance in TOLERANCES if tolerance >= tightest]
+
+
 SHORT = Plan(
     studies={
-        "mlmc1": (8, 100_000),
-        "mlmc2": (4, 100_000),
-        "adaptive": (7, 100_000),
-        "smoothed": (8, 20_000),
+        "mlmc1": (6, 40_000),
+        "mlmc2": (4, 30_000),
+        "adaptive": (6, 50_000),
+        "smoothed": (6, 10_000),
     },
     tolerances={
-        "nested_mc": TOLERANCES[:3],
-        "mlmc1": TOLERANCES[:4],
-        "mlmc2": TOLERANCES[:4],
-        "adaptive": TOLERANCES[:4],
-        "smoothed": TOLERANCES[:7],
+        "nested_mc": down_to(0.025),
+        "mlmc1": down_to(0.025),
+        "mlmc2": down_to(0.025),
+        "adaptive": down_to(0.01),
+        "smoothed": down_to(0.001),
     },
     seeds=1,
 )
 LONG = Plan(
     studies={
-        "mlmc1": (12, 2_000_000),
-        "mlmc2": (7, 2_000_000),
-        "adaptive": (11, 2_000_000),
-        "smoothed": (12, 200_000),
+        "mlmc1": (10, 1_000_000),
+        "mlmc2": (6, 1_000_000),
+        "adaptive": (10, 1_000_000),
+        "smoothed": (10, 200_000),
     },
     tolerances={
-        "nested_mc": TOLERANCES[:4],
-        "mlmc1": TOLERANCES[:6],
-        "mlmc2": TOLERANCES[:6],
-        "adaptive": TOLERANCES[:7],
-        "smoothed": TOLERANCES,
+        "nested_mc": down_to(0.005),
+        "mlmc1": down_to(0.0025),
+        "mlmc2": down_to(0.0025),
+        "adaptive": down_to(0.001),
+        "smoothed": down_to(0.00025),
     },
     seeds=8,
 )
