@@ -55,7 +55,7 @@ SHORT = Plan(
     tolerances={
         "nested_mc": down_to(0.025),
         "mlmc1": down_to(0.025),
-        "mlmc2": down_to(0.025),
+        "mlmc2": down_to(0.05),
         "adaptive": down_to(0.01),
         "smoothed": down_to(0.001),
     },
