@@ -38,6 +38,7 @@ class Cluster:
     def __init__(self, folder, environment):
         self.folder = folder
         self.environment = environment | {"SLURM_CONF": str(folder / "slurm.conf")}
+        self.hurried = set()
 
     def call(self, *words, check=True):
         done = subprocess.run(
@@ -54,15 +55,20 @@ class Cluster:
         lines = self.call("scontrol", "--oneliner", "show", "job", job).splitlines()
         return [dict(word.split("=", 1) for word in line.split() if "=" in word) for line in lines]
 
+    def _hurry(self, task):
+        """Spares a requeued job the two minutes that Slurm would hold it. A restart in the same
+        second as the requeue would find its credential revoked."""
+        turn = (task["JobId"], task["Restarts"])
+        if turn not in self.hurried:
+            self.hurried.add(turn)
+            # One task's id is also the array's, and scontrol complains of the others.
+            self.call("scontrol", "update", f"jobid={turn[0]}", "StartTime=now+2", check=False)
+
     def is_over(self, job):
-        """Also spares a requeued job the two minutes that Slurm would hold it."""
         tasks = self.tasks(job)
         for task in tasks:
             if task["JobState"] == "PENDING" and task["Reason"] == "BeginTime":
-                # One task's id is also the array's, and scontrol complains of the others.
-                self.call(
-                    "scontrol", "update", f"jobid={task['JobId']}", "StartTime=now", check=False
-                )
+                self._hurry(task)
         return all(task["JobState"] not in ("PENDING", "RUNNING", "COMPLETING") for task in tasks)
 
     def wait(self, job):
