@@ -67,5 +67,8 @@ import('pkgconfig').generate(
   description: 'CVA risk by nested multilevel Monte Carlo',
   libraries: ['-L${libdir}', '-lcvarisk', '-Wl,-rpath,${libdir}', mpi])
 
+executable('time_draw', 'scripts/time_draw.c', dependencies: cc.find_library('m'),
+  build_by_default: false)
+
 subdir('examples')
 subdir('tests')

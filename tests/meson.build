@@ -3,6 +3,7 @@ cmocka = dependency('cmocka')
 
 # Each folder adds its cmocka programs, one file each. They run from the top of the source tree.
 unit_tests = []
+kernel_tests = {}
 mpi_tests = []
 foreach folder : ['simd', 'mlmc', 'nested', 'finance', 'parallel', 'io', 'run', 'cli']
   subdir(folder)
@@ -13,6 +14,16 @@ foreach source : unit_tests
   program = executable(name, source, dependencies: [core_dependency, cmocka],
     build_by_default: false)
   test(name, program, workdir: meson.project_source_root(), timeout: 600)
+endforeach
+
+# These include the kernels' own headers, and are built for the instruction sets that they name.
+foreach name, entry : kernel_tests
+  foreach isa : entry[1]
+    program = executable('test_' + name + '_' + isa, entry[0],
+      c_args: instruction_sets[isa] + kernel_arguments + ['-DCVR_ISA=' + isa],
+      dependencies: [core_dependency, cmocka], build_by_default: false)
+    test(name + '_' + isa, program, timeout: 600)
+  endforeach
 endforeach
 
 # These run on three ranks. A failed check aborts its rank, so that mpirun ends the others.

@@ -97,7 +97,7 @@ static void add_crossings(const cvr_grid *grid, const parabolas *fit, const stre
         vec s = solve_parabola(loss - gather(fit->values, cells), slope, bend, found->sign);
         vec t = (load(found->cells + i) + s) * CELL_WIDTH - CVR_LINE_END;
         vec height = bell(t);
-        vec tail = normal_tail_from_bell(t, height);
+        vec tail = normal_tail(t, height);
         vec excess =
             gather(fit->offsets, cells) + integral_beyond(splat(0), slope + 2 * s * bend, bend, t,
                                                           tail, per_root_two_pi * height);

@@ -64,17 +64,12 @@ ALWAYS_INLINE vec bell(vec x)
 }
 
 /* P(Z > x), to a relative error of 1e-12, given bell(x). */
-ALWAYS_INLINE vec normal_tail_from_bell(vec x, vec bell_of_x)
+ALWAYS_INLINE vec normal_tail(vec x, vec bell_of_x)
 {
     vec size = vec_min(splat(38), vec_abs(x));
     vec inverse = 1 / (size + 4);
     vec tail = bell_of_x * inverse * POLYNOMIAL(TAIL_TERMS, (size - 4) * inverse);
     return if_less(x, splat(0), 1 - tail, tail);
-}
-
-ALWAYS_INLINE vec normal_tail(vec x)
-{
-    return normal_tail_from_bell(x, bell(x));
 }
 
 /* For p in [1e-20, 1), to within 1e-8. */

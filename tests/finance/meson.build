@@ -1,1 +1,2 @@
-unit_tests += files('test_correlation.c')
+unit_tests += files('test_chunks.c', 'test_correlation.c')
+kernel_tests += {'corrections': [files('test_corrections.c'), ['scalar']]}

@@ -1,0 +1,1 @@
+unit_tests += files('test_estimates.c', 'test_interpolation.c', 'test_sum.c')

@@ -1,0 +1,2 @@
+unit_tests += files('test_random.c')
+kernel_tests += {'functions': [files('test_functions.c'), instruction_sets.keys()]}

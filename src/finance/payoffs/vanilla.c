@@ -13,8 +13,8 @@ ALWAYS_INLINE payoff_outputs black_price(const cvr_settlement *terms, payoff_inp
     vec d1 = vec_log(moneyness) * (1 / in.deviation) + 0.5 * in.deviation;
     vec d2 = d1 - in.deviation;
     vec density = bell(d1);
-    vec slope = terms->side * normal_tail_from_bell(-terms->side * d1, density);
-    vec exercise = normal_tail_from_bell(-terms->side * d2, density * moneyness);
+    vec slope = terms->side * normal_tail(-terms->side * d1, density);
+    vec exercise = normal_tail(-terms->side * d2, density * moneyness);
     return (payoff_outputs){in.underlying * slope - terms->side * terms->strike * exercise, slope};
 }
 

@@ -1,0 +1,169 @@
+#!/usr/bin/env python3
+"""Times whole runs, in draws: what one normal takes from scalar Philox and libm, measured just
+before and after each run. Run it on an idle machine, with .venv/bin/python, which scripts/test
+makes. The exit status is 1 if a figure misses its target.
+"""
+
+import argparse
+import os
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from statistics import median
+from typing import Any
+
+import make_book
+
+TESTS = Path(__file__).resolve().parents[1] / "tests"
+sys.path[:0] = [str(TESTS), str(TESTS / "e2e")]
+
+import harness  # noqa: E402
+from oracle import cases  # noqa: E402
+
+BUILD = harness.PROGRAM.parent
+PAPER = harness.CASES / "paper.yaml"
+SIMULATED_PROBABILITY = {"method.exposure": "simulated", "risk.confidence": []}
+AS_IN_THE_PAPER = SIMULATED_PROBABILITY | {"method.estimator": "adaptive"}
+EXTENSIONS = ("cev", "basket", "asian_call", "lookback_call")
+
+
+@dataclass
+class Cost:
+    seconds: float
+    draws: float
+    inner_samples: int
+    megabytes: float
+
+
+@dataclass
+class Figure:
+    name: str
+    value: float
+    most: float | None = None
+    least: float | None = None
+
+    def passes(self) -> bool:
+        return (self.least or 0) <= self.value <= (self.most or self.value)
+
+    def __str__(self) -> str:
+        target = f"<= {self.most:g}" if self.most else f">= {self.least:g}" if self.least else ""
+        return f"{self.name:<62}{self.value:>9.3g}  {target:<11}{'' if self.passes() else 'MISSED'}"
+
+
+def time_draw() -> float:
+    return float(subprocess.check_output(BUILD / "time_draw"))
+
+
+class Bench:
+    def __init__(self, folder: Path, repeats: int) -> None:
+        self.folder = folder
+        self.repeats = repeats
+
+    def run_once(
+        self, case: Path, settings: dict[str, Any], *flags: str, ranks: int | None
+    ) -> Cost:
+        output = self.folder / "results.h5"
+        arguments = ("run", case, "-o", output, "--force", "--quiet", *flags)
+        before = time_draw()
+        process = harness.start(
+            *arguments, *harness.set_options(settings), ranks=ranks, stdout=subprocess.DEVNULL
+        )
+        _, status, usage = os.wait4(process.pid, 0)
+        if status != 0:
+            sys.exit(f"{case} did not converge: {process.stderr.read()}")
+        run = harness.read_results(output).run
+        draws = run["seconds"] / ((before + time_draw()) / 2)
+        return Cost(run["seconds"], draws, run["inner_samples"], usage.ru_maxrss / 1024)
+
+    def run(
+        self, case: Path, settings: dict[str, Any], *flags: str, ranks: int | None = None
+    ) -> Cost:
+        """The run of median cost. Repeats draw the same samples."""
+        costs = [self.run_once(case, settings, *flags, ranks=ranks) for _ in range(self.repeats)]
+        return sorted(costs, key=lambda cost: cost.draws)[len(costs) // 2]
+
+
+def inner_samples(bench: Bench) -> Iterator[Figure]:
+    flags = Path("/proc/cpuinfo").read_text().split()
+    for isa, flag, most in (("avx512", "avx512dq", 2.5), ("avx2", "avx2", 8), ("scalar", "", None)):
+        if not flag or flag in flags:
+            cost = bench.run(PAPER, AS_IN_THE_PAPER | {"method.tolerance": 0.03}, "--isa", isa)
+            yield Figure(
+                f"paper's estimator, {isa}: draws an inner sample",
+                cost.draws / cost.inner_samples,
+                most,
+            )
+
+
+def ranks_and_memory(bench: Bench) -> Iterator[Figure]:
+    settings = AS_IN_THE_PAPER | {"method.tolerance": 0.02}
+    pairs = [
+        [bench.run_once(PAPER, settings, ranks=n) for n in (1, 2)] for _ in range(bench.repeats)
+    ]
+    yield Figure(
+        "paper's estimator: speed of two ranks over one",
+        median(one.seconds / two.seconds for one, two in pairs),
+        least=1.8,
+    )
+    for tolerance in (0.1, 0.01):
+        cost = bench.run_once(PAPER, settings | {"method.tolerance": tolerance}, ranks=None)
+        yield Figure(f"paper's estimator at {tolerance:.0%}: MB a rank", cost.megabytes, 100)
+    yield Figure("paper's estimator at 1%: draws", cost.draws)
+
+
+def whole_runs(bench: Bench) -> Iterator[Figure]:
+    runs = (
+        ("paper, probability, simulated", PAPER, SIMULATED_PROBABILITY, 0.002, 2.5e8),
+        ("paper, all figures", PAPER, {}, 0.001, 1e8),
+        ("forward, all figures", harness.CASES / "forward.yaml", {}, 0.002, 1e8),
+    )
+    for name, case, settings, tolerance, most in runs:
+        cost = bench.run(case, settings | {"method.tolerance": tolerance})
+        yield Figure(f"{name}, at {tolerance:.1%}: draws", cost.draws, most)
+
+
+def books(bench: Bench) -> Iterator[Figure]:
+    costs = []
+    for trades in (10_000, 100_000):
+        folder = bench.folder / str(trades)
+        make_book.write_book(folder, counterparties=1000, trades=trades, assets=50, seed=1)
+        costs.append(bench.run(folder / "book.yaml", {}))
+    small, large = costs
+    yield Figure("1,000 counterparties, 10,000 trades, 50 assets, at 1%: draws", small.draws, 1e9)
+    yield Figure("the same: MB a rank", small.megabytes, 500)
+    yield Figure("ten times the trades: ratio of times", large.draws / small.draws, 10)
+    yield Figure("ten times the trades: ratio of memory", large.megabytes / small.megabytes, 10)
+
+
+def extensions(bench: Bench) -> Iterator[Figure]:
+    for name in ("collateral", "bilateral", *EXTENSIONS):
+        case = harness.write_case(bench.folder / "case.yaml", cases.case(name))
+        yield Figure(f"{name}, at 1%: draws", bench.run(case, {"method.tolerance": 0.01}).draws)
+
+
+PARTS: dict[str, Callable[[Bench], Iterator[Figure]]] = {
+    part.__name__: part for part in (inner_samples, ranks_and_memory, whole_runs, books, extensions)
+}
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", nargs="+", choices=PARTS, default=list(PARTS))
+    parser.add_argument("--repeats", type=int, default=3, help="runs to take the median of")
+    options = parser.parse_args()
+    subprocess.run(["ninja", "--quiet", "-C", BUILD, "cvarisk", "time_draw"], check=True)
+    print(f"One draw takes {time_draw() * 1e9:.1f} ns.")
+    passed = True
+    with tempfile.TemporaryDirectory() as folder:
+        for name in options.only:
+            for figure in PARTS[name](Bench(Path(folder), options.repeats)):
+                print(str(figure).rstrip(), flush=True)
+                passed &= figure.passes()
+    return 0 if passed else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())

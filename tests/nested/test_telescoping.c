@@ -1,0 +1,200 @@
+/* Every estimator on a problem whose levels are known in closed form. The loss is a standard normal
+ * and an inner sample adds NOISE times another, so N samples give a normal of variance
+ * 1 + NOISE^2 / N. In the version with terms, term j adds 2^-j times the loss. */
+#include "../testing.h"
+
+#include "nested/figures.h"
+
+#include <stdlib.h>
+
+enum { SCENARIOS = 256, NODES = 8, BATCH = 4096, LEVELS = 3 };
+static const double NOISE = 4;
+static const double THRESHOLD = 1.5;
+static const double SLOPES[] = {0.6, 0.8};
+static const double SMOOTH_FACTOR[] = {1, 0};
+
+typedef struct {
+    cvr_problem problem;
+    size_t nodes;
+    double losses[SCENARIOS * NODES];
+    double noise[BATCH];
+} gaussian;
+
+static cvarisk_status set_scenarios(cvr_problem *problem, const cvr_scenarios *given,
+                                    cvr_random *random, double *known, cvr_error *error)
+{
+    (void)random;
+    (void)error;
+    gaussian *self = (gaussian *)problem;
+    self->nodes = given->node_count;
+    for (size_t i = 0; i < given->count * self->nodes; i++) {
+        const double *factors = given->normals + i / self->nodes * 2;
+        self->losses[i] =
+            SLOPES[0] * (factors[0] + given->nodes[i % self->nodes]) + SLOPES[1] * factors[1];
+        known[i] = 0;
+    }
+    return CVARISK_OK;
+}
+
+static cvarisk_status sample(cvr_problem *problem, const cvr_run *runs, size_t run_count,
+                             cvr_random *random, double *sums, double *squares, cvr_error *error)
+{
+    (void)error;
+    gaussian *self = (gaussian *)problem;
+    size_t total = 0;
+    for (size_t r = 0; r < run_count; r++)
+        total += runs[r].count;
+    cvr_normals(random, self->noise, total);
+    const double *noise = self->noise;
+    for (size_t r = 0; r < run_count; r++) {
+        double share = runs[r].term == CVR_WHOLE_SAMPLE ? 1 : ldexp(0.5, -runs[r].term);
+        double sum = 0;
+        double square = 0;
+        for (size_t i = 0; i < runs[r].count; i++, noise++) {
+            double value = runs[r].term <= 0 ? NOISE * *noise : 0;
+            sum += value;
+            square += value * value;
+        }
+        for (size_t k = 0; k < self->nodes; k++) {
+            double loss = share * self->losses[runs[r].scenario * self->nodes + k];
+            sums[r * self->nodes + k] = sum + runs[r].count * loss;
+            squares[r] = square + loss * (2 * sum + runs[r].count * loss);
+        }
+    }
+    return CVARISK_OK;
+}
+
+typedef struct {
+    gaussian loss;
+    cvr_solver *solver;
+} study;
+
+static study *run_study(cvr_estimator estimator, int64_t gamma, int last_term)
+{
+    study *made = calloc(1, sizeof *made);
+    assert_non_null(made);
+    made->loss.problem = (cvr_problem){.scale = 1,
+                                       .factors = 2,
+                                       .smoothing_nodes = NODES,
+                                       .max_scenarios = SCENARIOS,
+                                       .batch = BATCH,
+                                       .traits = {.sample_work = 1,
+                                                  .last_term = last_term,
+                                                  .term_rarity = last_term ? 2 : 0,
+                                                  .term_work = {1, 1},
+                                                  .direction = SMOOTH_FACTOR,
+                                                  .gradient = SLOPES,
+                                                  .gradient_length = 1},
+                                       .set_scenarios = set_scenarios,
+                                       .sample = sample};
+    cvr_request request = cvr_request_defaults();
+    request.estimator = estimator;
+    request.gamma = gamma;
+    request.thresholds[request.threshold_count++] = THRESHOLD;
+    request.study = true;
+    request.study_levels = LEVELS + 1 - gamma;
+    request.study_samples = estimator == CVR_ESTIMATOR_SMOOTHED ? 30000 : 60000;
+    cvr_error error;
+    assert_int_equal(
+        cvr_solver_create(&made->loss.problem, &request, cvr_isa_best(), &made->solver, &error),
+        CVARISK_OK);
+    cvr_state *state = cvr_solver_state(made->solver);
+    while (cvr_solver_plan(made->solver, &error) == CVR_GO_ON)
+        for (size_t s = 0; s < CVR_SERIES_COUNT; s++)
+            for (int64_t *done = &state->plan.done[s]; *done < state->plan.target[s]; ++*done)
+                assert_int_equal(
+                    cvr_solver_sample(made->solver, s, *done, NULL, state->sums, &error),
+                    CVARISK_OK);
+    return made;
+}
+
+static void end_study(study *done)
+{
+    cvr_solver_destroy(done->solver);
+    free(done);
+}
+
+static cvarisk_value level_mean(const study *done, int level, cvr_term term, cvr_measure measure)
+{
+    const cvr_solver *solver = done->solver;
+    size_t series = cvr_series_of(cvr_ladder_for(&solver->state.plan, CVR_EXCEEDS), level);
+    cvr_moments moments =
+        cvr_level_moments(solver, series, term, measure, solver->grid.thresholds[0]);
+    double unit = measure == CVR_EXCESS ? solver->state.plan.spread : 1;
+    return (cvarisk_value){unit * moments.mean, unit * sqrt(moments.variance / moments.samples)};
+}
+
+static double normal_measure(double deviation, cvr_measure measure)
+{
+    double z = THRESHOLD / deviation;
+    double tail = 0.5 * erfc(z * sqrt(0.5));
+    return measure == CVR_EXCEEDS ? tail
+                                  : deviation * (exp(-z * z / 2) / sqrt(4 * acos(0)) - z * tail);
+}
+
+static void check_closed_form(cvr_estimator estimator, int gamma, int last_term)
+{
+    study *done = run_study(estimator, gamma, last_term);
+    for (cvr_measure measure = 0; measure < CVR_MEASURES; measure++) {
+        double below = 0;
+        for (int level = 0; level <= done->solver->request.study_levels; level++) {
+            double reached = last_term ? 1 - ldexp(0.5, -(level + 1))
+                                       : 1; /* 8 << level samples reach term level + 1 */
+            double truth = normal_measure(
+                sqrt(reached * reached + NOISE * NOISE / (8 << gamma * level)), measure);
+            cvarisk_value fine = level_mean(done, level, CVR_FINE, measure);
+            assert_near(fine.estimate, truth, 4 * fine.error);
+            cvarisk_value correction = level_mean(done, level, CVR_CORRECTION, measure);
+            if (level > 0)
+                assert_near(correction.estimate, truth - below, 4 * correction.error);
+            assert_true(correction.error < 0.02 * truth);
+            below = truth;
+        }
+    }
+    end_study(done);
+}
+
+static void fixed_levels_match_the_closed_form(void **unused)
+{
+    (void)unused;
+    check_closed_form(CVR_ESTIMATOR_MLMC, 1, 0);
+    check_closed_form(CVR_ESTIMATOR_MLMC, 2, 0);
+}
+
+static void smoothed_levels_match_the_closed_form(void **unused)
+{
+    (void)unused;
+    check_closed_form(CVR_ESTIMATOR_SMOOTHED, 1, 0);
+}
+
+static void each_level_reaches_one_more_term(void **unused)
+{
+    (void)unused;
+    check_closed_form(CVR_ESTIMATOR_SMOOTHED, 1, 20);
+}
+
+/* Refinement has no closed form, but the identity must hold all the same. */
+static void the_adaptive_coarse_term_has_the_law_of_the_level_below(void **unused)
+{
+    (void)unused;
+    study *done = run_study(CVR_ESTIMATOR_ADAPTIVE, 1, 0);
+    for (int level = 1; level <= LEVELS; level++) {
+        cvarisk_value fine = level_mean(done, level, CVR_FINE, CVR_EXCEEDS);
+        cvarisk_value correction = level_mean(done, level, CVR_CORRECTION, CVR_EXCEEDS);
+        cvarisk_value below = level_mean(done, level - 1, CVR_FINE, CVR_EXCEEDS);
+        assert_near(fine.estimate - correction.estimate, below.estimate, 4 * sqrt(2) * below.error);
+        assert_true(correction.estimate < -4 * correction.error);
+    }
+    end_study(done);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(fixed_levels_match_the_closed_form),
+        cmocka_unit_test(smoothed_levels_match_the_closed_form),
+        cmocka_unit_test(each_level_reaches_one_more_term),
+        cmocka_unit_test(the_adaptive_coarse_term_has_the_law_of_the_level_below),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

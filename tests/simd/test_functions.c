@@ -1,0 +1,74 @@
+/* Built once for each instruction set, against the C library. */
+#include "../testing.h"
+
+#include "simd/functions.h"
+
+static void exp_and_log_are_good_to_the_last_places(void **unused)
+{
+    (void)unused;
+    for (int i = -6900; i <= 6900; i++) {
+        double x = i * 0.10000123;
+        assert_near(vec_exp(splat(x))[0] / exp(x), 1, 1e-15);
+        assert_near(vec_log(splat(exp(x)))[LANES - 1], log(exp(x)), 1e-15 * fabs(x));
+        double near_one = 1 + x * 1e-4;
+        assert_near(vec_log(splat(near_one))[0], log(near_one), 1e-15 * fabs(log(near_one)));
+    }
+}
+
+static void square_roots_hold_from_zero_up(void **unused)
+{
+    (void)unused;
+    assert_near(vec_sqrt(splat(0))[0], 0, 0);
+    for (int i = -3000; i <= 3000; i++)
+        assert_near(vec_sqrt(splat(exp(i * 0.07)))[0] / exp(i * 0.035), 1, 1e-12);
+}
+
+static void the_normal_tail_keeps_its_relative_accuracy(void **unused)
+{
+    (void)unused;
+    for (int i = -2400; i <= 2400; i++)
+        assert_near(normal_tail(splat(i * 0.01), bell(splat(i * 0.01)))[0] /
+                        (0.5 * erfc(i * 0.01 * sqrt(0.5))),
+                    1, 1e-12);
+}
+
+static void masks_place_numbers_in_order(void **unused)
+{
+    (void)unused;
+    const double numbers[] = {10, 11, 12, 13, 14, 15, 16, 17};
+    for (unsigned mask = 0; mask < 1U << LANES; mask++) {
+        vec spread = spread_over(numbers, mask);
+        uint32_t lanes[LANES];
+        size_t count = (size_t)(append_lanes(lanes, 100, mask) - lanes);
+        assert_int_equal(count, __builtin_popcount(mask));
+        vec below = splat(1);
+        for (size_t i = 0; i < count; i++) {
+            assert_near(spread[lanes[i] - 100], numbers[i], 0);
+            below[lanes[i] - 100] = -1;
+        }
+        assert_int_equal(less_mask(below, splat(0)), mask);
+    }
+}
+
+static void a_nan_sample_is_not_hidden(void **unused)
+{
+    (void)unused;
+    assert_true(isnan(positive_part(splat(NAN))[0]));
+}
+
+int main(void)
+{
+#if LANES > 2
+    const int skipped = 77;
+    if (!(LANES == 8 ? __builtin_cpu_supports("avx512dq") : __builtin_cpu_supports("avx2")))
+        return skipped;
+#endif
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(exp_and_log_are_good_to_the_last_places),
+        cmocka_unit_test(square_roots_hold_from_zero_up),
+        cmocka_unit_test(the_normal_tail_keeps_its_relative_accuracy),
+        cmocka_unit_test(masks_place_numbers_in_order),
+        cmocka_unit_test(a_nan_sample_is_not_hidden),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
