@@ -8,7 +8,7 @@
 static const double LONGEST_STEP = 0.25;
 /* The same on the way to the horizon, where no later level removes the bias. */
 static const double LONGEST_SCENARIO_STEP = 2e-4;
-enum { FEWEST_SCENARIO_STEPS = 32, MOST_SCENARIO_STEPS = 1024 };
+enum { FEWEST_SCENARIO_STEPS = 32, MOST_SCENARIO_STEPS = 1024, JOINT_STEPS = 64 };
 
 static void set_terms(cvr_mover *mover, const double *weights, size_t factors, cvr_arena *arena)
 {
@@ -77,20 +77,21 @@ static void add_rememberers(cvr_route *route, const cvr_route_order *order, cvr_
     for (size_t i = 0; i < order->position_count; i++)
         count += order->positions[i].payoff->remember != NULL;
     route->rememberers = CVR_NEW(arena, const cvr_position *, count);
-    size_t watchers = 0;
+    const cvr_position *watcher = NULL;
     for (size_t i = 0; route->rememberers && i < order->position_count; i++) {
         const cvr_position *position = &order->positions[i];
         if (position->payoff->remember)
             route->rememberers[route->rememberer_count++] = position;
         if (!position->payoff->watch)
             continue;
-        watchers++;
+        bool is_another = watcher && (watcher->holdings->asset != position->holdings->asset ||
+                                      watcher->payoff->watch != position->payoff->watch);
+        route->joins_extremes |= is_another && !order->settles;
+        watcher = position;
         for (size_t m = 0; m < route->mover_count; m++)
             route->movers[m].watched |= route->movers[m].column == position->holdings->asset;
     }
-    route->watched = watchers > 0;
-    /* One step gives each extreme its right law, but not two extremes their joint law. */
-    route->refines |= watchers > 1 && !order->settles;
+    route->watched = watcher != NULL;
 }
 
 static int by_date(const void *left, const void *right)
@@ -134,13 +135,16 @@ static double steps_a_year(const cvr_route *route, const cvr_route_order *order)
         if (mover->walk == mover->model->milstein)
             pace = fmax(pace, mover->asset->vol * mover->asset->vol + fabs(mover->drift));
     }
+    bool is_short = order->end <= order->drivers->book->horizon;
+    double fewest =
+        route->joins_extremes ? (is_short ? JOINT_STEPS / 4.0 : JOINT_STEPS) / order->end : 0;
     if (!route->refines || !order->real_world)
-        return pace / LONGEST_STEP;
+        return fmax(fewest, pace / LONGEST_STEP);
     double steps = (double)order->drivers->book->sampling.scenario_steps;
     if (steps == 0)
         steps = fmin(fmax(pace * order->end / LONGEST_SCENARIO_STEP, FEWEST_SCENARIO_STEPS),
                      MOST_SCENARIO_STEPS);
-    return steps / 2 / order->end; /* scenarios are drawn at level 1 */
+    return fmax(fewest, steps / order->end) / 2; /* scenarios are drawn at level 1 */
 }
 
 static void add_stops(cvr_route *route, const cvr_route_order *order, cvr_arena *arena)

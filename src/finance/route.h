@@ -60,6 +60,9 @@ typedef struct {
     size_t rememberer_count;
     const cvr_position **rememberers;
     bool watched; /* some payoff watches every step */
+    /* One step gives each extreme its right law, but not two extremes their joint law, and no
+     * level mends that. Such a route takes many steps, and what is left is counted as a bias. */
+    bool joins_extremes;
     bool refines; /* more steps give a better path */
     size_t steps; /* at level 0 */
     double work;  /* at level 0 */

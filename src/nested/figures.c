@@ -29,9 +29,11 @@ static void find_error(const cvr_solver *solver, cvr_figure *figure, double gain
     variance += figure->offline_variance * cvr_offline_share(plan, base);
 
     double size = fabs(loss + plan->centre / plan->spread) + 1;
-    /* A loss that hardly varies is blurred by the changes in the offline terms. */
-    double blur = plan->deviation < plan->spread && solver->problem->offline ? 0.1 : 0;
-    figure->from_problem = shift_gain * (solver->problem->traits.relative_bias * size + blur);
+    figure->from_problem = shift_gain * solver->problem->traits.relative_bias * size;
+    /* A loss that hardly varies takes its quantiles from the round with the worst offline terms. */
+    if (plan->deviation < plan->spread && plan->first_adopted > 0)
+        figure->from_grid =
+            hypot(figure->from_grid, sqrt(figure->offline_variance / (double)plan->first_adopted));
     figure->error = sqrt(variance + square(reading->bias) + square(figure->unseen) +
                          square(figure->from_grid) + square(figure->from_problem));
 }
@@ -45,8 +47,11 @@ static void read_along(const cvr_ruler *ruler, const double *curve, double *valu
 static double density_at(const cvr_grid *grid, const double *curve, size_t point)
 {
     double place = (grid->losses[point] - grid->tail.first) / grid->tail.spacing;
-    if (place < 1 || place > CVR_TAIL_POINTS - 2) /* as in a normal tail, 4 deviations out */
-        return 4 * fmax(0, fmin(curve[point], 1 - curve[point]));
+    /* Off the grid: as in a normal tail 4 deviations out, or a power law if there is mass far out.
+     */
+    if (place < 1 || place > CVR_TAIL_POINTS - 2)
+        return 24 / fmax(6, fabs(grid->losses[point])) *
+               fmax(0, fmin(curve[point], 1 - curve[point]));
     double values[CVR_TAIL_POINTS];
     read_along(&grid->tail, curve, values);
     double fall = cvr_interpolate(values, CVR_TAIL_POINTS, place - 1) -
@@ -62,9 +67,7 @@ cvr_figure cvr_probability_at(const cvr_solver *solver, const double *curve, siz
     size_t base = cvr_series_of(reading.ladder, reading.start);
     double scenarios = (double)plan->done[base] * (double)cvr_shape_of(solver, base).scenarios;
     double events = scenarios * fmin(figure.estimate, 1 - figure.estimate);
-    double chebyshev_bound =
-        1 / (1 + square(solver->grid.losses[point] / 2)); /* with room to spare */
-    figure.unseen = fmin(exp(-events / 2) / scenarios, chebyshev_bound);
+    figure.unseen = exp(-events / 2) / scenarios;
     find_error(solver, &figure, 1, solver->grid.losses[point],
                density_at(&solver->grid, curve, point));
     figure.allowed =
@@ -141,19 +144,21 @@ static void find_var_and_es(const cvr_solver *solver, const double *curve, size_
     es->from_grid = from_grid * (found.crossing.found ? found.crossing.fall / tail / 4 : 1);
     find_error(solver, es, 1 / tail, es->estimate, 1);
     double reach = fmax(sparsity * tail, var->error);
-    es->error = hypot(es->error, reach > 0 ? square(var->error) / (2 * reach) : 0);
+    double gain = reach > 0 ? var->error / (2 * reach) : 0;
+    es->error = hypot(es->error, gain * var->error);
+    es->from_grid = hypot(es->from_grid, gain * var->from_grid);
+    es->from_problem = hypot(es->from_problem, gain * var->from_problem);
     es->allowed = allowed_in_loss(solver, es->estimate);
 }
 
-/* The loss is the known part at the origin, or what every scenario of the pilot gave. */
+/* The loss is the known part at the origin, plus whatever the pilot found the inner samples add. */
 static void find_constant_figures(const cvr_solver *solver, cvr_figure_set *figures)
 {
     const cvr_plan *plan = &solver->state.plan;
     const cvr_request *request = &solver->request;
     bool proved = solver->problem->loss_is_constant;
     cvr_amount loss = cvr_offline_amount(solver, CVR_PROBE_ORIGIN);
-    if (!proved)
-        loss.estimate = plan->centre;
+    loss.estimate += plan->centre;
     double scenarios = (double)plan->done[CVR_SERIES_PILOT] *
                        (double)cvr_shape_of(solver, CVR_SERIES_PILOT).scenarios;
     for (size_t t = 0; t < request->threshold_count; t++) {

@@ -114,6 +114,9 @@ cvr_reading cvr_read_ladder(const cvr_solver *solver, cvr_measure measure, size_
     for (size_t i = (size_t)(reading.start + 1 - first); i < count; i++)
         add_level(solver, &corrections[i], &reading);
     /* With no correction to go by, the bias could be as large as the figure can be. */
-    reading.bias = count > 0 ? cvr_remaining_bias(corrections, count) : fmax(0.5, base.mean);
+    cvr_shape top = cvr_shape_of(solver, cvr_series_of(ladder, plan->top[ladder]));
+    bool tell =
+        count > 0 && (!top.by_terms || cvr_last_term(&solver->problem->traits, top.inner) > 0);
+    reading.bias = tell ? cvr_remaining_bias(corrections, count) : fmax(0.5, base.mean);
     return reading;
 }

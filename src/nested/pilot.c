@@ -113,6 +113,7 @@ static void plan_scale(cvr_solver *solver)
     double noise = fmax(found.noise, solver->problem->traits.term_variance / inner_samples);
     double excess_noise = noise / pow(INNER_NOISE * plan->spread, 2);
     if (all_same && found.scenarios >= MOST_SCENARIOS) {
+        plan->centre -= cvr_offline_value(solver, CVR_PROBE_ORIGIN).estimate;
         plan->loss_is_constant = true;
         plan->stage = CVR_STAGE_SAMPLING;
     } else if (excess_noise > 1 && inner_samples < MOST_PILOT_SAMPLES) {

@@ -107,7 +107,8 @@ static bool plan_statistics(cvr_solver *solver, cvr_error *reason)
 
 static double goal_of(const cvr_solver *solver, const cvr_figure *figure)
 {
-    return fmax(figure->allowed, 1.25 * cvr_error_floor(solver, figure));
+    double floor = cvr_error_floor(solver, figure);
+    return floor < 0.9 * figure->allowed ? figure->allowed : 1.25 * floor;
 }
 
 static void deepen(cvr_solver *solver, cvr_ladder ladder)
@@ -177,8 +178,9 @@ static bool regrid(cvr_solver *solver, const cvr_figure_set *figures)
     size_t count = solver->request.confidence_count;
     const cvr_figure *vars = figures->items + solver->request.threshold_count;
     bool needed = false;
-    for (size_t i = 0; i < 2 * count; i++)
-        needed |= vars[i].error > vars[i].allowed && vars[i].from_grid > vars[i].allowed / 2;
+    for (const cvr_figure *figure = vars; figure < vars + 2 * count; figure++)
+        needed |= figure->error > figure->allowed && figure->from_grid > 0.7 * figure->error &&
+                  figure->from_grid > 0.7 * figure->allowed;
     if (!needed || plan->regrids == MOST_REGRIDS)
         return false;
     for (size_t c = 0; c < count; c++) {
@@ -235,14 +237,12 @@ static bool plan_figures(cvr_solver *solver, cvr_error *reason)
     if (all_met || solver->request.study)
         return all_met;
     if (plan->loss_is_constant) {
-        if (solver->problem->loss_is_constant && !offline_is_hopeless(solver))
+        if (cvr_offline_value(solver, CVR_PROBE_ORIGIN).error > 0 && !offline_is_hopeless(solver))
             cvr_ask_for(solver, CVR_SERIES_OFFLINE, 2 * (double)plan->done[CVR_SERIES_OFFLINE]);
-    } else if (can_improve) {
+    } else if (!regrid(solver, &figures) && can_improve) {
         while (cvr_reconsider_start(solver, &figures))
             cvr_find_figures(solver, &figures);
         plan_levels(solver, &figures);
-    } else {
-        regrid(solver, &figures);
     }
     return false;
 }

@@ -112,6 +112,7 @@ static bool needs_trial(const cvr_solver *solver)
 
 void cvr_begin_ladders(cvr_solver *solver)
 {
+    solver->state.plan.first_adopted = solver->state.plan.adopted;
     begin(solver, (cvr_estimator)solver->state.plan.estimator,
           solver->request.study && !needs_trial(solver));
 }

@@ -21,6 +21,7 @@ const cvr_plan_field cvr_plan_fields[] = {
     INTEGERS(generation, "times that sums were put aside; it selects fresh random numbers"),
     INTEGERS(regrids, "times that the loss grid was moved"),
     INTEGERS(adopted, "offline chunks behind the constants"),
+    INTEGERS(first_adopted, "offline chunks behind the constants when the levels began"),
     INTEGERS(pilot_samples, "inner samples for each scenario of the pilot"),
     INTEGERS(loss_is_constant, "1 if the loss is the same in every scenario"),
     INTEGERS(has_converged, "1 once a tolerance was met; the starting levels then stay"),

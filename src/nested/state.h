@@ -41,6 +41,7 @@ typedef struct {
     int64_t generation;
     int64_t regrids;
     int64_t adopted;
+    int64_t first_adopted;
     int64_t pilot_samples;
     int64_t loss_is_constant;
     int64_t has_converged;

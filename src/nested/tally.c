@@ -18,6 +18,7 @@ typedef struct {
     double values[CVR_LINE_VALUES];
     double slopes[CVR_CELLS];
     double bends[CVR_CELLS];
+    double twists[CVR_CELLS]; /* of s (s - 1/2) (s - 1), which refines a crossing */
     /* The integral of loss * density beyond t, less that of the cell's own parabola. */
     double offsets[CVR_CELLS];
     double mean;
@@ -57,6 +58,9 @@ static void fit_parabolas(const cvr_line *line, const double *losses, parabolas 
               integral_beyond(end, slope + 2 * bend, bend, t + CELL_WIDTH,
                               load(line->edge_tails + c + 1), load(line->edge_densities + c + 1)));
     }
+    fit->twists[0] = fit->twists[CVR_CELLS - 1] = 0;
+    for (size_t c = 1; c < CVR_CELLS - 1; c++)
+        fit->twists[c] = (fit->bends[c + 1] - fit->bends[c - 1]) * (1.0 / 6);
     double beyond = fit->values[CVR_CELLS] * line->edge_tails[CVR_CELLS];
     for (size_t c = CVR_CELLS; c-- > 0;) {
         fit->offsets[c] = beyond - from_end[c];
@@ -94,7 +98,10 @@ static void add_crossings(const cvr_grid *grid, const parabolas *fit, const stre
         vec loss = load(grid->losses + i);
         vec slope = gather(fit->slopes, cells);
         vec bend = gather(fit->bends, cells);
-        vec s = solve_parabola(loss - gather(fit->values, cells), slope, bend, found->sign);
+        vec gap = loss - gather(fit->values, cells);
+        vec s = solve_parabola(gap, slope, bend, found->sign);
+        gap -= gather(fit->twists, cells) * s * (s - 0.5) * (s - 1);
+        s = solve_parabola(gap, slope, bend, found->sign);
         vec t = (load(found->cells + i) + s) * CELL_WIDTH - CVR_LINE_END;
         vec height = bell(t);
         vec tail = normal_tail(t, height);

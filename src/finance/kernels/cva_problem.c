@@ -51,8 +51,10 @@ static void choose_nodes(cva_problem *self)
     for (self->nodes = 8;; self->nodes += 8) {
         self->curve_error = exp(-gain * (double)self->nodes);
         if (self->curve_error < good_enough || self->nodes == CVR_MAX_NODES)
-            return;
+            break;
     }
+    self->curve_error +=
+        2e-5 * pow(shock, 4); /* from the cells that the smoother cuts a line into */
 }
 
 /* A batch takes about a millisecond, unless it must be larger to fill each leg's vectors. */

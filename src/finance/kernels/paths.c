@@ -168,7 +168,7 @@ static void move_rows(const stepper *engine, const journey *trip, const cvr_move
 }
 
 /* One depth serves all assets and both extremes of a step. Their joint law is then wrong only when
- * two fall in one step, which refining makes rare. */
+ * two fall in one step, which short steps make rare. */
 static void draw_depths(const stepper *engine, size_t steps, size_t lanes)
 {
     for (size_t s = 0; s < steps; s++) {
@@ -211,7 +211,7 @@ static void cross_stretch(stepper *engine, journey *trip, const cvr_stop *stop)
 {
     const cvr_route *route = trip->route;
     double time = stop > route->stops ? stop[-1].time : 0;
-    size_t steps = route->refines ? stop->steps << trip->level : 1;
+    size_t steps = stop->steps << (route->refines ? trip->level : 0);
     set_steps(engine, trip, time, stop->time, steps);
     size_t step_normals = route->mover_count * trip->lanes;
     size_t block = steps;

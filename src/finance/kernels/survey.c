@@ -271,7 +271,13 @@ static double bias_past_cap(double corrections, int cap)
 
 static double relative_bias(const cva_problem *self, const double *means)
 {
+    /* A set that is nothing but the gap between two extremes is 16% off in one step. That falls
+     * faster than steps^-1.5. */
+    const double joint_extremes_bias = 3e-4;
     double bias = self->curve_error;
+    for (size_t i = 0; i < self->portfolio.leg_count; i++)
+        if (self->portfolio.legs[i].contract->to_default.joins_extremes)
+            bias = self->curve_error + joint_extremes_bias;
     if (means[BASELINE] > 0)
         bias += (bias_past_cap(means[PATH_CORRECTIONS], self->path_law.cap) +
                  bias_past_cap(means[PAYOFF_CORRECTIONS], self->sampler.valuation.law.cap)) /
