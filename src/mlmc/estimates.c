@@ -1,7 +1,6 @@
 #include "mlmc/estimates.h"
 
 #include <math.h>
-#include <stdbool.h>
 
 cvr_moments cvr_moments_of(const double *power_sums, int powers, double groups, double group)
 {
@@ -40,34 +39,35 @@ static double error_of(const cvr_moments *level)
     return sqrt(level->variance / level->samples);
 }
 
-static bool is_clear(const cvr_moments *level)
-{
-    return fabs(level->mean) > 4 * error_of(level);
-}
-
-/* What a level's mean is multiplied by at the next. Theory gives 1/2, or 1/sqrt(2) where the loss
- * has an atom; early levels can fall faster than later ones, so no better is believed. */
+/* What a level's mean is multiplied by at the next. Theory gives 1/2 in the end, and more where the
+ * noise has a heavy tail or the loss an atom. This regresses the last few means on those before,
+ * from a prior of 0.55 +- 0.1. Early levels can fall faster than later ones, so no better than 1/2
+ * is believed. */
 static double mean_decay(const cvr_moments *corrections, size_t count)
 {
-    size_t last = count;
-    while (last > 1 && !(is_clear(&corrections[last - 1]) && is_clear(&corrections[last - 2])))
-        last--;
-    if (last < 2)
-        return 0.5;
-    const cvr_moments *level = &corrections[last - 1];
-    double ratio = (fabs(level->mean) - error_of(level)) / fabs(level[-1].mean);
-    return fmin(sqrt(0.5), fmax(0.5, ratio));
+    double weights = 100;
+    double weighted = 0.55 * weights;
+    for (size_t l = count > 3 ? count - 3 : 1; l < count; l++) {
+        const cvr_moments *before = &corrections[l - 1];
+        double noise = pow(error_of(&corrections[l]), 2) + pow(error_of(before) / 2, 2);
+        if (noise == 0)
+            continue;
+        weights += before->mean * before->mean / noise;
+        weighted += before->mean * corrections[l].mean / noise;
+    }
+    return fmin(0.75, fmax(0.5, weighted / weights));
 }
 
-/* A noisy mean is blended with the size that the level before predicts. */
+/* The root-mean-square size of a level's true mean, given its noisy estimate and the size that the
+ * level before predicts, which may be half out. */
 static double size_of(const cvr_moments *level, double predicted)
 {
     double error = error_of(level);
     if (error == 0)
         return fabs(level->mean);
-    double trust = predicted * predicted / (predicted * predicted + error * error);
+    double trust = predicted * predicted / (predicted * predicted + 4 * error * error);
     double blended = predicted + trust * (fabs(level->mean) - predicted);
-    return fmax(blended, fabs(level->mean) - 2 * error);
+    return fmax(hypot(blended, sqrt(trust) * error), fabs(level->mean) - 2 * error);
 }
 
 double cvr_remaining_bias(const cvr_moments *corrections, size_t count)

@@ -90,9 +90,11 @@ static size_t read_corrections(const cvr_solver *solver, cvr_measure measure, si
 static void add_level(const cvr_solver *solver, const cvr_moments *moments, cvr_reading *reading)
 {
     size_t series = cvr_series_of(reading->ladder, reading->start + (int64_t)reading->level_count);
+    double few_groups =
+        1 + 4 * moments->group / moments->samples; /* as Student's t would have it */
     reading->estimate += moments->mean;
     reading->variances[reading->level_count++] =
-        moments->variance / (double)cvr_shape_of(solver, series).scenarios;
+        few_groups * moments->variance / (double)cvr_shape_of(solver, series).scenarios;
 }
 
 cvr_reading cvr_read_ladder(const cvr_solver *solver, cvr_measure measure, size_t point)

@@ -170,6 +170,27 @@ static void plan_levels(cvr_solver *solver, const cvr_figure_set *figures)
         cvr_ask_for(solver, series, chunks[series] > 0 ? 1.25 * (double)plan->done[series] : 0);
 }
 
+/* A variance is known far better than a bias. So where bias makes up much of an error, however
+ * small, and another level is cheap, the run takes it. */
+static void deepen_if_cheap(cvr_solver *solver, const cvr_figure_set *figures)
+{
+    const cvr_plan *plan = &solver->state.plan;
+    double affordable = cvr_solver_outlook(solver).work_done / 3;
+    for (const cvr_figure *figure = figures->items; figure < figures->items + figures->count;
+         figure++) {
+        cvr_ladder ladder = figure->reading.ladder;
+        if (figure->reading.bias <= 0.6 * figure->error ||
+            plan->top[ladder] >= solver->request.max_level ||
+            plan->estimator == CVR_ESTIMATOR_NESTED_MC || plan->has_converged)
+            continue;
+        size_t next = cvr_series_of(ladder, plan->top[ladder] + 1);
+        if ((double)cvr_fewest_chunks(solver, next) * cvr_chunk_cost(solver, next) <= affordable) {
+            deepen(solver, ladder);
+            return;
+        }
+    }
+}
+
 /* The curve bends too sharply at a VaR, or the VaR is off the grid. The sums belong to the old
  * grid, so the levels begin again. */
 static bool regrid(cvr_solver *solver, const cvr_figure_set *figures)
@@ -234,9 +255,11 @@ static bool plan_figures(cvr_solver *solver, cvr_error *reason)
         explain(solver, figure, reason);
     }
     const cvr_plan *plan = &solver->state.plan;
-    if (all_met || solver->request.study)
+    if (solver->request.study)
         return all_met;
-    if (plan->loss_is_constant) {
+    if (all_met) {
+        deepen_if_cheap(solver, &figures);
+    } else if (plan->loss_is_constant) {
         if (cvr_offline_value(solver, CVR_PROBE_ORIGIN).error > 0 && !offline_is_hopeless(solver))
             cvr_ask_for(solver, CVR_SERIES_OFFLINE, 2 * (double)plan->done[CVR_SERIES_OFFLINE]);
     } else if (!regrid(solver, &figures) && can_improve) {
@@ -244,7 +267,7 @@ static bool plan_figures(cvr_solver *solver, cvr_error *reason)
             cvr_find_figures(solver, &figures);
         plan_levels(solver, &figures);
     }
-    return false;
+    return all_met;
 }
 
 static void plan_early_stages(cvr_solver *solver)

@@ -30,7 +30,7 @@ static double aim_strata(const cvr_chunk *chunk)
     size_t count = problem->factors;
     double slope = problem->traits.gradient ? problem->traits.gradient_length : 0;
     for (size_t f = 0; f < count; f++)
-        across[f] = slope > 0 ? problem->traits.gradient[f] : 0;
+        across[f] = problem->traits.gradient ? problem->traits.gradient[f] : 0;
     for (size_t fallback = 0; fallback <= count; fallback++) {
         if (chunk->shape.nodes > 1)
             set_component(across, problem->traits.direction, count, 0);

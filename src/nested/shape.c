@@ -40,7 +40,8 @@ cvr_shape cvr_shape_of(const cvr_solver *solver, size_t series)
     if (shape.ladder != CVR_LADDER_ADAPTIVE) {
         shape.quasi_random = stratify;
         shape.by_terms = solver->problem->traits.last_term > 0 &&
-                         (ours || cvr_request_chooses(request, request->tune_inner));
+                         (ours || shape.ladder == CVR_LADDER_SMOOTHED ||
+                          cvr_request_chooses(request, request->tune_inner));
     }
     stratify &= !is_pilot;
 

@@ -56,7 +56,7 @@ def test_two_extremes_in_one_netting_set_have_their_joint_law(solve):
 def last_minute_forward(strike, **risk):
     """It ends just after the horizon, and is worth nothing unless the asset has soared by then."""
     trade = {"type": "forward", "asset": "A", "strike": strike, "quantity": 1e6}
-    asset = {"name": "A", "vol": 0.03, "drift": 2}
+    asset = {"name": "A", "vol": 0.03, "drift": "200%"}
     return book([asset], [trade | {"maturity": HORIZON * 1.01}], 0, **risk)
 
 

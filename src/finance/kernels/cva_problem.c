@@ -68,7 +68,7 @@ static void choose_sizes(cva_problem *self, double sample_work)
     double numbers = (double)(problem->factors + portfolio->market.column_count);
     problem->max_scenarios = power_of_two_within(0x1p19 / numbers, 64, 1024);
     double curve_work =
-        (double)(portfolio->curve_count + portfolio->book->party_count * self->nodes / 4);
+        (double)portfolio->curve_count + (double)(portfolio->book->party_count * self->nodes) / 4;
     problem->traits.scenario_work = 2 * (double)problem->factors + portfolio->market.route.work +
                                     0.15 * (double)self->nodes * curve_work;
     problem->traits.node_work = 0.6;

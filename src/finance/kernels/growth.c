@@ -92,43 +92,43 @@ ALWAYS_INLINE int find_levels(const cvr_level_law *law, vec uniform, lane_levels
     return level;
 }
 
-void grow_to(noise_source *noise, growth_paths *shared, const cvr_stop *stop)
+void grow_to(noise_source *noise, growth_paths *paths, const cvr_stop *stop)
 {
-    const growth_paths paths = *shared;
-    const cvr_mover *mover = paths.route->movers;
+    const growth_paths own = *paths; /* a copy, which no store can change */
+    const cvr_mover *mover = own.route->movers;
     const double vol = mover->asset->vol;
     const double log_drift = mover->drift - 0.5 * vol * vol;
     const size_t steps = stop->steps;
     const double per_step = 1 / (double)(ptrdiff_t)steps;
-    const vec from = splat(stop > paths.route->stops ? stop[-1].time : 0);
+    const vec from = splat(stop > own.route->stops ? stop[-1].time : 0);
     const double to = stop->time;
     /* Apart from the main loop, which a wrong branch would make wait for the root. */
-    for (size_t i = 0; i < paths.lanes; i += LANES)
-        store(paths.weights[FINE] + i,
-              vec_sqrt(positive_part(to - vec_max(from, load(paths.start + i))) * per_step));
+    for (size_t i = 0; i < own.lanes; i += LANES)
+        store(own.weights[FINE] + i,
+              vec_sqrt(positive_part(to - vec_max(from, load(own.start + i))) * per_step));
 
     double *next = noise->next;
-    for (size_t i = 0; i < paths.lanes; i += LANES) {
-        vec uniform = load(paths.uniforms + i);
+    for (size_t i = 0; i < own.lanes; i += LANES) {
+        vec uniform = load(own.uniforms + i);
         lane_levels levels;
-        int deepest = find_levels(paths.law, uniform, &levels);
-        vec root_step = load(paths.weights[FINE] + i) * levels.root_share;
+        int deepest = find_levels(own.law, uniform, &levels);
+        vec root_step = load(own.weights[FINE] + i) * levels.root_share;
         vec drift = log_drift * root_step * root_step;
         vec slope = vol * root_step;
         factors by = {1 + drift,
                       1 + 2 * drift,
                       slope,
                       0.5 * slope * slope,
-                      {load(paths.from[FINE] + i), load(paths.from[COARSE] + i)}};
+                      {load(own.from[FINE] + i), load(own.from[COARSE] + i)}};
         for (size_t step = 0; step < steps; step++)
-            cross(&by, noise, &next, paths.law, uniform, deepest);
-        store(paths.to[FINE] + i, by.growth[FINE]);
-        store(paths.to[COARSE] + i, by.growth[COARSE]);
-        store(paths.weights[FINE] + i, levels.weight);
-        store(paths.weights[COARSE] + i,
-              if_less(uniform, splat(paths.law->at_least[1]), levels.weight, splat(0)));
+            cross(&by, noise, &next, own.law, uniform, deepest);
+        store(own.to[FINE] + i, by.growth[FINE]);
+        store(own.to[COARSE] + i, by.growth[COARSE]);
+        store(own.weights[FINE] + i, levels.weight);
+        store(own.weights[COARSE] + i,
+              if_less(uniform, splat(own.law->at_least[1]), levels.weight, splat(0)));
     }
     noise->next = next;
-    shared->from[FINE] = paths.to[FINE];
-    shared->from[COARSE] = paths.to[COARSE];
+    paths->from[FINE] = own.to[FINE];
+    paths->from[COARSE] = own.to[COARSE];
 }
