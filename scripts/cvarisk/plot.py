@@ -57,8 +57,11 @@ def _mark_figures(axes: Axes, results: Results) -> None:
 
 
 def plot_tail(results: Results, axes: Axes | None = None, errors: float = 2) -> Figure:
-    """P(loss > x) against x, in a band of `errors` times its error, with VaR and thresholds."""
-    tail = results.tail.query("probability > 0")
+    """P(loss > x) against x, in a band of `errors` times its error, with VaR and thresholds.
+
+    The curve ends where its error reaches the estimate.
+    """
+    tail = results.tail.query("probability > error")
     if tail.empty:
         raise ValueError(
             f"{results.path} has no tail curve: it needs an uncertain loss, and an estimator "
@@ -95,12 +98,12 @@ def _labelled(
 
 
 def _variance_guides(axes: Axes, variances: pd.Series) -> None:
-    """From above the highest correction at the lowest level, and from below the lowest."""
+    """From above and from below the highest correction at the lowest level."""
     if variances.index.nunique() < 2:
         return
     levels = np.array([variances.index.min(), variances.index.max()])
-    first, steps = variances.loc[[levels[0]]], levels - levels[0]
-    slow, fast = 2 * first.max() * 2 ** (-steps / 2), first.min() / 2 * 2.0**-steps
+    first, steps = variances.loc[[levels[0]]].max(), levels - levels[0]
+    slow, fast = 2 * first * 2 ** (-steps / 2), first / 8 * 2.0**-steps
     guides = axes.plot(levels, slow, "--", label=r"$2^{-\ell/2}$", **_GUIDE)
     guides += axes.plot(levels, fast, ":", label=r"$2^{-\ell}$", **_GUIDE)
     axes.legend(handles=guides)

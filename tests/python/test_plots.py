@@ -18,7 +18,7 @@ def slope(points):
 
 def test_the_tail_is_drawn_with_its_band_and_var(book):
     (axes,) = cvarisk.plot_tail(book, errors=3).axes
-    tail = book.tail.query("probability > 0")
+    tail = book.tail.query("probability > error")
     np.testing.assert_array_equal(lines(axes)["estimate"].T, [tail.index, tail["probability"]])
     np.testing.assert_allclose(lines(axes)["VaR"].T, [book.var["estimate"], [0.025, 0.01]])
 
