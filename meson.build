@@ -24,7 +24,9 @@ includes = include_directories('include', 'src')
 # Each folder adds to these. Kernels are compiled once for each instruction set.
 sources = []
 kernel_sources = []
-kernel_arguments = ['-ffp-contract=fast', '-fno-math-errno']
+# The last keeps short loops over columns from becoming calls to memset and memcpy.
+kernel_arguments = cc.get_supported_arguments(
+  '-ffp-contract=fast', '-fno-math-errno', '-fno-tree-loop-distribute-patterns')
 program_sources = []
 foreach folder : ['base', 'simd', 'mlmc', 'nested', 'finance', 'parallel', 'io', 'run', 'cli']
   subdir('src' / folder)

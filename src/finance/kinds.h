@@ -43,9 +43,13 @@ typedef struct {
  * level. Unless slope is NULL, writes d payoff / d underlying to it, times the difference of the
  * weights. */
 typedef struct {
+    /* Each row has just one level and one value, which takes the sum over the lanes. There is no
+     * memory, coarse payoff or slope, and weights past the last lane are 0. */
+    bool is_summed;
     double side; /* 1 for a call, -1 for a put */
     double strike;
     double fixings;
+    double amount; /* on top of the weights */
     size_t lanes;
     size_t rows;
     size_t row_stride;       /* of level and memory */

@@ -23,7 +23,7 @@ endforeach
 sources += files('catalogue.c', 'contract.c', 'correlation.c', 'credit.c', 'cva.c', 'drivers.c',
   'lottery.c', 'portfolio.c', 'route.c')
 kernel_sources += files('kinds.c')
-foreach name : ['batch', 'cva_problem', 'exposure', 'growth', 'inner', 'level_queues', 'noise', 'offline',
+foreach name : ['batch', 'crowd', 'cva_problem', 'exposure', 'growth', 'inner', 'level_queues', 'noise', 'offline',
                 'paths', 'scenarios', 'settlement', 'survey', 'valuation']
   kernel_sources += files('kernels' / name + '.c')
 endforeach

@@ -8,6 +8,8 @@
 /* Each file defines this array, and ends it with an empty entry. */
 #define PAYOFFS(name) const cvr_payoff ISA_NAME(cvr_##name##_payoffs)[]
 
+enum { USUAL_ROWS = 6 };
+
 typedef struct {
     vec underlying;
     vec memory;
@@ -34,9 +36,9 @@ ALWAYS_INLINE void settle_lanes(payoff_formula formula, const cvr_settlement *te
     for (size_t i = 0; i < terms->lanes; i += LANES) {
         vec deviation = load(terms->deviation + i);
         vec growth = load(terms->fine.growth + i);
-        vec weight = load(terms->fine.weight + i);
+        vec weight = terms->amount * load(terms->fine.weight + i);
         vec coarse_growth = coupled ? load(terms->coarse.growth + i) : growth;
-        vec coarse_weight = coupled ? load(terms->coarse.weight + i) : weight;
+        vec coarse_weight = coupled ? terms->amount * load(terms->coarse.weight + i) : weight;
         for (size_t row = 0; row < rows; row++) {
             size_t at = row * terms->row_stride + i;
             payoff_outputs fine = formula(terms, inputs_at(&terms->fine, at, growth, deviation));
@@ -53,14 +55,35 @@ ALWAYS_INLINE void settle_lanes(payoff_formula formula, const cvr_settlement *te
     }
 }
 
+ALWAYS_INLINE void settle_sums(payoff_formula formula, const cvr_settlement *terms, size_t first,
+                               size_t rows)
+{
+    vec sums[USUAL_ROWS] = {{0}};
+    for (size_t i = 0; i < terms->lanes; i += LANES) {
+        vec growth = load(terms->fine.growth + i);
+        vec weight = load(terms->fine.weight + i);
+        for (size_t row = 0; row < rows; row++) {
+            payoff_inputs in = {.underlying =
+                                    terms->fine.level[(first + row) * terms->row_stride] * growth};
+            sums[row] += weight * formula(terms, in).value;
+        }
+    }
+    for (size_t row = 0; row < rows; row++)
+        terms->value[(first + row) * terms->stride] += terms->amount * lane_sum(sums[row]);
+}
+
 /* Each common case gets a loop with its constants compiled in. */
 ALWAYS_INLINE void settle_cases(payoff_formula formula, const cvr_settlement *terms)
 {
-    const size_t usual_rows = 6;
-    if (terms->coarse.level && terms->slope)
+    if (terms->is_summed && terms->rows == USUAL_ROWS)
+        settle_sums(formula, terms, 0, USUAL_ROWS);
+    else if (terms->is_summed)
+        for (size_t row = 0; row < terms->rows; row += 2) /* a fine row for each coarse one */
+            settle_sums(formula, terms, row, 2);
+    else if (terms->coarse.level && terms->slope)
         settle_lanes(formula, terms, terms->rows, true, true);
-    else if (terms->coarse.level && terms->rows == usual_rows)
-        settle_lanes(formula, terms, usual_rows, true, false);
+    else if (terms->coarse.level && terms->rows == USUAL_ROWS)
+        settle_lanes(formula, terms, USUAL_ROWS, true, false);
     else if (terms->coarse.level)
         settle_lanes(formula, terms, terms->rows, true, false);
     else if (terms->slope)

@@ -3,6 +3,9 @@
 
 #include <math.h>
 
+/* A run stops when its bias estimate is low, which favours estimates that are too low. */
+static const double BIAS_MARGIN = 1.25;
+
 cvr_ladder cvr_ladder_for(const cvr_plan *plan, cvr_measure measure)
 {
     if (plan->estimator == CVR_ESTIMATOR_SMOOTHED)
@@ -91,7 +94,7 @@ static void add_level(const cvr_solver *solver, const cvr_moments *moments, cvr_
 {
     size_t series = cvr_series_of(reading->ladder, reading->start + (int64_t)reading->level_count);
     double few_groups =
-        1 + 4 * moments->group / moments->samples; /* as Student's t would have it */
+        1 + 8 * moments->group / moments->samples; /* few groups tend to understate it */
     reading->estimate += moments->mean;
     reading->variances[reading->level_count++] =
         few_groups * moments->variance / (double)cvr_shape_of(solver, series).scenarios;
@@ -119,6 +122,7 @@ cvr_reading cvr_read_ladder(const cvr_solver *solver, cvr_measure measure, size_
     cvr_shape top = cvr_shape_of(solver, cvr_series_of(ladder, plan->top[ladder]));
     bool tell =
         count > 0 && (!top.by_terms || cvr_last_term(&solver->problem->traits, top.inner) > 0);
-    reading.bias = tell ? cvr_remaining_bias(corrections, count) : fmax(0.5, base.mean);
+    reading.bias =
+        tell ? BIAS_MARGIN * cvr_remaining_bias(corrections, count) : fmax(0.5, base.mean);
     return reading;
 }

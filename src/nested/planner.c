@@ -300,6 +300,8 @@ cvr_verdict cvr_solver_plan(cvr_solver *solver, cvr_error *reason)
     if (cvr_round_is_planned(plan))
         return CVR_GO_ON;
     if (solver->request.study)
+        reason->message[0] = '\0'; /* it was not meant to converge */
+    if (solver->request.study)
         return all_met && cvr_solver_outlook(solver).error_ratio <= 1 ? CVR_CONVERGED : CVR_STUDIED;
     plan->has_converged |= all_met;
     return all_met ? CVR_CONVERGED : CVR_UNCONVERGED;

@@ -61,9 +61,9 @@ static void normal_group(cvr_random *random, double *out)
     uniform_group(random, out);
     vec powers[VECTORS];
     vec radii[VECTORS];
-    for (size_t v = 0; v < VECTORS; v++)
-        radii[v] = split_for_log(load(out + v * LANES), &powers[v]);
     for (size_t v = 0; v < VECTORS; v++) {
+        radii[v] =
+            split_for_log(load(out + v * LANES), &powers[v]); /* divides while the angle is found */
         vec half_turns = 2 * load(out + HALF + v * LANES);
         vec nearest = half_turns + ROUNDER;
         vec rest = half_turns - (nearest - ROUNDER);

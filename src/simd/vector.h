@@ -203,6 +203,19 @@ ALWAYS_INLINE vec spread_over(const double *from, unsigned mask)
 #endif
 }
 
+/* The reverse: packs the lanes whose bits are set. May write LANES numbers. */
+ALWAYS_INLINE void store_where(double *to, vec value, unsigned mask)
+{
+#if LANES == 8
+    store(to, _mm512_maskz_compress_pd((__mmask8)mask, value));
+#else
+    for (int i = 0; i < LANES; i++) {
+        *to = value[i];
+        to += mask >> i & 1;
+    }
+#endif
+}
+
 /* Appends first + i for each set bit i, and returns the new end. May write LANES entries. */
 ALWAYS_INLINE uint32_t *append_lanes(uint32_t *end, uint32_t first, unsigned mask)
 {

@@ -1,6 +1,8 @@
 /* Gives each sample a leg and a path level, and gathers those that share both into tiles. */
 #include "finance/kernels/cva_problem.h"
 
+enum { LONG_LEVEL = 10 };
+
 void make_batch(cva_problem *self)
 {
     cvr_arena *arena = &self->arena;
@@ -112,7 +114,8 @@ static void run_queued(cva_problem *self, const batch_order *order, size_t leg, 
     size_t count = 0;
     int level = 0;
     while ((count = dequeue(&self->samples.queues, fewest, width, &level, &places))) {
-        size_t most = level > 0 ? width / 2 : width;
+        /* A few long paths fill the lanes better one at a time. */
+        size_t most = level >= LONG_LEVEL && count < LANES ? 1 : level > 0 ? width / 2 : width;
         for (size_t done = 0; done < count; done += most)
             run_tile(self, order, leg, level, places + done, smaller(most, count - done));
     }

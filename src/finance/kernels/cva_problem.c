@@ -94,11 +94,12 @@ static void destroy(cvr_problem *problem)
 static bool assemble(cva_problem *self)
 {
     const cvr_portfolio *portfolio = &self->portfolio;
-    /* Wide tiles spread the cost of each call; a set with many columns must still fit a cache. */
+    /* A set with many columns gets narrower tiles, to fit the cache. */
     double columns =
         fmax((double)portfolio->most_columns, (double)portfolio->market.column_count / 64);
     make_exposure_sampler(&self->sampler, portfolio,
-                          power_of_two_within(0x1p14 / fmax(1, columns), 16, 128), &self->arena);
+                          power_of_two_within(0x1p14 / fmax(1, columns), 16, MOST_LANES),
+                          &self->arena);
     choose_levels(self);
     choose_nodes(self);
     self->problem = (cvr_problem){

@@ -134,8 +134,14 @@ static void bring_baselines_to_horizon(exposure_sampler *sampler, const tile *sa
     trip.mirrored = true;
     trip.earliest = 0;
     trip.latest = samples->leg->start;
+    double *twins =
+        trip.route->refines ? NULL : trip.to[COARSE]; /* no coarser than the fine rows */
+    if (twins)
+        trip.to[COARSE] = NULL;
     fill_column(sampler->starts, 0, samples->lanes);
     travel(&sampler->engine, &trip);
+    for (size_t at = 0; twins && at < trip.rows * trip.row_stride; at += sampler->engine.stride)
+        copy_column(twins + at, trip.to[FINE] + at, trip.lanes);
 }
 
 static void simulate_to_default(exposure_sampler *sampler, const tile *samples)

@@ -8,15 +8,6 @@ typedef struct {
     vec weight;
 } lane_levels;
 
-/* A Milstein step multiplies by still + z (slope + z bend), for a normal z. */
-typedef struct {
-    vec still;
-    vec coarse_still;
-    vec slope;
-    vec bend;
-    vec growth[SCHEMES];
-} factors;
-
 ALWAYS_INLINE void raise_level(lane_levels *levels, const cvr_level_law *law, vec uniform,
                                int level, double root_share)
 {
@@ -25,32 +16,17 @@ ALWAYS_INLINE void raise_level(lane_levels *levels, const cvr_level_law *law, ve
     levels->weight = if_less(uniform, bound, splat(law->weight[level]), levels->weight);
 }
 
-ALWAYS_INLINE const double *take(noise_source *noise, double **next, unsigned count)
-{
-    if (__builtin_expect(*next + count > noise->end, 0)) {
-        noise->next = *next;
-        refill_pool(noise);
-        *next = noise->next;
-    }
-    *next += count;
-    return *next - count;
-}
-
-ALWAYS_INLINE vec step_factor(const factors *by, vec still, vec normal)
-{
-    return still + normal * (by->slope + normal * by->bend);
-}
-
 /* Two more fine steps and one coarse, in the lanes whose uniform is below the bound. */
-ALWAYS_INLINE void step_pair(factors *by, const double *normals, vec uniform, vec bound)
+ALWAYS_INLINE void step_pair(const milstein_factors *by, vec *growth, const double *normals,
+                             vec uniform, vec bound)
 {
     unsigned mask = less_mask(uniform, bound);
     vec first = spread_over(normals, mask);
     vec second = spread_over(normals + __builtin_popcount(mask), mask);
     vec fine = step_factor(by, by->still, first) * step_factor(by, by->still, second);
     vec coarse = step_factor(by, by->coarse_still, first + second);
-    by->growth[FINE] = if_less(uniform, bound, by->growth[FINE] * fine, by->growth[FINE]);
-    by->growth[COARSE] = if_less(uniform, bound, by->growth[COARSE] * coarse, by->growth[COARSE]);
+    growth[FINE] = if_less(uniform, bound, growth[FINE] * fine, growth[FINE]);
+    growth[COARSE] = if_less(uniform, bound, growth[COARSE] * coarse, growth[COARSE]);
 }
 
 ALWAYS_INLINE unsigned lanes_below(vec uniform, double bound)
@@ -59,23 +35,24 @@ ALWAYS_INLINE unsigned lanes_below(vec uniform, double bound)
 }
 
 /* What is one step at level 0. */
-ALWAYS_INLINE void cross(factors *by, noise_source *noise, double **next, const cvr_level_law *law,
-                         vec uniform, int deepest)
+ALWAYS_INLINE void cross(const milstein_factors *by, vec *growth, noise_source *noise,
+                         double **next, const cvr_level_law *law, vec uniform, int deepest)
 {
     unsigned refined = lanes_below(uniform, law->at_least[1]);
     const double *normals =
-        take(noise, next, LANES + refined + 2 * lanes_below(uniform, law->at_least[2]));
+        take_normals(noise, next, LANES + refined + 2 * lanes_below(uniform, law->at_least[2]));
     vec bound = splat(law->at_least[1]);
     vec first = load(normals);
     vec second = spread_over(normals + LANES, less_mask(uniform, bound));
-    vec fine = by->growth[FINE] * step_factor(by, by->still, first);
-    by->growth[FINE] = if_less(uniform, bound, fine * step_factor(by, by->still, second), fine);
-    by->growth[COARSE] *= step_factor(by, by->coarse_still, first + second);
-    step_pair(by, normals + LANES + refined, uniform, splat(law->at_least[2]));
+    vec fine = growth[FINE] * step_factor(by, by->still, first);
+    growth[FINE] = if_less(uniform, bound, fine * step_factor(by, by->still, second), fine);
+    growth[COARSE] *= step_factor(by, by->coarse_still, first + second);
+    step_pair(by, growth, normals + LANES + refined, uniform, splat(law->at_least[2]));
     for (int level = USUAL_LEVELS + 1; level <= deepest; level++) {
         unsigned count = 2 * lanes_below(uniform, law->at_least[level]);
         for (size_t pair = 0; pair < (size_t)1 << (level - 2); pair++)
-            step_pair(by, take(noise, next, count), uniform, splat(law->at_least[level]));
+            step_pair(by, growth, take_normals(noise, next, count), uniform,
+                      splat(law->at_least[level]));
     }
 }
 
@@ -95,9 +72,8 @@ ALWAYS_INLINE int find_levels(const cvr_level_law *law, vec uniform, lane_levels
 void grow_to(noise_source *noise, growth_paths *paths, const cvr_stop *stop)
 {
     const growth_paths own = *paths; /* a copy, which no store can change */
-    const cvr_mover *mover = own.route->movers;
-    const double vol = mover->asset->vol;
-    const double log_drift = mover->drift - 0.5 * vol * vol;
+    const cvr_asset asset = *own.route->movers->asset;
+    const cvr_mover mover = {&asset, .drift = own.route->movers->drift};
     const size_t steps = stop->steps;
     const double per_step = 1 / (double)(ptrdiff_t)steps;
     const vec from = splat(stop > own.route->stops ? stop[-1].time : 0);
@@ -112,18 +88,13 @@ void grow_to(noise_source *noise, growth_paths *paths, const cvr_stop *stop)
         vec uniform = load(own.uniforms + i);
         lane_levels levels;
         int deepest = find_levels(own.law, uniform, &levels);
-        vec root_step = load(own.weights[FINE] + i) * levels.root_share;
-        vec drift = log_drift * root_step * root_step;
-        vec slope = vol * root_step;
-        factors by = {1 + drift,
-                      1 + 2 * drift,
-                      slope,
-                      0.5 * slope * slope,
-                      {load(own.from[FINE] + i), load(own.from[COARSE] + i)}};
+        milstein_factors by =
+            milstein_factors_of(&mover, load(own.weights[FINE] + i) * levels.root_share);
+        vec growth[SCHEMES] = {load(own.from[FINE] + i), load(own.from[COARSE] + i)};
         for (size_t step = 0; step < steps; step++)
-            cross(&by, noise, &next, own.law, uniform, deepest);
-        store(own.to[FINE] + i, by.growth[FINE]);
-        store(own.to[COARSE] + i, by.growth[COARSE]);
+            cross(&by, growth, noise, &next, own.law, uniform, deepest);
+        store(own.to[FINE] + i, growth[FINE]);
+        store(own.to[COARSE] + i, growth[COARSE]);
         store(own.weights[FINE] + i, levels.weight);
         store(own.weights[COARSE] + i,
               if_less(uniform, splat(own.law->at_least[1]), levels.weight, splat(0)));

@@ -32,20 +32,12 @@ void refill_pool(noise_source *noise)
     cvr_normals(noise->random, fresh, POOL_SIZE);
 }
 
-static double *from_pool(noise_source *noise, size_t count)
-{
-    if (noise->next + count > noise->end)
-        refill_pool(noise);
-    noise->next += count;
-    return noise->next - count;
-}
-
 static double *fresh_normals(noise_source *noise, size_t count, size_t lanes)
 {
     size_t given = noise->lead ? lanes : 0;
     size_t groups = (count - given + CVR_RANDOM_GROUP - 1) / CVR_RANDOM_GROUP;
     if (!given && count % CVR_RANDOM_GROUP && count <= POOL_SIZE)
-        return from_pool(noise, count);
+        return take_normals(noise, &noise->next, count);
     if (given)
         copy_column(noise->independent, noise->lead, lanes);
     noise->lead = NULL;

@@ -34,6 +34,19 @@ void restart_noise(noise_source *noise, cvr_random *random) PER_ISA(restart_nois
 enum { POOL_SIZE = 2 * CVR_RANDOM_GROUP };
 void refill_pool(noise_source *noise) PER_ISA(refill_pool);
 
+/* Up to POOL_SIZE of them. `next` stands in for noise->next, so that a loop can keep it in a
+ * register and store it back at the end. */
+ALWAYS_INLINE double *take_normals(noise_source *noise, double **next, size_t count)
+{
+    if (__builtin_expect(*next + count > noise->end, 0)) {
+        noise->next = *next;
+        refill_pool(noise);
+        *next = noise->next;
+    }
+    *next += count;
+    return *next - count;
+}
+
 /* [steps][route->factors][lanes], for at most capacity / (movers * lanes) steps. */
 double *independent_normals(noise_source *noise, const cvr_route *route, size_t steps, size_t lanes)
     PER_ISA(independent_normals);

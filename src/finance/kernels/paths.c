@@ -131,6 +131,18 @@ static void walk_watched(const stepper *engine, const cvr_route *route, const cv
     }
 }
 
+/* The order of the factors does not matter, so one long path is cut into a piece for each lane. */
+static void walk_in_pieces(const stepper *engine, const cvr_mover *mover, cvr_walk walk)
+{
+    fill_column(engine->step, engine->step[0], LANES);
+    fill_column(engine->root_step, engine->root_step[0], LANES);
+    walk.steps /= LANES;
+    walk.normal_stride = LANES;
+    mover->walk(&walk);
+    for (size_t piece = 1; piece < LANES; piece++)
+        walk.to[0] *= walk.to[piece];
+}
+
 static void walk_by_growth(const stepper *engine, const journey *trip, const cvr_mover *mover,
                            cvr_walk walk)
 {
@@ -138,7 +150,10 @@ static void walk_by_growth(const stepper *engine, const journey *trip, const cvr
     double *to = walk.to;
     walk.from = engine->ones;
     walk.to = scratch(engine, GROWTH);
-    mover->walk(&walk);
+    if (walk.normal_stride == 1 && walk.steps % ((size_t)2 * LANES) == 0)
+        walk_in_pieces(engine, mover, walk);
+    else
+        mover->walk(&walk);
     size_t end = trip->rows * trip->row_stride;
     for (size_t row = 0; row < end; row += trip->row_stride)
         for (size_t i = 0; i < walk.lanes; i += LANES)

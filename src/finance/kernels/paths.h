@@ -7,6 +7,9 @@
 
 enum { FINE, COARSE, SCHEMES };
 
+/* Wider tiles would spread the cost of each call further, but fall out of the first cache. */
+enum { MOST_LANES = 256 };
+
 typedef struct {
     size_t width;  /* the most lanes */
     size_t stride; /* from one column of a row to the next */

@@ -1,12 +1,29 @@
 #include "finance/kernels/settlement.h"
 
-static cvr_underlying underlying_of(const valuer *with, const cvr_position *position,
-                                    const cvr_settlement *terms, const double *rows,
-                                    const double *growth, int scheme)
+/* Only a trade that is alive at default counts. */
+static const double *weights_of(const valuer *with, const payoff_job *job,
+                                const cvr_position *position, int scheme)
+{
+    const double *given = job->weights[scheme];
+    if (position->maturity > job->state->latest)
+        return given;
+    const double *times = job->state->times[AT_DEFAULT];
+    double *weights = with->weights[scheme];
+    vec maturity = splat(position->maturity);
+    for (size_t i = 0, lanes = job->state->lanes; i < lanes; i += LANES)
+        store(weights + i, if_less(load(times + i), maturity, load(given + i), splat(0)));
+    return weights;
+}
+
+ALWAYS_INLINE cvr_underlying underlying_of(const valuer *with, const payoff_job *job,
+                                           const cvr_position *position,
+                                           const cvr_settlement *terms, const double *rows,
+                                           const double *growth, int scheme)
 {
     size_t stride = terms->stride;
     cvr_underlying found = {rows + position->holdings->asset * stride, growth,
-                            rows + position->memory * stride, with->weights[scheme]};
+                            rows + position->memory * stride,
+                            weights_of(with, job, position, scheme)};
     if (!cvr_is_basket(position))
         return found;
     found.level = with->levels[scheme];
@@ -38,25 +55,15 @@ static void add_deltas(const cvr_position *position, const cvr_settlement *terms
     }
 }
 
-/* Only a trade that is alive at default counts. */
-static cvr_settlement terms_of(const valuer *with, const payoff_job *job,
-                               const cvr_position *position)
+ALWAYS_INLINE cvr_settlement terms_of(const valuer *with, const payoff_job *job,
+                                      const cvr_position *position)
 {
     const defaults *state = job->state;
-    double amount = position->amount * job->scale;
-    vec maturity = splat(position->maturity);
-    const double *times = state->times[AT_DEFAULT];
-    for (int scheme = 0; scheme < SCHEMES && job->weights[scheme]; scheme++) {
-        const double *given = job->weights[scheme];
-        double *weights = with->weights[scheme];
-        for (size_t i = 0, lanes = state->lanes; i < lanes; i += LANES)
-            store(weights + i,
-                  if_less(load(times + i), maturity, amount * load(given + i), splat(0)));
-    }
     return (cvr_settlement){
         .side = position->payoff->side,
         .strike = position->strike,
         .fixings = position->fixings,
+        .amount = position->amount * job->scale,
         .lanes = state->lanes,
         .rows = all_rows(state),
         .row_stride = state->row_stride,
@@ -81,7 +88,8 @@ void price_position(const valuer *with, const payoff_job *job, const cvr_positio
             store(with->deviations + i, vec_max(splat(1e-12), mover->asset->vol * vec_sqrt(left)));
         }
         size_t first = branch * state->rows * state->row_stride;
-        terms.fine = underlying_of(with, position, &terms, state->states + first, growth, FINE);
+        terms.fine =
+            underlying_of(with, job, position, &terms, state->states + first, growth, FINE);
         position->payoff->price(&terms);
         if (job->deltas)
             add_deltas(position, &terms, state->states + first, job->deltas + first);
@@ -99,9 +107,10 @@ void settle_position(const valuer *with, const payoff_job *job, const cvr_group 
         rows[scheme] = group->by_growth ? job->state->states : with->paths[scheme];
         growth[scheme] = group->by_growth ? with->paths[scheme] : with->engine->ones;
     }
-    terms.fine = underlying_of(with, position, &terms, rows[FINE], growth[FINE], FINE);
+    terms.fine = underlying_of(with, job, position, &terms, rows[FINE], growth[FINE], FINE);
     if (job->weights[COARSE])
-        terms.coarse = underlying_of(with, position, &terms, rows[COARSE], growth[COARSE], COARSE);
+        terms.coarse =
+            underlying_of(with, job, position, &terms, rows[COARSE], growth[COARSE], COARSE);
     position->payoff->settle(&terms);
     if (job->deltas)
         add_deltas(position, &terms, rows[FINE], job->deltas);

@@ -1,5 +1,6 @@
 #include "finance/kernels/valuation.h"
 
+#include "finance/kernels/crowd.h"
 #include "finance/kernels/growth.h"
 #include "finance/kernels/settlement.h"
 
@@ -23,6 +24,8 @@ valuer make_valuer(stepper *engine, size_t most_columns, cvr_arena *arena)
         .uniforms = CVR_NEW(arena, double, stride),
         .level_weights = {CVR_NEW(arena, double, stride), CVR_NEW(arena, double, stride)},
         .weights = {CVR_NEW(arena, double, stride), CVR_NEW(arena, double, stride)},
+        .crowd_growth = CVR_NEW(arena, double, CROWD_ROOM),
+        .crowd_weights = CVR_NEW(arena, double, CROWD_ROOM),
         .deviations = CVR_NEW(arena, double, stride),
     };
 }
@@ -252,6 +255,15 @@ static void sample_payoffs(valuer *with, const defaults *state, int level, doubl
                 add_to(with->sampled + row + i, load(with->sampled + row + half + i));
 }
 
+static bool suits_crowds(const valuer *with, const cvr_contract *contract, int level)
+{
+    bool suits = level > 0 && with->payoff_samples << (level - 1) >= SMALLEST_CROWD &&
+                 !with->always_level_zero;
+    for (size_t g = 0; suits && g < contract->group_count; g++)
+        suits = contract->groups[g].by_growth && contract->groups[g].route.refines;
+    return suits;
+}
+
 void value_at_default(valuer *with, const defaults *state, int level, bool with_deltas)
 {
     const cvr_contract *contract = state->contract;
@@ -264,8 +276,12 @@ void value_at_default(valuer *with, const defaults *state, int level, bool with_
     for (size_t p = 0; p < contract->priced_count; p++)
         if (contract->positions[p].maturity > state->earliest)
             price_position(with, &job, &contract->positions[p]);
-    if (contract->group_count > 0)
-        sample_payoffs(with, state, level, job.deltas);
-    else
+    if (contract->group_count == 0)
         clear_columns(with->sampled, all_rows(state), stride, state->lanes << (level > 0));
+    else if (suits_crowds(with, contract, level))
+        for (size_t half = 0; half < 2 * state->lanes; half++)
+            sample_crowd(with, state, half % state->lanes, with->payoff_samples << (level - 1),
+                         with->sampled + half);
+    else
+        sample_payoffs(with, state, level, job.deltas);
 }

@@ -54,6 +54,8 @@ typedef struct {
     double *level_weights[SCHEMES];
     double *weights[SCHEMES];
     double *deviations;
+    double *crowd_growth;
+    double *crowd_weights;
 } valuer;
 
 static inline size_t samples_a_correction(const valuer *with)
