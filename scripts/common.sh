@@ -50,7 +50,7 @@ configure() {
     local folder=$1
     shift
     need_packages gcc libc6-dev meson ninja-build pkgconf openmpi-bin libopenmpi-dev libhdf5-dev \
-        librandom123-dev libyaml-dev libcsv-dev libcmocka-dev
+        librandom123-dev zlib1g-dev libyaml-dev libcsv-dev libcmocka-dev
     if [[ ! -f $folder/build.ninja ]]; then
         meson setup "$folder" "$@"
     elif (($# > 0)); then

@@ -1,2 +1,2 @@
-sources += files('isa.c')
+sources += files('isa.c', 'stream.c')
 kernel_sources += files('random.c')

@@ -6,7 +6,7 @@
 
 /* A group is 32 blocks, laid out word by word: entry 32 w + b is word w of block b. Several
  * vectors of blocks go through the rounds together, to hide the multiplier's latency. */
-enum { WORDS = 4, BLOCKS = CVR_RANDOM_GROUP / WORDS, ROUNDS = 10, TOGETHER = LANES == 8 ? 4 : 2 };
+enum { WORDS = 4, BLOCKS = CVR_RANDOM_GROUP / WORDS, TOGETHER = LANES > 2 ? 4 : 2 };
 
 /* Each lane holds a 32-bit word, under 32 bits of rubbish that no step looks at. */
 typedef struct {
@@ -36,15 +36,10 @@ static void uniform_group(cvr_random *random, double *out)
         blocks state[TOGETHER];
         for (size_t i = 0; i < TOGETHER; i++)
             state[i] = counters(random, first + i * LANES);
-        uint64_t key0 = random->seed;
-        uint64_t key1 = random->seed >> 32;
 #pragma GCC unroll 10
-        for (int round = 0; round < ROUNDS; round++) {
+        for (int round = 0; round < CVR_PHILOX_ROUNDS; round++)
             for (size_t i = 0; i < TOGETHER; i++)
-                state[i] = philox_round(state[i], key0, key1);
-            key0 += PHILOX_W32_0;
-            key1 += PHILOX_W32_1;
-        }
+                state[i] = philox_round(state[i], random->keys[round][0], random->keys[round][1]);
         for (size_t i = 0; i < TOGETHER; i++)
             for (size_t w = 0; w < WORDS; w++)
                 store(out + w * BLOCKS + first + i * LANES, uniform_of_word(state[i].word[w]));

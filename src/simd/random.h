@@ -18,7 +18,7 @@
 #include <stdint.h>
 
 /* Numbers are made this many at a time; the unused end of a last group is dropped. */
-enum { CVR_RANDOM_GROUP = 128 };
+enum { CVR_RANDOM_GROUP = 128, CVR_PHILOX_ROUNDS = 10 };
 
 typedef struct cvr_random cvr_random;
 
@@ -37,17 +37,13 @@ CVR_DECLARE_FOR_ISAS(cvr_random_kernels, cvr_random_kernels);
 /* A copy replays the same numbers. */
 struct cvr_random {
     const cvr_random_kernels *kernels;
-    uint64_t seed;
+    uint64_t keys[CVR_PHILOX_ROUNDS][2]; /* made once, since a load is cheaper than a broadcast */
     uint64_t chunk;
     uint64_t block;
     uint16_t purpose;
 };
 
-static inline cvr_random cvr_random_open(cvr_isa isa, uint64_t seed, uint16_t purpose,
-                                         uint64_t chunk)
-{
-    return (cvr_random){CVR_FOR_ISA(cvr_random_kernels, isa), seed, chunk, 0, purpose};
-}
+cvr_random cvr_random_open(cvr_isa isa, uint64_t seed, uint16_t purpose, uint64_t chunk);
 
 static inline void cvr_uniforms(cvr_random *random, double *out, size_t count)
 {

@@ -6,13 +6,13 @@
 
 enum { BLOCKS = CVR_RANDOM_GROUP / 4, HALF = CVR_RANDOM_GROUP / 2 };
 
-static double scalar_uniform(const cvr_random *start, size_t position)
+static double scalar_uniform(const cvr_random *start, uint64_t seed, size_t position)
 {
     uint64_t block = start->block + position / CVR_RANDOM_GROUP * BLOCKS + position % BLOCKS;
     philox4x32_ctr_t counter = {{(uint32_t)block,
                                  (uint32_t)start->purpose << 16 | (uint32_t)(block >> 32),
                                  (uint32_t)start->chunk, (uint32_t)(start->chunk >> 32)}};
-    philox4x32_key_t key = {{(uint32_t)start->seed, (uint32_t)(start->seed >> 32)}};
+    philox4x32_key_t key = {{(uint32_t)seed, (uint32_t)(seed >> 32)}};
     return (philox4x32(counter, key).v[position % CVR_RANDOM_GROUP / BLOCKS] + 0.5) * 0x1p-32;
 }
 
@@ -33,15 +33,16 @@ static void lanes_give_the_known_answer(void **unused)
 static void lanes_match_random123_across_the_32_bit_boundary(void **unused)
 {
     (void)unused;
+    const uint64_t seed = 0xfedcba9876543210;
     enum { WANTED = 3 * CVR_RANDOM_GROUP + 5 };
     for (cvr_isa isa = 0; isa <= cvr_isa_best(); isa++) {
-        cvr_random start = cvr_random_open(isa, 0xfedcba9876543210, 0xabcd, 0x123456789a);
+        cvr_random start = cvr_random_open(isa, seed, 0xabcd, 0x123456789a);
         start.block = (UINT64_C(1) << 32) - BLOCKS;
         cvr_random random = start;
         double uniforms[WANTED + 1] = {[WANTED] = -1};
         cvr_uniforms(&random, uniforms, WANTED);
         for (size_t i = 0; i < WANTED; i++)
-            assert_near(uniforms[i], scalar_uniform(&start, i), 0);
+            assert_near(uniforms[i], scalar_uniform(&start, seed, i), 0);
         assert_near(uniforms[WANTED], -1, 0);
         assert_int_equal(random.block, start.block + (size_t)4 * BLOCKS);
     }
@@ -57,8 +58,8 @@ static void normals_are_box_muller_of_those_uniforms(void **unused)
             double normals[CVR_RANDOM_GROUP];
             cvr_normals(&random, normals, CVR_RANDOM_GROUP);
             for (size_t i = 0; i < HALF; i++) {
-                double radius = sqrt(-2 * log(scalar_uniform(&start, i)));
-                double angle = 4 * acos(0) * scalar_uniform(&start, HALF + i);
+                double radius = sqrt(-2 * log(scalar_uniform(&start, 7, i)));
+                double angle = 4 * acos(0) * scalar_uniform(&start, 7, HALF + i);
                 assert_near(normals[i], radius * cos(angle), 2e-9);
                 assert_near(normals[HALF + i], radius * sin(angle), 2e-9);
             }
