@@ -20,10 +20,12 @@ bool cvr_launch_is_first(void)
 }
 
 /* Left to itself, a lone Open MPI process starts a daemon, which needs ssh, and spends half a
- * second looking for networks. The user's own settings still win. */
+ * second looking for networks. It also shares a session folder with other lone runs, and removes
+ * it under one that is starting. The user's own settings still win. */
 static void keep_to_this_process(void)
 {
     (void)setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+    (void)setenv("OMPI_MCA_orte_create_session_dirs", "0", 0);
     (void)setenv("OMPI_MCA_pml", "ob1", 0);
     (void)setenv("OMPI_MCA_btl", "self", 0);
 }

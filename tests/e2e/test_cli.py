@@ -75,6 +75,12 @@ def test_it_runs_alone_with_an_empty_environment_and_no_ssh():
     assert processes.files() == ["paper.h5"]
 
 
+def test_a_lone_run_has_no_session_folder_for_another_to_remove():
+    impossible = {"OMPI_MCA_orte_tmpdir_base": f"{PAPER}/sessions"}
+    done = harness.cvarisk("run", PAPER, *QUICK, env=impossible)
+    assert done.returncode == 0, done.stderr
+
+
 def test_an_existing_file_is_kept_unless_forced():
     output = Path("paper.h5")
     output.write_text("precious")
