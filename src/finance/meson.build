@@ -24,6 +24,6 @@ sources += files('catalogue.c', 'contract.c', 'correlation.c', 'credit.c', 'cva.
   'lottery.c', 'portfolio.c', 'route.c')
 kernel_sources += files('kinds.c')
 foreach name : ['batch', 'crowd', 'cva_problem', 'exposure', 'growth', 'inner', 'level_queues', 'noise', 'offline',
-                'paths', 'scenarios', 'settlement', 'survey', 'valuation']
+                'paths', 'scenarios', 'settlement', 'survey', 'tuning', 'valuation']
   kernel_sources += files('kernels' / name + '.c')
 endforeach

@@ -20,6 +20,11 @@ bool cvr_reconsider_start(cvr_solver *solver, const cvr_figure_set *figures);
 /* Scenarios enough to see over a dozen losses beyond each figure. */
 double cvr_pilot_scenarios(const cvr_solver *solver);
 
+/* rounds.c. Each returns whether all of its kind meet the tolerance. If not, it plans a round, or
+ * leaves the reason why none would help. */
+bool cvr_plan_statistics(cvr_solver *solver, cvr_error *reason);
+bool cvr_plan_figures(cvr_solver *solver, cvr_error *reason);
+
 /* allocation.c: the chunks that each series needs for a figure to reach an error of `goal`. */
 void cvr_needs_of(const cvr_solver *solver, const cvr_figure *figure, double goal, double *chunks);
 /* The part of a figure's error that neither samples nor levels can reduce. */

@@ -129,8 +129,10 @@ void place_probes(cva_problem *self) PER_ISA(place_probes);
 void find_known_part(const cva_problem *self, const cvr_scenarios *given, double *known)
     PER_ISA(find_known_part);
 
-/* survey.c. Until the survey is in, legs are drawn by size; this returns a sample's mean work. */
-double prepare_legs(cva_problem *self) PER_ISA(prepare_legs);
+/* survey.c */
 void prepare_survey(cva_problem *self) PER_ISA(prepare_survey);
+
+/* tuning.c. Until the survey is in, legs are drawn by size; this returns a sample's mean work. */
+double prepare_legs(cva_problem *self) PER_ISA(prepare_legs);
 
 #endif
