@@ -115,7 +115,7 @@ def ranks_and_memory(bench: Bench) -> Iterator[Figure]:
 
 
 def whole_runs(bench: Bench) -> Iterator[Figure]:
-    runs = (
+    runs: tuple[tuple[str, Path, dict[str, Any], float, float], ...] = (
         ("paper, probability, simulated", PAPER, SIMULATED_PROBABILITY, 0.002, 2.5e8),
         ("paper, all figures", PAPER, {}, 0.001, 1e8),
         ("forward, all figures", harness.CASES / "forward.yaml", {}, 0.002, 1e8),
