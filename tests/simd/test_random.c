@@ -13,7 +13,8 @@ static double scalar_uniform(const cvr_random *start, uint64_t seed, size_t posi
                                  (uint32_t)start->purpose << 16 | (uint32_t)(block >> 32),
                                  (uint32_t)start->chunk, (uint32_t)(start->chunk >> 32)}};
     philox4x32_key_t key = {{(uint32_t)seed, (uint32_t)(seed >> 32)}};
-    return (philox4x32(counter, key).v[position % CVR_RANDOM_GROUP / BLOCKS] + 0.5) * 0x1p-32;
+    uint32_t word = philox4x32(counter, key).v[position % CVR_RANDOM_GROUP / BLOCKS];
+    return (word + 0.5) * 0x1p-32;
 }
 
 /* The vector for an all-zero key and counter, as Random123 publishes it. */
