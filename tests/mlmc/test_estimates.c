@@ -65,7 +65,9 @@ static void one_small_or_noisy_mean_does_not_decide_the_bias(void **unused)
     (void)unused;
     assert_true(bias_after(4, 2, 0, 1e-6) > 0.5);
     cvr_moments noisy[] = {{1, 1, 4, 1e-9, 3}, {1, 1, 2, 1e-9, 3}, {1, 1, 90, 1e4, 3}};
-    assert_near(cvr_remaining_bias(noisy, COUNT(noisy)), 1, 0.01);
+    /* The last level says nothing, which leaves the root mean square of a prediction of 1 +- 1/2.
+     */
+    assert_near(cvr_remaining_bias(noisy, COUNT(noisy)), sqrt(1.25), 0.01);
 }
 
 static void the_allocation_meets_its_budget_at_least_cost(void **unused)
