@@ -39,14 +39,14 @@ static double error_of(const cvr_moments *level)
     return sqrt(level->variance / level->samples);
 }
 
-/* What a level's mean is multiplied by at the next. Theory gives 1/2 in the end, and more where the
- * noise has a heavy tail or the loss an atom. This regresses the last few means on those before,
- * from a prior of 0.55 +- 0.1. Early levels can fall faster than later ones, so no better than 1/2
- * is believed. */
-static double mean_decay(const cvr_moments *corrections, size_t count)
+/* What a level's mean is multiplied by at the next: `best` in theory, and more where the noise has
+ * a heavy tail or the loss an atom. This regresses the last few means on those before, from a prior
+ * of a little over `best`, give or take 0.1. Early levels can fall faster than later ones, so no
+ * better is believed. */
+static double mean_decay(const cvr_moments *corrections, size_t count, double best)
 {
     double weights = 100;
-    double weighted = 0.55 * weights;
+    double weighted = 1.1 * best * weights;
     for (size_t l = count > 3 ? count - 3 : 1; l < count; l++) {
         const cvr_moments *before = &corrections[l - 1];
         double noise = pow(error_of(&corrections[l]), 2) + pow(error_of(before) / 2, 2);
@@ -55,32 +55,37 @@ static double mean_decay(const cvr_moments *corrections, size_t count)
         weights += before->mean * before->mean / noise;
         weighted += before->mean * corrections[l].mean / noise;
     }
-    return fmin(0.75, fmax(0.5, weighted / weights));
+    return fmin(0.75, fmax(best, weighted / weights));
 }
 
-/* The root-mean-square size of a level's true mean, given its noisy estimate and the size that the
- * level before predicts, which may be half out. */
-static double size_of(const cvr_moments *level, double predicted)
+typedef struct {
+    double size;
+    double doubt;
+} belief;
+
+/* Of a level's true mean, given its noisy estimate and the size that the level before predicts,
+ * which may be half out. */
+static belief size_of(const cvr_moments *level, double predicted)
 {
     double error = error_of(level);
     if (error == 0)
-        return fabs(level->mean);
+        return (belief){fabs(level->mean), 0};
     double trust = predicted * predicted / (predicted * predicted + 4 * error * error);
     double blended = predicted + trust * (fabs(level->mean) - predicted);
-    return fmax(hypot(blended, sqrt(trust) * error), fabs(level->mean) - 2 * error);
+    return (belief){fmax(blended, fabs(level->mean) - 2 * error), sqrt(trust) * error};
 }
 
-double cvr_remaining_bias(const cvr_moments *corrections, size_t count)
+double cvr_remaining_bias(const cvr_moments *corrections, size_t count, double best_decay)
 {
-    double decay = mean_decay(corrections, count);
-    double size = hypot(corrections->mean, error_of(corrections));
-    double predicted = 2 * size; /* a single level shows no decay at all */
+    double decay = mean_decay(corrections, count, best_decay);
+    belief last = {hypot(corrections->mean, error_of(corrections)), 0};
+    double predicted = 2 * last.size; /* a single level shows no decay at all */
     for (size_t l = 1; l < count; l++) {
-        predicted = size * decay;
-        size = size_of(&corrections[l], predicted);
+        predicted = last.size * decay;
+        last = size_of(&corrections[l], predicted);
     }
     /* A mean that is changing sign can be small by chance, so the one before has a say. */
-    return fmax(size, 0.75 * predicted) * decay / (1 - decay);
+    return fmax(hypot(last.size, last.doubt), 0.75 * predicted) * decay / (1 - decay);
 }
 
 void cvr_allocate(const double *variances, const double *costs, size_t count, double budget,

@@ -22,8 +22,9 @@ cvr_moments cvr_moments_of(const double *power_sums, int powers, double groups, 
  * For indicators this is the paper's Bayesian estimate. */
 void cvr_temper_variances(cvr_moments *corrections, size_t count, double decay);
 
-/* The size of the sum of all the corrections after these, of which there is at least one. */
-double cvr_remaining_bias(const cvr_moments *corrections, size_t count);
+/* The size of the sum of all the corrections after these, of which there is at least one. Each
+ * is taken to be no less than best_decay times the last. */
+double cvr_remaining_bias(const cvr_moments *corrections, size_t count, double best_decay);
 
 /* The sample sizes that give a variance of `budget` at the least cost. */
 void cvr_allocate(const double *variances, const double *costs, size_t count, double budget,

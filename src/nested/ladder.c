@@ -118,11 +118,15 @@ cvr_reading cvr_read_ladder(const cvr_solver *solver, cvr_measure measure, size_
     size_t count = read_corrections(solver, measure, point, first, corrections);
     for (size_t i = (size_t)(reading.start + 1 - first); i < count; i++)
         add_level(solver, &corrections[i], &reading);
+    /* Bias falls like 1 / samples. Where those grow fourfold that gives 1/4, but only late. */
+    bool is_fourfold =
+        ladder == CVR_LADDER_ADAPTIVE || cvr_shape_of(solver, cvr_series_of(ladder, 0)).parts == 4;
+    double best_decay = is_fourfold ? 0.36 : 0.5;
     /* With no correction to go by, the bias could be as large as the figure can be. */
     cvr_shape top = cvr_shape_of(solver, cvr_series_of(ladder, plan->top[ladder]));
     bool tell =
         count > 0 && (!top.by_terms || cvr_last_term(&solver->problem->traits, top.inner) > 0);
-    reading.bias =
-        tell ? BIAS_MARGIN * cvr_remaining_bias(corrections, count) : fmax(0.5, base.mean);
+    reading.bias = tell ? BIAS_MARGIN * cvr_remaining_bias(corrections, count, best_decay)
+                        : fmax(0.5, base.mean);
     return reading;
 }

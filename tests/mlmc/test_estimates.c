@@ -50,7 +50,7 @@ static double bias_after(double first, double second, double third, double error
     cvr_moments levels[] = {{1, 1, first, error * error, 3},
                             {1, 1, second, error * error, 3},
                             {1, 1, third, error * error, 3}};
-    return cvr_remaining_bias(levels, COUNT(levels));
+    return cvr_remaining_bias(levels, COUNT(levels), 0.5);
 }
 
 static void bias_is_the_rest_of_a_geometric_series(void **unused)
@@ -67,7 +67,17 @@ static void one_small_or_noisy_mean_does_not_decide_the_bias(void **unused)
     cvr_moments noisy[] = {{1, 1, 4, 1e-9, 3}, {1, 1, 2, 1e-9, 3}, {1, 1, 90, 1e4, 3}};
     /* The last level says nothing, which leaves the root mean square of a prediction of 1 +- 1/2.
      */
-    assert_near(cvr_remaining_bias(noisy, COUNT(noisy)), sqrt(1.25), 0.01);
+    assert_near(cvr_remaining_bias(noisy, COUNT(noisy), 0.5), sqrt(1.25), 0.01);
+}
+
+static void doubt_does_not_pile_up_over_levels_that_say_nothing(void **unused)
+{
+    (void)unused;
+    cvr_moments levels[8] = {{1, 1, 1, 1e-9, 3}};
+    for (size_t l = 1; l < COUNT(levels); l++)
+        levels[l] = (cvr_moments){1, 1, 0, 1e6, 3};
+    assert_near(cvr_remaining_bias(levels, 8, 0.5) / cvr_remaining_bias(levels, 7, 0.5), 0.55,
+                1e-3);
 }
 
 static void the_allocation_meets_its_budget_at_least_cost(void **unused)
@@ -98,6 +108,7 @@ int main(void)
         cmocka_unit_test(a_level_of_zeros_keeps_a_variance),
         cmocka_unit_test(bias_is_the_rest_of_a_geometric_series),
         cmocka_unit_test(one_small_or_noisy_mean_does_not_decide_the_bias),
+        cmocka_unit_test(doubt_does_not_pile_up_over_levels_that_say_nothing),
         cmocka_unit_test(the_allocation_meets_its_budget_at_least_cost),
         cmocka_unit_test(rates_pass_over_zeros),
     };
