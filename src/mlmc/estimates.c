@@ -34,7 +34,7 @@ void cvr_temper_variances(cvr_moments *corrections, size_t count, double decay)
     }
 }
 
-static double error_of(const cvr_moments *level)
+double cvr_standard_error(const cvr_moments *level)
 {
     return sqrt(level->variance / level->samples);
 }
@@ -49,7 +49,8 @@ static double mean_decay(const cvr_moments *corrections, size_t count, double be
     double weighted = 1.1 * best * weights;
     for (size_t l = count > 3 ? count - 3 : 1; l < count; l++) {
         const cvr_moments *before = &corrections[l - 1];
-        double noise = pow(error_of(&corrections[l]), 2) + pow(error_of(before) / 2, 2);
+        double noise =
+            pow(cvr_standard_error(&corrections[l]), 2) + pow(cvr_standard_error(before) / 2, 2);
         if (noise == 0)
             continue;
         weights += before->mean * before->mean / noise;
@@ -67,7 +68,7 @@ typedef struct {
  * which may be half out. */
 static belief size_of(const cvr_moments *level, double predicted)
 {
-    double error = error_of(level);
+    double error = cvr_standard_error(level);
     if (error == 0)
         return (belief){fabs(level->mean), 0};
     double trust = predicted * predicted / (predicted * predicted + 4 * error * error);
@@ -78,7 +79,7 @@ static belief size_of(const cvr_moments *level, double predicted)
 double cvr_remaining_bias(const cvr_moments *corrections, size_t count, double best_decay)
 {
     double decay = mean_decay(corrections, count, best_decay);
-    belief last = {hypot(corrections->mean, error_of(corrections)), 0};
+    belief last = {hypot(corrections->mean, cvr_standard_error(corrections)), 0};
     double predicted = 2 * last.size; /* a single level shows no decay at all */
     for (size_t l = 1; l < count; l++) {
         predicted = last.size * decay;

@@ -17,6 +17,9 @@ typedef struct {
 /* From the sums of the first `powers` (2 or 4) powers of the groups' means. */
 cvr_moments cvr_moments_of(const double *power_sums, int powers, double groups, double group);
 
+/* Of the mean. */
+double cvr_standard_error(const cvr_moments *level);
+
 /* Corrections may be rare, and a level that has seen few or none does not have a small variance.
  * So each level's is blended with the one before, scaled by 2^-decay, which counts as two events.
  * For indicators this is the paper's Bayesian estimate. */

@@ -19,11 +19,6 @@ void cvr_ask_for_scenarios(cvr_solver *solver, size_t series, double scenarios)
     cvr_ask_for(solver, series, (double)cvr_fewest_chunks(solver, series));
 }
 
-bool cvr_round_is_planned(const cvr_plan *plan)
-{
-    return memcmp(plan->done, plan->target, sizeof plan->done) != 0;
-}
-
 void cvr_retire(cvr_solver *solver, size_t first)
 {
     cvr_plan *plan = &solver->state.plan;
@@ -73,7 +68,7 @@ static void close_survey(cvr_solver *solver)
 static void plan_early_stages(cvr_solver *solver)
 {
     const cvr_plan *plan = &solver->state.plan;
-    while (plan->stage != CVR_STAGE_SAMPLING && !cvr_round_is_planned(plan)) {
+    while (plan->stage != CVR_STAGE_SAMPLING && cvr_round_is_complete(plan)) {
         if (plan->stage == CVR_STAGE_NEW)
             plan_survey(solver);
         else if (plan->stage == CVR_STAGE_SURVEY)
@@ -97,12 +92,12 @@ cvr_verdict cvr_solver_plan(cvr_solver *solver, cvr_error *reason)
     cvr_freeze_offline(solver);
     plan_early_stages(solver);
     bool all_met = false;
-    if (!cvr_round_is_planned(plan) && !solver->request.study) {
+    if (cvr_round_is_complete(plan) && !solver->request.study) {
         all_met = cvr_plan_statistics(solver, reason);
-        all_met &= !cvr_round_is_planned(plan) && cvr_plan_figures(solver, reason);
+        all_met &= cvr_round_is_complete(plan) && cvr_plan_figures(solver, reason);
     }
     cvr_solver_adopt(solver);
-    if (cvr_round_is_planned(plan))
+    if (!cvr_round_is_complete(plan))
         return CVR_GO_ON;
     if (solver->request.study)
         return judge_study(solver);

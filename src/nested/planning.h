@@ -7,7 +7,6 @@
 /* planner.c */
 void cvr_ask_for(cvr_solver *solver, size_t series, double chunks);
 void cvr_ask_for_scenarios(cvr_solver *solver, size_t series, double scenarios);
-bool cvr_round_is_planned(const cvr_plan *plan);
 /* Forgets the sums of the series from `first` on, and moves them to fresh random numbers. */
 void cvr_retire(cvr_solver *solver, size_t first);
 

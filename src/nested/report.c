@@ -102,11 +102,6 @@ static cvarisk_figures tail_curve(const cvr_solver *solver, const double *curve,
     return (cvarisk_figures){items ? CVR_TAIL_POINTS : 0, items};
 }
 
-static double error_of(const cvr_moments *moments)
-{
-    return sqrt(moments->variance / moments->samples);
-}
-
 static cvarisk_level describe_level(const cvr_solver *solver, size_t series, size_t point,
                                     bool is_start)
 {
@@ -127,7 +122,8 @@ static cvarisk_level describe_level(const cvr_solver *solver, size_t series, siz
     };
     if (!is_start) {
         cvr_moments below = cvr_level_moments(solver, series - 1, CVR_FINE, CVR_EXCEEDS, point);
-        double errors = error_of(&fine) + error_of(&term) + error_of(&below) + 1 / fine.samples;
+        double errors = cvr_standard_error(&fine) + cvr_standard_error(&term) +
+                        cvr_standard_error(&below) + 1 / fine.samples;
         row.consistency = fabs(fine.mean - term.mean - below.mean) / (3 * errors);
     }
     return row;

@@ -74,7 +74,7 @@ static bool plan_offline(cvr_solver *solver, const cvr_figure_set *figures, doub
     double done = (double)solver->state.plan.done[CVR_SERIES_OFFLINE];
     if (chunks[CVR_SERIES_OFFLINE] > done)
         cvr_ask_for(solver, CVR_SERIES_OFFLINE, fmin(1.05 * chunks[CVR_SERIES_OFFLINE], 16 * done));
-    return cvr_round_is_planned(&solver->state.plan);
+    return !cvr_round_is_complete(&solver->state.plan);
 }
 
 static void plan_levels(cvr_solver *solver, const cvr_figure_set *figures)
@@ -94,11 +94,11 @@ static void plan_levels(cvr_solver *solver, const cvr_figure_set *figures)
     for (cvr_ladder ladder = 0; ladder < CVR_LADDERS; ladder++)
         if (too_biased[ladder] && plan->top[ladder] < solver->request.max_level)
             deepen(solver, ladder);
-    if (cvr_round_is_planned(plan))
+    if (!cvr_round_is_complete(plan))
         return;
     for (size_t series = CVR_SERIES_LEVELS; series < CVR_SERIES_COUNT; series++)
         cvr_ask_for(solver, series, fmin(chunks[series], 16 * (double)plan->done[series]));
-    if (cvr_round_is_planned(plan))
+    if (!cvr_round_is_complete(plan))
         return;
     /* The error has a part that the allocation does not see, such as that of VaR within ES. */
     for (size_t series = CVR_SERIES_LEVELS; series < CVR_SERIES_COUNT; series++)

@@ -40,3 +40,12 @@ const cvr_plan_field cvr_plan_fields[] = {
     DOUBLES(window_spacings, "the distance between the grid points around each VaR"),
     {NULL},
 };
+
+bool cvr_round_is_complete(const cvr_plan *plan)
+{
+    for (size_t s = 0; s < CVR_SERIES_COUNT; s++) {
+        if (plan->done[s] < plan->target[s])
+            return false;
+    }
+    return true;
+}

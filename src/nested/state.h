@@ -61,6 +61,8 @@ typedef struct {
     double window_spacings[CVR_MAX_CONFIDENCES];
 } cvr_plan;
 
+bool cvr_round_is_complete(const cvr_plan *plan);
+
 typedef struct {
     cvr_plan plan;
     size_t constant_count;

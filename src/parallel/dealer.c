@@ -120,12 +120,3 @@ void cvr_dealer_close(cvr_dealer *dealer)
 {
     dealer->current = dealer->lot_count;
 }
-
-bool cvr_round_is_complete(const cvr_plan *plan)
-{
-    for (size_t s = 0; s < CVR_SERIES_COUNT; s++) {
-        if (plan->done[s] < plan->target[s])
-            return false;
-    }
-    return true;
-}

@@ -46,6 +46,4 @@ bool cvr_dealer_is_empty(const cvr_dealer *dealer);
 /* Ends the slice with what has been dealt. */
 void cvr_dealer_close(cvr_dealer *dealer);
 
-bool cvr_round_is_complete(const cvr_plan *plan);
-
 #endif
