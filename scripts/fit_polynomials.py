@@ -10,6 +10,8 @@ import mpmath as mp
 
 Function = Callable[[Any], Any]
 
+TINY = 1e-30  # keeps ratios away from 0 / 0
+
 
 def log_ratio(square: Any) -> Any:
     return 2 * mp.atanh(mp.sqrt(square)) / mp.sqrt(square)
@@ -35,31 +37,49 @@ def quantile_ratio(s: Any) -> Any:
     return mp.sqrt(2) * mp.erfinv(centred) / centred
 
 
+def print_table(name: str, meaning: str, numbers: list[Any]) -> None:
+    values = ", ".join(repr(float(number)) for number in numbers)
+    print(f"/* {meaning}. */")
+    print(f"static const double {name}[] = {{{values}}};\n")
+
+
 def print_fit(name: str, meaning: str, function: Function, span: list[Any], terms: int) -> None:
     coefficients, error = mp.chebyfit(function, span, terms, error=True)
-    values = ", ".join(repr(float(c)) for c in reversed(coefficients))
-    print(f"/* {meaning}; error {float(error):.0e}. */")
-    print(f"static const double {name}[] = {{{values}}};\n")
+    print_table(name, f"{meaning}; error {float(error):.0e}", coefficients[::-1])
+
+
+def print_log_cells() -> None:
+    """The last cell is centred on 2, so that the log of a number just below 1 cancels nothing."""
+    centres = [1 + mp.mpf(2 * cell + 1) / 32 for cell in range(15)] + [mp.mpf(2)]
+    print_table("CELL_INVERSES", "1 / c, for a c in each 16th of [1, 2)", [1 / c for c in centres])
+    print_table("CELL_LOGS", "-2 log(c)", [-2 * mp.log(c) for c in centres])
+    print_fit(
+        "CELL_LOG_TERMS",
+        "-2 log(1 + r) / r for |r| <= 1/32",
+        lambda r: -2 * mp.log1p(r + TINY) / (r + TINY),
+        [-1 / 32, 1 / 32],
+        5,
+    )
 
 
 def main() -> None:
     mp.mp.dps = 80
-    tiny = mp.mpf(10) ** -30
     half_log = mp.log(2) / 2
     print("/* Written by scripts/fit_polynomials.py. The constant term comes first. */")
     print("#ifndef CVR_SIMD_COEFFICIENTS_H\n#define CVR_SIMD_COEFFICIENTS_H\n")
     print_fit(
         "EXP_TERMS",
         "(exp(r) - 1) / r for |r| <= log(2) / 2",
-        lambda r: mp.expm1(r + tiny) / (r + tiny),
+        lambda r: mp.expm1(r + TINY) / (r + TINY),
         [-half_log, half_log],
         11,
     )
-    log_span = [tiny, (3 - 2 * mp.sqrt(2)) ** 2]
+    log_span = [TINY, (3 - 2 * mp.sqrt(2)) ** 2]
     log_meaning = "log((1 + s) / (1 - s)) / s in s^2, for |s| <= 3 - 2 sqrt(2)"
     print_fit("LOG_TERMS", log_meaning, log_ratio, log_span, 8)
     print_fit("SHORT_LOG_TERMS", "The same", log_ratio, log_span, 5)
-    print_fit("SINE_TERMS", "sin(pi a) / a in a^2, for |a| <= 1/2", sine_ratio, [tiny, 0.25], 6)
+    print_log_cells()
+    print_fit("SINE_TERMS", "sin(pi a) / a in a^2, for |a| <= 1/2", sine_ratio, [TINY, 0.25], 6)
     print_fit("COSINE_TERMS", "cos(pi a) in a^2, for |a| <= 1/2", cosine, [0, 0.25], 6)
     print_fit(
         "TAIL_TERMS",
@@ -72,7 +92,7 @@ def main() -> None:
         "QUANTILE_TERMS",
         "z / c in sqrt(-log(1 - c^2)) / 3.4 - 1, where c = 2 P(Z < z) - 1",
         quantile_ratio,
-        [-1 + tiny, 1],
+        [-1 + TINY, 1],
         34,
     )
     print("#endif")

@@ -134,12 +134,12 @@ ALWAYS_INLINE vec vec_abs(vec x)
     return (vec)((vec_bits)x << 1 >> 1);
 }
 
-/* For x >= 0, to a relative error of 1e-12. */
-ALWAYS_INLINE vec vec_sqrt(vec x)
+/* For x > 0, to a relative error of 1e-12. */
+ALWAYS_INLINE vec positive_sqrt(vec x)
 {
 #if LANES == 8
     /* The divider is slow at this width, so refine a 14-bit estimate by a third-order step. */
-    vec inverse = _mm512_rsqrt14_pd(vec_max(splat(0x1p-1000), x));
+    vec inverse = _mm512_rsqrt14_pd(x);
     vec root = x * inverse;
     vec miss = 1 - root * inverse;
     return root + root * miss * (0.5 + 0.375 * miss);
@@ -148,6 +148,12 @@ ALWAYS_INLINE vec vec_sqrt(vec x)
 #else
     return (vec){sqrt(x[0]), sqrt(x[1])};
 #endif
+}
+
+/* The same, for x >= 0. */
+ALWAYS_INLINE vec vec_sqrt(vec x)
+{
+    return LANES == 8 ? if_less(x, splat(0x1p-1000), splat(0), positive_sqrt(x)) : positive_sqrt(x);
 }
 
 /* The 64-bit products of the low 32 bits of each lane and a constant. */
