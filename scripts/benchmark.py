@@ -87,13 +87,18 @@ class Bench:
 
 
 def inner_samples(bench: Bench) -> Iterator[Figure]:
+    """Pooled over seeds, since one sample at the deepest level can be a tenth of a run's cost."""
+    settings = AS_IN_THE_PAPER | {"method.tolerance": 0.06}
     flags = Path("/proc/cpuinfo").read_text().split()
     for isa, flag, most in (("avx512", "avx512dq", 2.5), ("avx2", "avx2", 8), ("scalar", "", None)):
         if not flag or flag in flags:
-            cost = bench.run(PAPER, AS_IN_THE_PAPER | {"method.tolerance": 0.06}, "--isa", isa)
+            costs = [
+                bench.run_once(PAPER, settings | {"method.seed": seed}, "--isa", isa, ranks=None)
+                for seed in range(1, 3 * bench.repeats + 1)
+            ]
             yield Figure(
                 f"paper's estimator, {isa}: draws an inner sample",
-                cost.draws / cost.inner_samples,
+                sum(cost.draws for cost in costs) / sum(cost.inner_samples for cost in costs),
                 most,
             )
 
