@@ -24,9 +24,11 @@ includes = include_directories('include', 'src')
 # Each folder adds to these. Kernels are compiled once for each instruction set.
 sources = []
 kernel_sources = []
-# The last keeps short loops over columns from becoming calls to memset and memcpy.
 kernel_arguments = cc.get_supported_arguments(
-  '-ffp-contract=fast', '-fno-math-errno', '-fno-tree-loop-distribute-patterns')
+  '-ffp-contract=fast',
+  '-fno-math-errno',
+  '-fno-tree-loop-distribute-patterns', # or short loops over columns become memset and memcpy
+  '-Wa,-mbranches-within-32B-boundaries') # Skylake does not cache a jump that crosses one
 program_sources = []
 foreach folder : ['base', 'simd', 'mlmc', 'nested', 'finance', 'parallel', 'io', 'run', 'cli']
   subdir('src' / folder)

@@ -168,6 +168,8 @@ static void add_groups(cvr_contract *contract, cvr_route_order order, size_t *co
         order.positions = first;
         order.position_count = (size_t)(next - first);
         cvr_group group = make_group(contract, order, columns, arena);
+        contract->all_by_growth = group.by_growth && group.route.refines &&
+                                  (contract->all_by_growth || contract->group_count == 0);
         contract->groups[contract->group_count++] = group;
         contract->groups_refine |= group.route.refines;
         first = next;
@@ -192,6 +194,9 @@ static void add_routes(cvr_contract *contract, const cvr_builder *builder, size_
     order.exact = book->sampling.exposure != CVR_EXPOSURE_SIMULATED;
     contract->to_default = cvr_route_make(&order, builder->arena);
     add_groups(contract, order, columns, builder->arena);
+    contract->is_one_spot = !builder->arena->failed && contract->column_count == 1 &&
+                            !contract->collateralised &&
+                            contract->to_default.movers->model->lognormal;
     contract->has_levels = contract->to_default.refines || contract->group_count > 0;
 }
 

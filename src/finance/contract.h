@@ -23,8 +23,10 @@ typedef struct {
     cvr_group *groups;
     cvr_route to_horizon;
     cvr_route to_default;
+    bool is_one_spot; /* its whole state is one lognormal spot: no memory and no margin call */
     bool groups_refine;
-    bool has_levels; /* the exposure needs the random path level */
+    bool all_by_growth; /* there are groups, and each both refines and goes by growth */
+    bool has_levels;    /* the exposure needs the random path level */
 
     bool collateralised;
     double threshold; /* in units of the problem's scale */

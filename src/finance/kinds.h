@@ -31,34 +31,37 @@ typedef struct {
     void (*volatility)(const cvr_asset *asset, const double *spots, double *out, size_t lanes);
 } cvr_model;
 
-/* The underlying in several rows of paths: level[row][lane] * growth[lane]. */
+/* Several growth factors for each lane, and the signed share of each in the lane's payoff. Both
+ * lists run [vector of lanes][draw][lane]. */
 typedef struct {
+    size_t count;
+    const double *growth;
+    const double *shares;
+} cvr_draws;
+
+/* Adds amount * weight[lane] * the payoff to value[row][lane], where the underlying is
+ * level[row][lane] * growth[lane]. Unless slope is NULL, writes d value / d underlying to it. */
+typedef struct {
+    double side; /* 1 for a call, -1 for a put */
+    double strike;
+    double fixings;
+    double amount;
+    size_t lanes;
+    size_t rows;
+    size_t row_stride;       /* of level, memory and delta */
+    size_t stride;           /* of value and slope */
+    const double *deviation; /* for a price: of the log of the underlying at maturity */
     const double *level;
     const double *growth;
     const double *memory;
     const double *weight;
-} cvr_underlying;
-
-/* Adds the weighted fine payoff to each row of value, and takes off the coarse one if it has a
- * level. Unless slope is NULL, writes d payoff / d underlying to it, times the difference of the
- * weights. */
-typedef struct {
-    /* Each row has just one level and one value, which takes the sum over the lanes. There is no
-     * memory, coarse payoff or slope, and weights past the last lane are 0. */
-    bool is_summed;
-    double side; /* 1 for a call, -1 for a put */
-    double strike;
-    double fixings;
-    double amount; /* on top of the weights */
-    size_t lanes;
-    size_t rows;
-    size_t row_stride;       /* of level and memory */
-    size_t stride;           /* of value and slope */
-    const double *deviation; /* for a price: of the log of the underlying at maturity */
-    cvr_underlying fine;
-    cvr_underlying coarse;
     double *value;
     double *slope;
+
+    /* If there are any, they stand in for growth, and there is no memory or slope. With a delta
+     * there are two: it gains the first one's slope in the log of the level, times both shares. */
+    cvr_draws draws;
+    double *delta;
 } cvr_settlement;
 
 typedef struct {

@@ -23,8 +23,8 @@ endforeach
 sources += files('catalogue.c', 'contract.c', 'correlation.c', 'credit.c', 'cva.c', 'drivers.c',
   'lottery.c', 'portfolio.c', 'route.c')
 kernel_sources += files('kinds.c')
-foreach name : ['batch', 'crowd', 'cva_problem', 'exposure', 'growth', 'inner', 'level_queues',
-                'noise', 'offline', 'paths', 'scenarios', 'settlement', 'survey', 'tuning',
-                'valuation']
+foreach name : ['batch', 'binomial', 'crowd', 'cva_problem', 'default_times', 'exposure', 'growth',
+                'inner', 'level_queues', 'lognormal', 'noise', 'offline', 'paths', 'scenarios',
+                'settlement', 'survey', 'to_default', 'tuning', 'valuation']
   kernel_sources += files('kernels' / name + '.c')
 endforeach

@@ -8,8 +8,6 @@
 /* Each file defines this array, and ends it with an empty entry. */
 #define PAYOFFS(name) const cvr_payoff ISA_NAME(cvr_##name##_payoffs)[]
 
-enum { USUAL_ROWS = 6 };
-
 typedef struct {
     vec underlying;
     vec memory;
@@ -24,72 +22,81 @@ typedef struct {
 
 typedef payoff_outputs (*payoff_formula)(const cvr_settlement *terms, payoff_inputs in);
 
-ALWAYS_INLINE payoff_inputs inputs_at(const cvr_underlying *from, size_t at, vec growth,
-                                      vec deviation)
-{
-    return (payoff_inputs){load(from->level + at) * growth, load(from->memory + at), deviation};
-}
-
-ALWAYS_INLINE void settle_lanes(payoff_formula formula, const cvr_settlement *terms, size_t rows,
-                                bool coupled, bool with_slope)
+ALWAYS_INLINE void settle_lanes(payoff_formula formula, const cvr_settlement *terms,
+                                bool with_slope)
 {
     for (size_t i = 0; i < terms->lanes; i += LANES) {
         vec deviation = load(terms->deviation + i);
-        vec growth = load(terms->fine.growth + i);
-        vec weight = terms->amount * load(terms->fine.weight + i);
-        vec coarse_growth = coupled ? load(terms->coarse.growth + i) : growth;
-        vec coarse_weight = coupled ? terms->amount * load(terms->coarse.weight + i) : weight;
-        for (size_t row = 0; row < rows; row++) {
+        vec growth = load(terms->growth + i);
+        vec weight = terms->amount * load(terms->weight + i);
+        for (size_t row = 0; row < terms->rows; row++) {
             size_t at = row * terms->row_stride + i;
-            payoff_outputs fine = formula(terms, inputs_at(&terms->fine, at, growth, deviation));
-            vec value = load(terms->value + row * terms->stride + i) + weight * fine.value;
-            if (coupled)
-                value -=
-                    coarse_weight *
-                    formula(terms, inputs_at(&terms->coarse, at, coarse_growth, deviation)).value;
-            store(terms->value + row * terms->stride + i, value);
+            payoff_inputs in = {load(terms->level + at) * growth, load(terms->memory + at),
+                                deviation};
+            payoff_outputs out = formula(terms, in);
+            add_to(terms->value + row * terms->stride + i, weight * out.value);
             if (with_slope)
-                store(terms->slope + row * terms->stride + i,
-                      (coupled ? weight - coarse_weight : weight) * fine.slope);
+                store(terms->slope + row * terms->stride + i, weight * out.slope);
         }
     }
 }
 
-ALWAYS_INLINE void settle_sums(payoff_formula formula, const cvr_settlement *terms, size_t first,
-                               size_t rows)
+/* Above path level 0: the scenario and two baselines, each fine and coarse. */
+enum { USUAL_ROWS = 6 };
+
+/* For a few rows from `first`, whose sums stay in registers. */
+ALWAYS_INLINE void settle_draws_of(payoff_formula formula, const cvr_settlement *terms,
+                                   size_t first, size_t rows, size_t count, bool with_delta)
 {
-    vec sums[USUAL_ROWS] = {{0}};
+    const double *growth = terms->draws.growth;
+    const double *shares = terms->draws.shares;
+    const double *level = terms->level + first * terms->row_stride;
     for (size_t i = 0; i < terms->lanes; i += LANES) {
-        vec growth = load(terms->fine.growth + i);
-        vec weight = load(terms->fine.weight + i);
+        vec weight = terms->amount * load(terms->weight + i);
+        vec levels[USUAL_ROWS];
+        vec sums[USUAL_ROWS];
         for (size_t row = 0; row < rows; row++) {
-            payoff_inputs in = {.underlying =
-                                    terms->fine.level[(first + row) * terms->row_stride] * growth};
-            sums[row] += weight * formula(terms, in).value;
+            levels[row] = load(level + row * terms->row_stride + i);
+            payoff_inputs in = {.underlying = levels[row] * load(growth)};
+            payoff_outputs out = formula(terms, in);
+            sums[row] = load(shares) * out.value;
+            if (with_delta)
+                add_to(terms->delta + (first + row) * terms->row_stride + i,
+                       weight * (load(shares) + load(shares + LANES)) * in.underlying * out.slope);
         }
+        for (size_t at = LANES; at < count * LANES; at += LANES)
+            for (size_t row = 0; row < rows; row++) {
+                payoff_inputs in = {.underlying = levels[row] * load(growth + at)};
+                sums[row] += load(shares + at) * formula(terms, in).value;
+            }
+        for (size_t row = 0; row < rows; row++)
+            add_to(terms->value + (first + row) * terms->stride + i, weight * sums[row]);
+        growth += count * LANES;
+        shares += count * LANES;
     }
-    for (size_t row = 0; row < rows; row++)
-        terms->value[(first + row) * terms->stride] += terms->amount * lane_sum(sums[row]);
 }
 
 /* Each common case gets a loop with its constants compiled in. */
 ALWAYS_INLINE void settle_cases(payoff_formula formula, const cvr_settlement *terms)
 {
-    if (terms->is_summed && terms->rows == USUAL_ROWS)
-        settle_sums(formula, terms, 0, USUAL_ROWS);
-    else if (terms->is_summed)
-        for (size_t row = 0; row < terms->rows; row += 2) /* a fine row for each coarse one */
-            settle_sums(formula, terms, row, 2);
-    else if (terms->coarse.level && terms->slope)
-        settle_lanes(formula, terms, terms->rows, true, true);
-    else if (terms->coarse.level && terms->rows == USUAL_ROWS)
-        settle_lanes(formula, terms, USUAL_ROWS, true, false);
-    else if (terms->coarse.level)
-        settle_lanes(formula, terms, terms->rows, true, false);
-    else if (terms->slope)
-        settle_lanes(formula, terms, terms->rows, false, true);
+    size_t count = terms->draws.count;
+    if (count == 0 && terms->slope)
+        settle_lanes(formula, terms, true);
+    else if (count == 0)
+        settle_lanes(formula, terms, false);
+    else if (terms->delta && terms->rows == USUAL_ROWS / 2)
+        settle_draws_of(formula, terms, 0, USUAL_ROWS / 2, 2, true);
+    else if (terms->delta)
+        for (size_t row = 0; row < terms->rows; row++)
+            settle_draws_of(formula, terms, row, 1, 2, true);
+    else if (terms->rows == USUAL_ROWS)
+        settle_draws_of(formula, terms, 0, USUAL_ROWS, count, false);
+    else if (terms->rows % 2 == 0)
+        for (size_t row = 0; row < terms->rows; row += 2)
+            settle_draws_of(formula, terms, row, 2, count, false);
     else
-        settle_lanes(formula, terms, terms->rows, false, false);
+        for (size_t row = 0; row < terms->rows; row++)
+            settle_draws_of(formula, terms, row, 1, count, false);
 }
 
 ALWAYS_INLINE void settle_by(payoff_formula formula, const cvr_settlement *shared)

@@ -24,15 +24,31 @@ ALWAYS_INLINE vec polynomial(const double *terms, int count, vec x)
     return chains == 2 ? parts[0] + x * parts[1] : parts[0];
 }
 
-/* x is held within [-700, 700]. */
-ALWAYS_INLINE vec vec_exp(vec x)
+/* x = power log(2) + rest, and returns the rest. x is held within [-700, 700]. The power is placed
+ * to be added to the bits of a number. */
+ALWAYS_INLINE vec split_for_exp(vec x, vec_bits *power)
 {
     x = vec_min(splat(700), vec_max(splat(-700), x));
     vec shifted = x * (1 / LOG_2) + ROUNDER;
-    vec power = shifted - ROUNDER;
-    vec rest = x - power * 0x1.62e42feep-1 - power * 0x1.a39ef35793c76p-33;
-    vec near_one = 1 + rest * POLYNOMIAL(EXP_TERMS, rest);
-    return (vec)((vec_bits)near_one + ((vec_bits)shifted << 52));
+    vec nearest = shifted - ROUNDER;
+    *power = (vec_bits)shifted << 52;
+    return x - nearest * 0x1.62e42feep-1 - nearest * 0x1.a39ef35793c76p-33;
+}
+
+ALWAYS_INLINE vec vec_exp(vec x)
+{
+    vec_bits power;
+    vec rest = split_for_exp(x, &power);
+    return (vec)((vec_bits)(1 + rest * POLYNOMIAL(EXP_TERMS, rest)) + power);
+}
+
+/* exp(x) and exp(-x). The compiler shares the even and the odd terms between them. */
+ALWAYS_INLINE vec mirrored_exp(vec x, vec *of_negative)
+{
+    vec_bits power;
+    vec rest = split_for_exp(x, &power);
+    *of_negative = (vec)((vec_bits)(1 - rest * POLYNOMIAL(EXP_TERMS, -rest)) - power);
+    return (vec)((vec_bits)(1 + rest * POLYNOMIAL(EXP_TERMS, rest)) + power);
 }
 
 /* x = 2^power (1 + s) / (1 - s), with |s| <= 3 - 2 sqrt(2). Returns s. */

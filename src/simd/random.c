@@ -105,8 +105,8 @@ static void normal_group(cvr_random *restrict random, double *restrict out)
     random->block += BLOCKS;
 }
 
-static void fill(void (*group)(cvr_random *, double *), cvr_random *random, double *out,
-                 size_t count)
+ALWAYS_INLINE void fill(void (*group)(cvr_random *, double *), cvr_random *random, double *out,
+                        size_t count)
 {
     for (; count >= CVR_RANDOM_GROUP; count -= CVR_RANDOM_GROUP, out += CVR_RANDOM_GROUP)
         group(random, out);

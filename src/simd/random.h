@@ -20,6 +20,11 @@
 /* Numbers are made this many at a time; the unused end of a last group is dropped. */
 enum { CVR_RANDOM_GROUP = 128, CVR_PHILOX_ROUNDS = 10 };
 
+static inline size_t cvr_whole_groups(size_t count)
+{
+    return (count + CVR_RANDOM_GROUP - 1) / CVR_RANDOM_GROUP * CVR_RANDOM_GROUP;
+}
+
 typedef struct cvr_random cvr_random;
 
 /* Each writes exactly count numbers. */

@@ -33,6 +33,7 @@
 typedef double vec __attribute__((vector_size(8 * LANES)));
 typedef uint64_t vec_bits __attribute__((vector_size(8 * LANES)));
 typedef double vec_unaligned __attribute__((vector_size(8 * LANES), aligned(8)));
+typedef uint32_t vec_places __attribute__((vector_size(4 * LANES), aligned(4)));
 
 ALWAYS_INLINE vec load(const double *from)
 {
@@ -42,6 +43,16 @@ ALWAYS_INLINE vec load(const double *from)
 ALWAYS_INLINE void store(double *to, vec value)
 {
     *(vec_unaligned *)to = value;
+}
+
+ALWAYS_INLINE vec_places load_places(const uint32_t *from)
+{
+    return *(const vec_places *)from;
+}
+
+ALWAYS_INLINE void store_places(uint32_t *to, vec_places places)
+{
+    *(vec_places *)to = places;
 }
 
 ALWAYS_INLINE void add_to(double *to, vec value)
@@ -69,6 +80,11 @@ ALWAYS_INLINE vec_bits lane_indices(void)
 ALWAYS_INLINE vec uniform_of_word(vec_bits word)
 {
     return (vec)((word & UINT32_MAX) | (vec_bits)splat(0x1p20)) - (0x1p20 - 0x1p-33);
+}
+
+ALWAYS_INLINE vec_bits word_of_uniform(vec uniform)
+{
+    return (vec_bits)(uniform + (0x1p20 - 0x1p-33)) & UINT32_MAX;
 }
 
 /* Lane by lane, a < b ? then : otherwise. */
@@ -179,6 +195,23 @@ ALWAYS_INLINE double lane_sum(vec x)
 #endif
 }
 
+/* The product of each vector's lanes. Two at once cost hardly more than one. */
+ALWAYS_INLINE void store_products(vec a, vec b, double *of_a, double *of_b)
+{
+#if LANES == 8
+    __m512d both = _mm512_unpacklo_pd(a, b) * _mm512_unpackhi_pd(a, b);
+    __m256d four = _mm512_castpd512_pd256(both) * _mm512_extractf64x4_pd(both, 1);
+    __m128d two = _mm256_castpd256_pd128(four) * _mm256_extractf128_pd(four, 1);
+#elif LANES == 4
+    __m256d four = _mm256_unpacklo_pd(a, b) * _mm256_unpackhi_pd(a, b);
+    __m128d two = _mm256_castpd256_pd128(four) * _mm256_extractf128_pd(four, 1);
+#else
+    vec two = {a[0] * a[1], b[0] * b[1]};
+#endif
+    *of_a = two[0];
+    *of_b = two[1];
+}
+
 /* By plain loads: the gather instructions are slower under current microcode. */
 ALWAYS_INLINE vec gather(const double *from, const uint32_t *at)
 {
@@ -190,6 +223,19 @@ ALWAYS_INLINE vec gather(const double *from, const uint32_t *at)
 #else
     return (vec){from[at[0]], from[at[1]]};
 #endif
+}
+
+/* All loads come first: some processors hold each one back until earlier stores have addresses. */
+ALWAYS_INLINE void scatter(double *to, const uint32_t *at, const double *from)
+{
+    size_t places[LANES];
+    double values[LANES];
+    for (int i = 0; i < LANES; i++) {
+        places[i] = at[i];
+        values[i] = from[i];
+    }
+    for (int i = 0; i < LANES; i++)
+        to[places[i]] = values[i];
 }
 
 /* Consecutive numbers, in the lanes whose bits are set. The other lanes hold something finite. */
@@ -209,30 +255,28 @@ ALWAYS_INLINE vec spread_over(const double *from, unsigned mask)
 #endif
 }
 
-/* The reverse: packs the lanes whose bits are set. May write LANES numbers. */
-ALWAYS_INLINE void store_where(double *to, vec value, unsigned mask)
+/* first, first + 1, and so on. */
+ALWAYS_INLINE vec_places lane_places(uint32_t first)
 {
-#if LANES == 8
-    store(to, _mm512_maskz_compress_pd((__mmask8)mask, value));
-#else
-    for (int i = 0; i < LANES; i++) {
-        *to = value[i];
-        to += mask >> i & 1;
-    }
-#endif
+    static const uint32_t places[] = {0, 1, 2, 3, 4, 5, 6, 7};
+    return first + load_places(places);
 }
 
-/* Appends first + i for each set bit i, and returns the new end. May write LANES entries. */
-ALWAYS_INLINE uint32_t *append_lanes(uint32_t *end, uint32_t first, unsigned mask)
+/* Appends the lanes whose bits are set, and returns the new end. May write LANES entries. */
+ALWAYS_INLINE uint32_t *append_where(uint32_t *end, vec_places places, unsigned mask)
 {
 #if LANES == 8
-    __m256i lanes =
-        _mm256_add_epi32(_mm256_set1_epi32((int)first), _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7));
-    _mm256_storeu_si256((__m256i *)end, _mm256_maskz_compress_epi32((__mmask8)mask, lanes));
+    store_places(end, (vec_places)_mm256_maskz_compress_epi32((__mmask8)mask, (__m256i)places));
+    return end + __builtin_popcount(mask);
+#elif LANES == 4
+    static const vec_places set_lanes[] = {
+        {0}, {0},    {1},    {0, 1},    {2},    {0, 2},    {1, 2},    {0, 1, 2},
+        {3}, {0, 3}, {1, 3}, {0, 1, 3}, {2, 3}, {0, 2, 3}, {1, 2, 3}, {0, 1, 2, 3}};
+    store_places(end, (vec_places)_mm_permutevar_ps((__m128)places, (__m128i)set_lanes[mask]));
     return end + __builtin_popcount(mask);
 #else
-    for (uint32_t i = 0; i < LANES; i++) {
-        *end = first + i;
+    for (int i = 0; i < LANES; i++) {
+        *end = places[i];
         end += mask >> i & 1;
     }
     return end;

@@ -1,2 +1,7 @@
 unit_tests += files('test_chunks.c', 'test_correlation.c')
-kernel_tests += {'corrections': [files('test_corrections.c'), ['scalar']]}
+kernel_tests += {
+  'binomial': [files('test_binomial.c'), instruction_sets.keys()],
+  'corrections': [files('test_corrections.c'), ['scalar']],
+  'fast_paths': [files('test_fast_paths.c'), instruction_sets.keys()],
+  'lognormal': [files('test_lognormal.c'), instruction_sets.keys()],
+}

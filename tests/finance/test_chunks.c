@@ -30,6 +30,16 @@ static const char BOOK[] =
     "risk: {horizon: 10d, adjustment: bilateral}\n"
     "method: {exposure: simulated, max_path_level: 4, max_payoff_level: 4}\n";
 
+/* Every part of this one takes the fast paths. */
+static const char LOGNORMAL_BOOK[] =
+    "market: {rate: 0.02, assets: [{name: A, spot: 100, vol: 0.5}]}\n"
+    "counterparties: [{name: P, spread: 0.02, lgd: 0.6, spread_vol: 0.6}]\n"
+    "trades:\n"
+    "  - {id: 1, counterparty: P, type: call, asset: A, strike: 90, maturity: 2, quantity: 1}\n"
+    "  - {id: 2, counterparty: P, type: put, asset: A, strike: 80, maturity: 1, quantity: -1}\n"
+    "risk: {horizon: 10d}\n"
+    "method: {exposure: simulated, max_path_level: 9, max_payoff_level: 9}\n";
+
 enum { SCENARIOS = 5, RUN = 101, MOST_VALUES = 4096 };
 
 typedef struct {
@@ -39,12 +49,12 @@ typedef struct {
     double values[MOST_VALUES];
 } sampler;
 
-static sampler *open_sampler(cvr_isa isa, const char *override)
+static sampler *open_sampler(const char *book, cvr_isa isa, const char *override)
 {
     sampler *made = calloc(1, sizeof *made);
     assert_non_null(made);
     cvr_error error;
-    cvr_source source = {"book.yaml", BOOK};
+    cvr_source source = {"book.yaml", book};
     assert_int_equal(cvr_input_parse(&source, 1, &override, 1, &made->input, &error), CVARISK_OK);
     assert_int_equal(cvr_cva_problem(&made->input.book, isa, &made->problem, &error), CVARISK_OK);
     made->isa = isa;
@@ -84,7 +94,7 @@ static void a_chunk_does_not_depend_on_those_before(void **unused)
                                "method.change_of_measure=false"};
     for (cvr_isa isa = 0; isa <= cvr_isa_best(); isa++) {
         for (size_t o = 0; o < COUNT(overrides); o++) {
-            sampler *from = open_sampler(isa, overrides[o]);
+            sampler *from = open_sampler(BOOK, isa, overrides[o]);
             for (int term = CVR_WHOLE_SAMPLE; term <= 2; term++) {
                 double first[SCENARIOS];
                 double again[SCENARIOS];
@@ -99,10 +109,33 @@ static void a_chunk_does_not_depend_on_those_before(void **unused)
     }
 }
 
+/* Vectors read past the end of what was drawn, where an earlier chunk's numbers lie. Those could
+ * reach a last digit only where a draw ends with its group, so this takes many small chunks. */
+static void stale_numbers_do_not_reach_the_fast_paths(void **unused)
+{
+    (void)unused;
+    const char *overrides[] = {"method.tune_inner=false", "method.tune_inner=true"};
+    for (cvr_isa isa = 0; isa <= cvr_isa_best(); isa++) {
+        for (size_t o = 0; o < COUNT(overrides); o++) {
+            sampler *from = open_sampler(LOGNORMAL_BOOK, isa, overrides[o]);
+            for (uint32_t chunk = 0; chunk < 3000; chunk++) {
+                double sums[2][SCENARIOS];
+                int term = chunk % 2 ? 0 : CVR_WHOLE_SAMPLE;
+                for (uint64_t turn = 0; turn < 2; turn++) {
+                    sample_chunk(from, chunk + (1 + turn) * 10000, RUN, 0, sums[turn]);
+                    sample_chunk(from, chunk, 1 + chunk % 23, term, sums[turn]);
+                }
+                assert_memory_equal(sums[0], sums[1], sizeof sums[0]);
+            }
+            close_sampler(from);
+        }
+    }
+}
+
 static cvarisk_value todays_value(cvr_isa isa, const char *override)
 {
     enum { CHUNKS = 24 };
-    sampler *from = open_sampler(isa, override);
+    sampler *from = open_sampler(BOOK, isa, override);
     double sum = 0;
     double squares = 0;
     for (uint64_t chunk = 0; chunk < CHUNKS; chunk++) {
@@ -132,6 +165,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_chunk_does_not_depend_on_those_before),
+        cmocka_unit_test(stale_numbers_do_not_reach_the_fast_paths),
         cmocka_unit_test(instruction_sets_agree),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -7,7 +7,7 @@
 
 #include <stdio.h>
 
-enum { FIRST_LEVEL = 2, LEVELS = 4, SAMPLES = 4096 };
+enum { FIRST_LEVEL = 2, LEVELS = 4, SAMPLES = 16384 };
 
 typedef struct {
     cvr_asset assets[2];
@@ -130,7 +130,8 @@ static void milstein_corrections_fall_fourfold(void **unused)
     }
 }
 
-/* Without the antithetic coarse term the rate would be 1, and the path level's law needs 17/16. */
+/* Without the antithetic coarse term the rate would be 1, and the path level's law needs 17/16.
+ * Under collateral it nears 3/2 only slowly, so this looks at deeper levels. */
 static void antithetic_corrections_fall_at_the_papers_rate(void **unused)
 {
     (void)unused;
@@ -138,7 +139,7 @@ static void antithetic_corrections_fall_at_the_papers_rate(void **unused)
         one_trade c;
         describe(&c, "forward", 100, false, 1);
         c.set = (cvr_netting_set){"", 0, collateralised, 15, 0.04, 0, 1};
-        double rate = decay_rate(&c, false, FIRST_LEVEL + 2);
+        double rate = decay_rate(&c, false, FIRST_LEVEL + 3);
         printf("path level, forward%s: %.2f\n", collateralised ? " under collateral" : "", rate);
         assert_near(rate, 1.5, 0.25);
     }

@@ -1,5 +1,5 @@
 /* Built once for each instruction set, against the C library. */
-#include "../testing.h"
+#include "../kernel_testing.h"
 
 #include "simd/functions.h"
 
@@ -12,6 +12,17 @@ static void exp_and_log_are_good_to_the_last_places(void **unused)
         assert_near(vec_log(splat(exp(x)))[LANES - 1], log(exp(x)), 1e-15 * fabs(x));
         double near_one = 1 + x * 1e-4;
         assert_near(vec_log(splat(near_one))[0], log(near_one), 1e-15 * fabs(log(near_one)));
+    }
+}
+
+static void exp_gives_its_mirror_image(void **unused)
+{
+    (void)unused;
+    for (int i = -6900; i <= 6900; i++) {
+        double x = i * 0.10000123;
+        vec mirror;
+        assert_near(mirrored_exp(splat(x), &mirror)[0] / exp(x), 1, 1e-15);
+        assert_near(mirror[LANES - 1] / exp(-x), 1, 1e-15);
     }
 }
 
@@ -39,7 +50,7 @@ static void masks_place_numbers_in_order(void **unused)
     for (unsigned mask = 0; mask < 1U << LANES; mask++) {
         vec spread = spread_over(numbers, mask);
         uint32_t lanes[LANES];
-        size_t count = (size_t)(append_lanes(lanes, 100, mask) - lanes);
+        size_t count = (size_t)(append_where(lanes, lane_places(100), mask) - lanes);
         assert_int_equal(count, __builtin_popcount(mask));
         vec below = splat(1);
         for (size_t i = 0; i < count; i++) {
@@ -50,6 +61,32 @@ static void masks_place_numbers_in_order(void **unused)
     }
 }
 
+static void lanes_are_multiplied_and_scattered(void **unused)
+{
+    (void)unused;
+    const double primes[] = {2, 3, 5, 7, 11, 13, 17, 19, 23};
+    const uint32_t places[] = {5, 0, 7, 2, 6, 1, 4, 3};
+    double products[2];
+    double wanted[2] = {1, 1};
+    double scattered[8] = {0};
+    store_products(load(primes), load(primes + 1), &products[0], &products[1]);
+    scatter(scattered, places, primes);
+    for (int i = 0; i < LANES; i++) {
+        wanted[0] *= primes[i];
+        wanted[1] *= primes[i + 1];
+        assert_near(scattered[places[i]], primes[i], 0);
+    }
+    assert_memory_equal(products, wanted, sizeof wanted);
+}
+
+static void a_uniform_gives_back_its_word(void **unused)
+{
+    (void)unused;
+    const uint32_t words[] = {0, 1, 0x7fffffff, 0x80000000, 0x9e3779b9, UINT32_MAX};
+    for (size_t i = 0; i < COUNT(words); i++)
+        assert_int_equal(word_of_uniform(splat((words[i] + 0.5) * 0x1p-32))[LANES - 1], words[i]);
+}
+
 static void a_nan_sample_is_not_hidden(void **unused)
 {
     (void)unused;
@@ -58,17 +95,15 @@ static void a_nan_sample_is_not_hidden(void **unused)
 
 int main(void)
 {
-#if LANES > 2
-    const int skipped = 77;
-    if (!(LANES == 8 ? __builtin_cpu_supports("avx512dq") : __builtin_cpu_supports("avx2")))
-        return skipped;
-#endif
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(exp_and_log_are_good_to_the_last_places),
+        cmocka_unit_test(exp_gives_its_mirror_image),
         cmocka_unit_test(square_roots_hold_from_zero_up),
         cmocka_unit_test(the_normal_tail_keeps_its_relative_accuracy),
         cmocka_unit_test(masks_place_numbers_in_order),
+        cmocka_unit_test(lanes_are_multiplied_and_scattered),
+        cmocka_unit_test(a_uniform_gives_back_its_word),
         cmocka_unit_test(a_nan_sample_is_not_hidden),
     };
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    return can_run() ? cmocka_run_group_tests(tests, NULL, NULL) : SKIPPED;
 }

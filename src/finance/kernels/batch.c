@@ -3,6 +3,11 @@
 
 enum { LONG_LEVEL = 10 };
 
+/* A tag holds a sample's number, under its scenario's. Two numbers then sort as cheaply as one. */
+enum { SAMPLE_BITS = 16 };
+_Static_assert(LARGEST_BATCH <= 1 << SAMPLE_BITS && MOST_SCENARIOS <= 1 << (32 - SAMPLE_BITS),
+               "a tag has 32 bits");
+
 void make_batch(cva_problem *self)
 {
     cvr_arena *arena = &self->arena;
@@ -15,14 +20,14 @@ void make_batch(cva_problem *self)
         .runs = CVR_NEW(arena, uint32_t, room),
         .values = CVR_NEW(arena, double, room),
         .legs = CVR_NEW(arena, uint32_t, room),
-        .order = CVR_NEW(arena, uint32_t, room),
+        .tags = CVR_NEW(arena, uint32_t, room),
         .leg_ends = CVR_NEW(arena, uint32_t, self->portfolio.leg_count + 1),
         .queues = make_level_queues(self->sampler.engine.width, arena),
         .members = CVR_NEW(arena, uint32_t, stride),
         .tile_scenarios = CVR_NEW(arena, uint32_t, stride),
     };
     self->blank = (tile){
-        .uniforms = CVR_NEW(arena, double, stride),
+        .uniforms = CVR_NEW(arena, double, cvr_whole_groups(stride)),
         .leads = CVR_NEW(arena, double, stride),
         .hazards = CVR_NEW(arena, double, stride),
         .in_scenario = CVR_NEW(arena, double, stride),
@@ -65,59 +70,82 @@ static void sort_by_leg(batch *samples, const batch_order *order)
     for (size_t leg = 1; leg < order->legs->count; leg++)
         ends[leg] += ends[leg - 1];
     for (uint32_t i = 0; i < order->count; i++)
-        samples->order[ends[samples->legs[i]]++] = i;
+        samples->tags[ends[samples->legs[i]]++] = i | samples->scenarios[i] << SAMPLE_BITS;
 }
 
-/* `places` are positions in the sorted order. */
-static void run_tile(cva_problem *self, const batch_order *order, size_t leg, int level,
-                     const uint32_t *places, size_t lanes)
+static void tag_in_order(batch *samples, size_t count)
 {
-    batch *all = &self->samples;
+    uint32_t *tags = samples->tags;
+    const uint32_t *scenarios = samples->scenarios;
+    for (uint32_t i = 0; i < count; i += LANES)
+        store_places(tags + i, lane_places(i) | load_places(scenarios + i) << SAMPLE_BITS);
+    samples->leg_ends[0] = (uint32_t)count;
+}
+
+/* Otherwise a tile draws its own default times, which is quicker than gathering them. */
+static bool has_choices(const batch_order *order)
+{
+    return order->with_leads || order->legs->count > 1;
+}
+
+/* What is left of a choice within its leg's range draws the default time. */
+static void gather_draws(const batch *all, const batch_order *order, size_t leg,
+                         const tile *samples)
+{
+    size_t lanes = samples->lanes;
+    double stretch = 1 / cvr_lottery_chance(order->legs, leg);
+    double start = order->legs->starts[leg];
+    for (size_t i = 0; i < lanes; i += LANES) {
+        vec uniform = (gather(all->choices, all->members + i) - start) * stretch;
+        store(samples->uniforms + i, in_lanes(i, lanes, uniform, splat(0.5)));
+    }
+    for (size_t i = 0; order->with_leads && i < lanes; i += LANES)
+        store(samples->leads + i, normal_quantile(in_lanes(
+                                      i, lanes, gather(all->leads, all->members + i), splat(0.5))));
+}
+
+static void run_tile(cva_problem *self, const batch_order *order, size_t leg, int level,
+                     const uint32_t *tags, size_t lanes)
+{
+    const batch all = self->samples;
     tile samples = self->blank;
     samples.leg = &self->portfolio.legs[leg];
     samples.level = level;
     samples.lanes = lanes;
-    const uint32_t *members = places;
-    if (order->legs->count > 1) {
-        for (size_t i = 0; i < lanes; i++)
-            all->members[i] = all->order[places[i]];
-        members = all->members;
-    }
-
-    double weight = 1 / cvr_lottery_chance(order->legs, leg);
-    double start = order->legs->starts[leg];
     for (size_t i = 0; i < lanes; i += LANES) {
-        vec uniform = (gather(all->choices, members + i) - start) * weight;
-        store(samples.uniforms + i, in_lanes(i, lanes, uniform, splat(0.5)));
+        vec_places tag = load_places(tags + i);
+        store_places(all.members + i, tag & ((1U << SAMPLE_BITS) - 1));
+        store_places(all.tile_scenarios + i, tag >> SAMPLE_BITS);
     }
-    for (size_t i = 0; order->with_leads && i < lanes; i += LANES)
-        store(samples.leads + i,
-              normal_quantile(in_lanes(i, lanes, gather(all->leads, members + i), splat(0.5))));
+    if (has_choices(order))
+        gather_draws(&self->samples, order, leg, &samples);
+    else
+        draw_uniforms(&self->sampler.engine.noise, samples.uniforms, lanes);
     if (!order->with_leads)
         samples.leads = NULL;
     if (order->with_scenarios) {
-        for (size_t i = 0; i < lanes; i++)
-            all->tile_scenarios[i] = all->scenarios[members[i]];
-        samples.scenarios = all->tile_scenarios;
+        samples.scenarios = all.tile_scenarios;
         samples.scenario_states = self->scenarios.states;
         samples.scenario_stride = self->scenarios.stride;
     }
+    double weight = 1 / cvr_lottery_chance(order->legs, leg);
     if (samples.leg->contract->has_levels && order->term == CVR_WHOLE_SAMPLE)
         weight *= self->path_law.weight[level];
-    order->use(self, &samples, members, weight, order->out);
+    order->use(self, &samples, all.members, weight, order->out);
 }
 
 static void run_queued(cva_problem *self, const batch_order *order, size_t leg, size_t fewest)
 {
     size_t width = self->sampler.engine.width;
-    const uint32_t *places = NULL;
+    const uint32_t *tags = NULL;
     size_t count = 0;
     int level = 0;
-    while ((count = dequeue(&self->samples.queues, fewest, width, &level, &places))) {
-        /* A few long paths fill the lanes better one at a time. */
-        size_t most = level >= LONG_LEVEL && count < LANES ? 1 : level > 0 ? width / 2 : width;
+    while ((count = dequeue(&self->samples.queues, fewest, width, &level, &tags))) {
+        size_t most = level > 0 ? width / 2 : width;
+        if (level >= LONG_LEVEL && count < LANES)
+            most = 1; /* a few long paths fill the lanes better one at a time */
         for (size_t done = 0; done < count; done += most)
-            run_tile(self, order, leg, level, places + done, smaller(most, count - done));
+            run_tile(self, order, leg, level, tags + done, smaller(most, count - done));
     }
 }
 
@@ -128,13 +156,13 @@ static void run_leg(cva_problem *self, const batch_order *order, size_t leg, siz
     bool has_levels = self->portfolio.legs[leg].contract->has_levels;
     for (; first < end && (has_levels || order->term <= 0); first += width) {
         size_t lanes = smaller(width, end - first);
+        const uint32_t *tags = self->samples.tags + first;
         if (has_levels && order->term == CVR_WHOLE_SAMPLE) {
             cvr_uniforms(self->sampler.engine.noise.random, self->spare, lanes);
-            enqueue_by_level(&self->samples.queues, &self->path_law, self->spare, lanes,
-                             (uint32_t)first, true);
+            enqueue_by_level(&self->samples.queues, &self->path_law, self->spare, tags, lanes,
+                             true);
         } else {
-            enqueue_at(&self->samples.queues, order->term > 0 ? order->term : 0, lanes,
-                       (uint32_t)first);
+            enqueue_at(&self->samples.queues, order->term > 0 ? order->term : 0, tags, lanes);
         }
         run_queued(self, order, leg, first + width < end ? width : 1);
     }
@@ -144,10 +172,12 @@ void run_batch(cva_problem *self, const batch_order *order, cvr_random *random)
 {
     batch *samples = &self->samples;
     restart_noise(&self->sampler.engine.noise, random);
+    if (has_choices(order) && !order->with_leads)
+        cvr_uniforms(random, samples->choices, order->count);
     if (order->legs->count > 1)
         sort_by_leg(samples, order);
     else
-        samples->leg_ends[0] = (uint32_t)order->count;
+        tag_in_order(samples, order->count);
     for (size_t leg = 0; leg < order->legs->count; leg++)
         run_leg(self, order, leg, leg ? samples->leg_ends[leg - 1] : 0, samples->leg_ends[leg]);
 }

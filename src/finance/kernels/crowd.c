@@ -1,157 +1,113 @@
 #include "finance/kernels/crowd.h"
 
-#include "finance/kernels/growth.h"
+#include "finance/kernels/binomial.h"
+#include "finance/kernels/lognormal.h"
 
-/* The list holds level 0, then the fine and the coarse entries of level 1, and so on. */
+/* As many payoffs as there is room for. The entries are those of level 0, and then each deeper
+ * level's fine paths and its coarse ones. */
 typedef struct {
     int deepest;
-    size_t at_least[CVR_DEEPEST_LEVEL + 4];
-    size_t length;
+    size_t counts[CVR_DEEPEST_LEVEL + 1];
+    size_t entries;
 } crowd;
 
-static size_t count_at(const crowd *drawn, int level)
+static void count_levels(noise_source *noise, const cvr_level_law *law, size_t payoffs, crowd *all)
 {
-    return drawn->at_least[level] - drawn->at_least[level + 1];
+    for (all->deepest = -1; payoffs > 0;) {
+        int level = ++all->deepest;
+        size_t deeper =
+            draw_binomial(noise, payoffs, law->at_least[level + 1] / law->at_least[level]);
+        all->counts[level] = law->weight[level] != 0 ? payoffs - deeper : 0;
+        payoffs = deeper;
+    }
 }
 
-/* Each pass counts a few levels, and keeps only the uniforms that go deeper. */
-static void count_levels(const valuer *with, size_t payoffs, crowd *drawn)
+/* False if none was left. */
+static bool take_from(crowd *waiting, crowd *taken)
 {
-    enum { AT_ONCE = 3 };
-    double *uniforms = with->crowd_growth;
-    cvr_uniforms(with->engine->noise.random, uniforms, payoffs);
-    drawn->at_least[0] = payoffs;
+    size_t entries = 0;
     int level = 0;
-    for (; drawn->at_least[level] > 0; level += AT_ONCE) {
-        size_t left = drawn->at_least[level];
-        size_t counts[AT_ONCE] = {0};
-        vec bounds[AT_ONCE];
-        for (int j = 0; j < AT_ONCE; j++)
-            bounds[j] = splat(level + j < with->law.cap ? with->law.at_least[level + j + 1] : 0);
-        for (size_t i = 0; i < left; i += LANES) {
-            vec uniform = i + LANES <= left ? load(uniforms + i)
-                                            : in_lanes(i, left, load(uniforms + i), splat(1));
-            store_where(uniforms + counts[AT_ONCE - 1], uniform,
-                        less_mask(uniform, bounds[AT_ONCE - 1]));
-            for (int j = 0; j < AT_ONCE; j++)
-                counts[j] += (size_t)__builtin_popcount(less_mask(uniform, bounds[j]));
-        }
-        for (int j = 0; j < AT_ONCE; j++)
-            drawn->at_least[level + j + 1] = counts[j];
+    for (; level <= waiting->deepest && entries + 2 <= MOST_ENTRIES; level++) {
+        size_t count = smaller((MOST_ENTRIES - entries) >> (level > 0), waiting->counts[level]);
+        waiting->counts[level] -= count;
+        taken->counts[level] = count;
+        entries += count << (level > 0);
     }
-    drawn->deepest =
-        level - 1 - (drawn->at_least[level - 1] == 0) - (drawn->at_least[level - 2] == 0);
-    drawn->length = payoffs + drawn->at_least[1];
+    taken->deepest = level - 1;
+    taken->entries = entries;
+    return entries > 0;
 }
 
-static void list_weights(const valuer *with, const crowd *drawn)
+static void list_shares(const cvr_level_law *law, const crowd *drawn, double *shares)
 {
-    double *next = with->crowd_weights;
-    for (int level = 0; level <= drawn->deepest; level++) {
-        size_t count = count_at(drawn, level);
-        for (int sign = 1; sign >= (level > 0 ? -1 : 1); sign -= 2, next += count)
-            fill_column(next, sign * with->law.weight[level], count);
+    fill_column(shares, law->weight[0], drawn->counts[0]);
+    shares += drawn->counts[0];
+    for (int level = 1; level <= drawn->deepest; level++) {
+        size_t count = drawn->counts[level];
+        fill_column(shares, law->weight[level], count);
+        fill_column(shares + count, -law->weight[level], count);
+        shares += 2 * count;
     }
-    fill_column(next, 0, 1);
+    store(shares, splat(0));
 }
 
-/* Multiplies in the lanes that exist, and leaves the next entries as they are. */
-ALWAYS_INLINE void grow_entries(double *entries, size_t lanes, vec factor)
+/* Over what is one step at level 0. */
+static void grow_crowd(noise_source *noise, const crowd *drawn, lognormal asset, double root_step,
+                       double *growth)
 {
-    store(entries, load(entries) * in_lanes(0, lanes, factor, splat(1)));
-}
-
-ALWAYS_INLINE void grow_level_zero(noise_source *noise, double **next, const milstein_factors *by,
-                                   size_t count, double *entries)
-{
-    size_t i = 0;
-    for (; i + LANES <= count; i += LANES)
-        store(entries + i, load(entries + i) *
-                               step_factor(by, by->still, load(take_normals(noise, next, LANES))));
-    grow_entries(entries + i, count - i,
-                 step_factor(by, by->still, load(take_normals(noise, next, count - i))));
-}
-
-ALWAYS_INLINE void grow_level(noise_source *noise, double **next, const milstein_factors *by,
-                              size_t steps, size_t count, double *entries)
-{
-    for (size_t i = 0; i < count; i += LANES) {
-        size_t lanes = smaller(LANES, count - i);
-        vec fine = splat(1);
-        vec coarse = splat(1);
-        for (size_t step = 0; step < steps; step += 2) {
-            const double *normals = take_normals(noise, next, 2 * lanes);
-            vec first = load(normals);
-            vec second = load(normals + lanes);
-            fine *= step_factor(by, by->still, first) * step_factor(by, by->still, second);
-            coarse *= step_factor(by, by->coarse_still, first + second);
-        }
-        grow_entries(entries + i, lanes, fine);
-        grow_entries(entries + count + i, lanes, coarse);
+    size_t count = drawn->counts[0];
+    const double *normals = take_normals(noise, count);
+    milstein_terms by = milstein_terms_of(asset, splat(root_step));
+    for (size_t i = 0; i < count; i += LANES)
+        store(growth + i, one_step(&by, load(normals + i)));
+    growth += count;
+    for (int level = 1; level <= drawn->deepest; level++) {
+        count = drawn->counts[level];
+        root_step *= ROOT_HALF;
+        path_order order = {asset,
+                            count,
+                            (size_t)1 << level,
+                            .root_step = root_step,
+                            .fine = growth,
+                            .coarse = growth + count};
+        if (count > 0)
+            walk_paths(noise, &order);
+        growth += 2 * count;
     }
+    store(growth, splat(1));
 }
 
-static void grow_crowd(const valuer *with, const crowd *drawn, const cvr_mover *mover, double years,
-                       size_t steps)
+static void follow_route(const valuer *with, const payoff_job *job, const crowd *drawn,
+                         const cvr_route *route)
 {
-    const double root_half = 0.7071067811865476;
-    double root_step = sqrt(years / (double)(ptrdiff_t)steps);
-    noise_source *noise = &with->engine->noise;
-    double *next = noise->next;
-    double *entries = with->crowd_growth;
-    milstein_factors by = milstein_factors_of(mover, splat(root_step));
-    for (size_t step = 0; step < steps; step++)
-        grow_level_zero(noise, &next, &by, count_at(drawn, 0), entries);
-    entries += count_at(drawn, 0);
-    for (int level = 1; level <= drawn->deepest; entries += 2 * count_at(drawn, level++)) {
-        by = milstein_factors_of(mover, splat(root_step *= root_half));
-        grow_level(noise, &next, &by, steps << level, count_at(drawn, level), entries);
-    }
-    noise->next = next;
-}
-
-static void sample_group_crowd(const valuer *with, const defaults *state, size_t lane,
-                               const cvr_route *route, const crowd *drawn, cvr_settlement *terms,
-                               double share)
-{
-    double time = state->times[AT_DEFAULT][lane];
-    double reached = time;
-    fill_column(with->crowd_growth, 1, drawn->length + LANES);
+    const draw_room *room = &with->room;
+    cvr_draws draws = {whole_vectors(drawn->entries) / LANES, room->growth, room->shares};
+    double *growth = room->growth;
+    double reached = job->state->earliest;
     for (const cvr_stop *stop = route->stops; stop->kind != CVR_END; stop++) {
-        if (stop->time <= time)
+        if (stop->time <= job->state->earliest)
             continue;
-        if (stop->steps > 0)
-            grow_crowd(with, drawn, route->movers, stop->time - reached, stop->steps);
+        for (size_t step = 0; step < stop->steps; step++) {
+            double root_step = sqrt((stop->time - reached) / (double)stop->steps);
+            grow_crowd(&with->engine->noise, drawn, lognormal_of(route->movers), root_step, growth);
+            if (growth == room->stretch)
+                multiply_column(room->growth, room->stretch, drawn->entries);
+            growth = room->stretch;
+        }
         reached = stop->time;
-        const cvr_position *position = stop->position;
-        terms->side = position->payoff->side;
-        terms->strike = position->strike;
-        terms->amount = position->amount * share;
-        terms->fine.level = state->states + position->holdings->asset * terms->stride + lane;
-        position->payoff->settle(terms);
+        settle_draws(with, job, stop->position, &draws);
     }
 }
 
-void sample_crowd(const valuer *with, const defaults *state, size_t lane, size_t payoffs,
-                  double *means)
+void sample_crowd(const valuer *with, const payoff_job *job, size_t payoffs)
 {
-    cvr_settlement terms = {
-        .is_summed = true,
-        .rows = state->rows,
-        .row_stride = state->row_stride,
-        .stride = with->engine->stride,
-        .fine = {.growth = with->crowd_growth, .weight = with->crowd_weights},
-        .value = means,
-    };
-    for (size_t row = 0; row < terms.rows; row++)
-        means[row * terms.stride] = 0;
-    for (size_t done = 0; done < payoffs; done += LARGEST_CROWD) {
-        crowd drawn;
-        count_levels(with, smaller(LARGEST_CROWD, payoffs - done), &drawn);
-        list_weights(with, &drawn);
-        terms.lanes = drawn.length;
-        for (size_t g = 0; g < state->contract->group_count; g++)
-            sample_group_crowd(with, state, lane, &state->contract->groups[g].route, &drawn, &terms,
-                               1 / (double)payoffs);
+    const cvr_contract *contract = job->state->contract;
+    crowd waiting;
+    crowd drawn;
+    count_levels(&with->engine->noise, &with->law, payoffs, &waiting);
+    while (take_from(&waiting, &drawn)) {
+        list_shares(&with->law, &drawn, with->room.shares);
+        for (size_t g = 0; g < contract->group_count; g++)
+            follow_route(with, job, &drawn, &contract->groups[g].route);
     }
 }

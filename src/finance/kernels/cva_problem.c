@@ -63,10 +63,10 @@ static void choose_sizes(cva_problem *self, double sample_work)
     const cvr_portfolio *portfolio = &self->portfolio;
     cvr_problem *problem = &self->problem;
     double wanted = fmax(6e5 / sample_work, 64 * (double)portfolio->loss_leg_count);
-    problem->batch =
-        power_of_two_within(wanted, 1024, portfolio->loss_leg_count > 128 ? 1 << 16 : 1 << 13);
+    problem->batch = power_of_two_within(wanted, 1024,
+                                         portfolio->loss_leg_count > 128 ? LARGEST_BATCH : 1 << 13);
     double numbers = (double)(problem->factors + portfolio->market.column_count);
-    problem->max_scenarios = power_of_two_within(0x1p19 / numbers, 64, 1024);
+    problem->max_scenarios = power_of_two_within(0x1p19 / numbers, 64, MOST_SCENARIOS);
     double curve_work =
         (double)portfolio->curve_count + (double)(portfolio->book->party_count * self->nodes) / 4;
     problem->traits.scenario_work = 2 * (double)problem->factors + portfolio->market.route.work +

@@ -14,7 +14,10 @@
 /* The offline curves cover spread drivers up to this size, which is passed once in 1e18 draws. */
 #define DRIVER_RANGE 9.0
 
-/* Samples on their way to being sorted into tiles. The first four are filled by the caller. */
+enum { LARGEST_BATCH = 1 << 16, MOST_SCENARIOS = 1024 };
+
+/* Samples on their way to being sorted into tiles. The caller fills the first four, as far as its
+ * order asks for leads and scenarios. */
 typedef struct {
     double *choices; /* uniforms that choose the leg and the default time */
     double *leads;
@@ -22,7 +25,7 @@ typedef struct {
     uint32_t *runs;
     double *values;
     uint32_t *legs;
-    uint32_t *order;
+    uint32_t *tags; /* sorted by leg */
     uint32_t *leg_ends;
     level_queues queues;
     uint32_t *members;

@@ -37,11 +37,27 @@ typedef struct {
     double *chances;
 } exposure_sampler;
 
+/* In each scheme's rows the scenario comes first, if there is one. */
+static inline size_t baselines_of(const exposure_sampler *sampler, const tile *samples)
+{
+    return !samples->leg->early && sampler->portfolio->book->sampling.antithetic_pair ? 2 : 1;
+}
+
+static inline size_t variants_of(const exposure_sampler *sampler, const tile *samples)
+{
+    return (samples->scenario_states != NULL) + baselines_of(sampler, samples);
+}
+
 /* The sampler must not move afterwards. */
 void make_exposure_sampler(exposure_sampler *sampler, const cvr_portfolio *portfolio, size_t width,
                            cvr_arena *arena) PER_ISA(make_exposure_sampler);
 
 /* Above level 0 a tile may fill only half the width. */
 void sample_exposures(exposure_sampler *sampler, tile *samples) PER_ISA(sample_exposures);
+
+/* Its first two steps, in default_times.c and to_default.c. They fill sampler->state. */
+void draw_default_times(exposure_sampler *sampler, const tile *samples) PER_ISA(draw_default_times);
+void simulate_to_default(exposure_sampler *sampler, const tile *samples)
+    PER_ISA(simulate_to_default);
 
 #endif

@@ -1,105 +1,218 @@
 #include "finance/kernels/growth.h"
 
-/* Most vectors have no lane past this level, and so need no branch that is hard to predict. */
-enum { USUAL_LEVELS = 2 };
+#include "finance/kernels/lognormal.h"
 
+enum { FIRST_DEEP = 3 };
+
+/* Payoffs that are drawn together. Each has a slot, and slots run [half][vector][payoff][lane]. */
 typedef struct {
-    vec root_share; /* of a step at level 0 */
-    vec weight;
-} lane_levels;
+    defaults state; /* of the block's lanes alone */
+    size_t halves;
+    size_t payoffs;
+    size_t slots;
+    size_t split_count;  /* of slots at level 1 */
+    size_t second_count; /* at level 2 */
+    size_t deep_count;   /* past that */
+} block;
 
-ALWAYS_INLINE void raise_level(lane_levels *levels, const cvr_level_law *law, vec uniform,
-                               int level, double root_share)
+/* A vector of slots has two vectors of entries: the coarse or only paths, and then the fine. */
+#define ENTRY_OF(slot) ((slot) + (slot) / LANES * LANES)
+
+/* Sets the shares of levels 0 to 2, and lists the slots past level 1. */
+static void draw_levels(const valuer *with, block *drawn)
 {
-    vec bound = splat(law->at_least[level]);
-    levels->root_share = if_less(uniform, bound, splat(root_share), levels->root_share);
-    levels->weight = if_less(uniform, bound, splat(law->weight[level]), levels->weight);
+    const draw_room room = with->room;
+    const cvr_level_law *law = &with->law;
+    const vec bounds[] = {splat(law->at_least[1]), splat(law->at_least[2]),
+                          splat(law->at_least[3])};
+    const vec shares[] = {splat(law->weight[0]), splat(law->weight[1]), splat(law->weight[2])};
+    uint32_t *second = room.second_slots;
+    uint32_t *deep = room.deep_slots;
+    vec_places places = lane_places(0);
+    size_t split_count = 0;
+    for (size_t slot = 0, slots = drawn->slots; slot < slots; slot += LANES, places += LANES) {
+        vec uniform = load(room.uniforms + slot);
+        unsigned past_one = less_mask(uniform, bounds[1]);
+        unsigned past_two = less_mask(uniform, bounds[2]);
+        unsigned split = less_mask(uniform, bounds[0]) ^ past_one;
+        vec share = if_less(uniform, bounds[1], shares[2], shares[1]);
+        store(room.shares + 2 * slot, if_less(uniform, bounds[0], -share, shares[0]));
+        store(room.shares + 2 * slot + LANES, if_less(uniform, bounds[0], share, splat(0)));
+        room.splits[slot / LANES] = (uint8_t)split;
+        split_count += (size_t)__builtin_popcount(split);
+        second = append_where(second, places, past_one ^ past_two);
+        deep = append_where(deep, places, past_two);
+    }
+    fill_indices(second, (uint32_t)drawn->slots, LANES);
+    drawn->split_count = split_count;
+    drawn->second_count = (size_t)(second - room.second_slots);
+    drawn->deep_count = (size_t)(deep - room.deep_slots);
 }
 
-/* Two more fine steps and one coarse, in the lanes whose uniform is below the bound. */
-ALWAYS_INLINE void step_pair(const milstein_factors *by, vec *growth, const double *normals,
-                             vec uniform, vec bound)
+static void find_root_steps(const valuer *with, const defaults *state, const cvr_route *route,
+                            const cvr_stop *stop)
 {
-    unsigned mask = less_mask(uniform, bound);
-    vec first = spread_over(normals, mask);
-    vec second = spread_over(normals + __builtin_popcount(mask), mask);
-    vec fine = step_factor(by, by->still, first) * step_factor(by, by->still, second);
-    vec coarse = step_factor(by, by->coarse_still, first + second);
-    growth[FINE] = if_less(uniform, bound, growth[FINE] * fine, growth[FINE]);
-    growth[COARSE] = if_less(uniform, bound, growth[COARSE] * coarse, growth[COARSE]);
+    vec from = splat(stop > route->stops ? stop[-1].time : 0);
+    double to = stop->time;
+    double per_step = 1 / (double)(ptrdiff_t)stop->steps;
+    const double *times = state->times[AT_DEFAULT];
+    double *roots = with->engine->root_step;
+    for (size_t i = 0, lanes = state->lanes; i < lanes; i += LANES)
+        store(roots + i, vec_sqrt(positive_part(to - vec_max(from, load(times + i))) * per_step));
 }
 
-ALWAYS_INLINE unsigned lanes_below(vec uniform, double bound)
+/* Level 0's step is level 1's coarse one. So every slot draws that step's normal, and only those at
+ * level 1 draw another, to split it in two. The others' skew is any old number, which must not
+ * touch the coarse path even by rounding. */
+static void grow_shallow(const valuer *with, const block *drawn, lognormal asset, double *growth)
 {
-    return (unsigned)__builtin_popcount(less_mask(uniform, splat(bound)));
-}
-
-/* What is one step at level 0. */
-ALWAYS_INLINE void cross(const milstein_factors *by, vec *growth, noise_source *noise,
-                         double **next, const cvr_level_law *law, vec uniform, int deepest)
-{
-    unsigned refined = lanes_below(uniform, law->at_least[1]);
-    const double *normals =
-        take_normals(noise, next, LANES + refined + 2 * lanes_below(uniform, law->at_least[2]));
-    vec bound = splat(law->at_least[1]);
-    vec first = load(normals);
-    vec second = spread_over(normals + LANES, less_mask(uniform, bound));
-    vec fine = growth[FINE] * step_factor(by, by->still, first);
-    growth[FINE] = if_less(uniform, bound, fine * step_factor(by, by->still, second), fine);
-    growth[COARSE] *= step_factor(by, by->coarse_still, first + second);
-    step_pair(by, growth, normals + LANES + refined, uniform, splat(law->at_least[2]));
-    for (int level = USUAL_LEVELS + 1; level <= deepest; level++) {
-        unsigned count = 2 * lanes_below(uniform, law->at_least[level]);
-        for (size_t pair = 0; pair < (size_t)1 << (level - 2); pair++)
-            step_pair(by, growth, take_normals(noise, next, count), uniform,
-                      splat(law->at_least[level]));
+    const double *normals = take_normals(&with->engine->noise, drawn->slots + drawn->split_count);
+    const double *skews = normals + drawn->slots;
+    const draw_room room = with->room;
+    const size_t run = drawn->payoffs * LANES;
+    const size_t lanes = drawn->state.lanes;
+    const double *roots = with->engine->root_step;
+    for (size_t slot = 0, i = 0, slots = drawn->slots; slot < slots;
+         i = i + LANES < lanes ? i + LANES : 0) {
+        vec root = load(roots + i);
+        milstein_terms by = milstein_terms_of(asset, ROOT_HALF * root);
+        by.slope *= ROOT_HALF; /* for the sum and the difference of two normals */
+        for (size_t end = slot + run; slot < end; slot += LANES) {
+            unsigned split = room.splits[slot / LANES];
+            vec mean = load(normals + slot);
+            vec skew = spread_over(skews, split);
+            skews += __builtin_popcount(split);
+            store(growth + 2 * slot, step_factor(by.coarse_base, 2 * by.slope, mean));
+            store(growth + 2 * slot + LANES,
+                  one_step(&by, mean + skew) * one_step(&by, mean - skew));
+            store(room.roots + slot, root);
+        }
     }
 }
 
-/* Returns the deepest level of any lane, or USUAL_LEVELS. */
-ALWAYS_INLINE int find_levels(const cvr_level_law *law, vec uniform, lane_levels *levels)
+/* The slots at level 2 are gathered, to fill the lanes. */
+static void grow_second(const valuer *with, const block *drawn, lognormal asset, double *growth)
 {
-    const double root_half = 0.7071067811865476;
-    *levels = (lane_levels){splat(1), splat(law->weight[0])};
-    raise_level(levels, law, uniform, 1, root_half);
-    raise_level(levels, law, uniform, 2, 0.5);
-    int level = USUAL_LEVELS;
-    for (double root_share = 0.5; less_mask(uniform, splat(law->at_least[level + 1]));)
-        raise_level(levels, law, uniform, ++level, root_share *= root_half);
-    return level;
+    const draw_room room = with->room;
+    const size_t count = drawn->second_count;
+    const double *early = take_normals(&with->engine->noise, 4 * count);
+    const double *late = early + 2 * count;
+    for (size_t i = 0; i < count; i += LANES) {
+        const uint32_t *slots = room.second_slots + i;
+        milstein_terms by = milstein_terms_of(asset, 0.5 * gather(room.roots, slots));
+        growths path = compound(two_steps(&by, load(early + i), load(early + count + i)),
+                                two_steps(&by, load(late + i), load(late + count + i)));
+        store(room.second_growth[FINE] + i, path.fine);
+        store(room.second_growth[COARSE] + i, path.coarse);
+        store_places(room.second_entries + i, ENTRY_OF(load_places(slots)));
+    }
+    for (size_t i = 0; i < count; i += LANES) {
+        scatter(growth, room.second_entries + i, room.second_growth[COARSE] + i);
+        scatter(growth + LANES, room.second_entries + i, room.second_growth[FINE] + i);
+    }
 }
 
-void grow_to(noise_source *noise, growth_paths *paths, const cvr_stop *stop)
+/* A lane for each pair of steps, and no branch that depends on the level. */
+ALWAYS_INLINE growths walk_in_one_vector(noise_source *noise, lognormal asset, double root_step,
+                                         int level)
 {
-    const growth_paths own = *paths; /* a copy, which no store can change */
-    const cvr_asset asset = *own.route->movers->asset;
-    const cvr_mover mover = {&asset, .drift = own.route->movers->drift};
-    const size_t steps = stop->steps;
-    const double per_step = 1 / (double)(ptrdiff_t)steps;
-    const vec from = splat(stop > own.route->stops ? stop[-1].time : 0);
-    const double to = stop->time;
-    /* Apart from the main loop, which a wrong branch would make wait for the root. */
-    for (size_t i = 0; i < own.lanes; i += LANES)
-        store(own.weights[FINE] + i,
-              vec_sqrt(positive_part(to - vec_max(from, load(own.start + i))) * per_step));
+    /* root_share(level), and 0 in the lanes that take no step. */
+    static _Alignas(64) const double shares[][8] = {
+        {0.5 * ROOT_HALF, 0.5 * ROOT_HALF, 0.5 * ROOT_HALF, 0.5 * ROOT_HALF},
+        {0.25, 0.25, 0.25, 0.25, 0.25, 0.25, 0.25, 0.25}};
+    size_t pairs = (size_t)1 << (level - 1);
+    const double *normals = take_normals(noise, 2 * pairs);
+    milstein_terms by = milstein_terms_of(asset, root_step * load(shares[level - FIRST_DEEP]));
+    return two_steps(&by, load(normals), load(normals + pairs));
+}
 
-    double *next = noise->next;
-    for (size_t i = 0; i < own.lanes; i += LANES) {
-        vec uniform = load(own.uniforms + i);
-        lane_levels levels;
-        int deepest = find_levels(own.law, uniform, &levels);
-        milstein_factors by =
-            milstein_factors_of(&mover, load(own.weights[FINE] + i) * levels.root_share);
-        vec growth[SCHEMES] = {load(own.from[FINE] + i), load(own.from[COARSE] + i)};
-        for (size_t step = 0; step < steps; step++)
-            cross(&by, growth, noise, &next, own.law, uniform, deepest);
-        store(own.to[FINE] + i, growth[FINE]);
-        store(own.to[COARSE] + i, growth[COARSE]);
-        store(own.weights[FINE] + i, levels.weight);
-        store(own.weights[COARSE] + i,
-              if_less(uniform, splat(own.law->at_least[1]), levels.weight, splat(0)));
+/* The few deeper slots go one by one. */
+static void grow_deep(const valuer *with, const block *drawn, lognormal asset, double *growth)
+{
+    const draw_room room = with->room;
+    const cvr_level_law *law = &with->law;
+    noise_source *noise = &with->engine->noise;
+    for (size_t d = 0, count = drawn->deep_count; d < count; d++) {
+        size_t slot = room.deep_slots[d];
+        double uniform = room.uniforms[slot];
+        double root = room.roots[slot];
+        unsigned passed = less_mask(splat(uniform), load(law->at_least + FIRST_DEEP + 1));
+        int level = FIRST_DEEP + __builtin_popcount(passed); /* if it is among the first few */
+        growths pieces;
+        if (__builtin_expect(1 << level <= 2 * LANES, 1)) {
+            pieces = walk_in_one_vector(noise, asset, root, level);
+        } else {
+            level = cvr_level_draw(law, uniform);
+            pieces = walk_in_pieces(noise, asset, root * root_share(level), (size_t)1 << level);
+        }
+        size_t entry = ENTRY_OF(slot);
+        store_products(pieces.coarse, pieces.fine, growth + entry, growth + entry + LANES);
+        room.shares[entry] = -law->weight[level];
+        room.shares[entry + LANES] = law->weight[level];
     }
-    noise->next = next;
-    paths->from[FINE] = own.to[FINE];
-    paths->from[COARSE] = own.to[COARSE];
+}
+
+static void settle_halves(const valuer *with, payoff_job job, const block *drawn,
+                          const cvr_position *position)
+{
+    cvr_draws draws = {2 * drawn->payoffs, with->room.growth, with->room.shares};
+    size_t in_a_half = 2 * drawn->slots >> (drawn->halves - 1);
+    for (size_t half = 0; half < drawn->halves; half++) {
+        settle_draws(with, &job, position, &draws);
+        draws.growth += in_a_half;
+        draws.shares += in_a_half;
+        job.values += half_stride(with, job.state);
+    }
+}
+
+static void follow_route(const valuer *with, const payoff_job *job, const block *drawn,
+                         const cvr_route *route)
+{
+    const draw_room *room = &with->room;
+    double *growth = room->growth;
+    for (const cvr_stop *stop = route->stops; stop->kind != CVR_END; stop++) {
+        if (stop->time <= job->state->earliest)
+            continue;
+        if (stop->steps > 0)
+            find_root_steps(with, &drawn->state, route, stop);
+        for (size_t step = 0; step < stop->steps; step++) {
+            grow_shallow(with, drawn, lognormal_of(route->movers), growth);
+            grow_second(with, drawn, lognormal_of(route->movers), growth);
+            grow_deep(with, drawn, lognormal_of(route->movers), growth);
+            if (growth == room->stretch)
+                multiply_column(room->growth, room->stretch, 2 * drawn->slots);
+            growth = room->stretch;
+        }
+        settle_halves(with, *job, drawn, stop->position);
+    }
+}
+
+static void sample_block(const valuer *with, payoff_job job, size_t first, block drawn)
+{
+    const cvr_contract *contract = job.state->contract;
+    drawn.slots = drawn.halves * drawn.payoffs * whole_vectors(drawn.state.lanes);
+    drawn.state.times[AT_DEFAULT] += first;
+    drawn.state.states += first;
+    job.state = &drawn.state;
+    job.values += first;
+    job.deltas = job.deltas ? job.deltas + first : NULL;
+    draw_uniforms(&with->engine->noise, with->room.uniforms, drawn.slots);
+    draw_levels(with, &drawn);
+    for (size_t g = 0; g < contract->group_count; g++)
+        follow_route(with, &job, &drawn, &contract->groups[g].route);
+}
+
+void sample_by_growth(const valuer *with, const payoff_job *job, size_t halves, size_t payoffs)
+{
+    size_t vectors = MOST_SLOTS / LANES >> (halves - 1); /* of slots in a half */
+    size_t at_once = job->deltas ? 1 : smaller(payoffs, vectors);
+    size_t width = vectors / at_once * LANES;
+    block drawn = {*job->state, .halves = halves};
+    for (size_t first = 0; first < job->state->lanes; first += width) {
+        drawn.state.lanes = smaller(width, job->state->lanes - first);
+        for (size_t done = 0; done < payoffs; done += at_once) {
+            drawn.payoffs = smaller(at_once, payoffs - done);
+            sample_block(with, *job, first, drawn);
+        }
+    }
 }

@@ -1,14 +1,14 @@
 /* Inner samples of the loss in given scenarios: the paper's V. */
 #include "finance/kernels/cva_problem.h"
 
-static void add_delta_term(const cva_problem *self, const tile *samples)
+static void add_delta_term(const cva_problem *self, tile samples)
 {
-    const cvr_contract *contract = samples->leg->contract;
+    const cvr_contract *contract = samples.leg->contract;
     for (size_t c = 0; c < contract->asset_count; c++) {
         const double *moves = self->scenarios.moves + contract->origins[c] * self->scenarios.stride;
-        const double *deltas = samples->deltas + c * self->sampler.engine.stride;
-        for (size_t i = 0; i < samples->lanes; i += LANES)
-            add_to(samples->baseline + i, load(deltas + i) * gather(moves, samples->scenarios + i));
+        const double *deltas = samples.deltas + c * self->sampler.engine.stride;
+        for (size_t i = 0; i < samples.lanes; i += LANES)
+            add_to(samples.baseline + i, load(deltas + i) * gather(moves, samples.scenarios + i));
     }
 }
 
@@ -16,10 +16,14 @@ static void add_delta_term(const cva_problem *self, const tile *samples)
 void subtract_controls(const cva_problem *self, const tile *samples)
 {
     if (samples->with_deltas && self->portfolio.book->sampling.delta_control)
-        add_delta_term(self, samples);
-    for (size_t i = 0; controls_follow_spread(self) && i < samples->lanes; i += LANES) {
-        add_to(samples->in_scenario + i, -load(samples->baseline + i));
-        store(samples->baseline + i, splat(0));
+        add_delta_term(self, *samples);
+    if (!controls_follow_spread(self))
+        return;
+    double *in_scenario = samples->in_scenario;
+    double *baseline = samples->baseline;
+    for (size_t i = 0, lanes = samples->lanes; i < lanes; i += LANES) {
+        add_to(in_scenario + i, -load(baseline + i));
+        store(baseline + i, splat(0));
     }
 }
 
@@ -64,18 +68,19 @@ static void store_values(cva_problem *self, tile *samples, const uint32_t *membe
                          double *values)
 {
     sample_tile(self, samples);
-    const double *scales = hazard_scales_of(self, samples);
-    bool weighted = self->portfolio.book->sampling.change_of_measure;
-    weight *= samples->leg->loss_sign;
-    for (size_t i = 0; i < samples->lanes; i += LANES) {
-        vec value = load(samples->in_scenario + i);
-        if (weighted)
-            value *= likelihood_ratio(gather(scales, samples->scenarios + i),
-                                      load(samples->hazards + i));
-        store(samples->in_scenario + i, weight * (value - load(samples->baseline + i)));
+    const tile done = *samples;
+    double *scales = self->spare;
+    if (self->portfolio.book->sampling.change_of_measure)
+        gather_column(scales, hazard_scales_of(self, samples), done.scenarios, done.lanes);
+    else
+        fill_column(scales, 1, done.lanes);
+    weight *= done.leg->loss_sign;
+    for (size_t i = 0; i < done.lanes; i += LANES) {
+        vec ratio = likelihood_ratio(load(scales + i), load(done.hazards + i));
+        store(done.in_scenario + i,
+              weight * (ratio * load(done.in_scenario + i) - load(done.baseline + i)));
     }
-    for (size_t i = 0; i < samples->lanes; i++)
-        values[members[i]] = samples->in_scenario[i];
+    scatter_column(values, members, done.in_scenario, done.lanes);
 }
 
 /* Here the lanes go across the nodes. */
@@ -132,8 +137,6 @@ cvarisk_status sample_inner(cvr_problem *problem, const cvr_run *runs, size_t ru
                          true,
                          store_values,
                          self->samples.values};
-    if (!order.with_leads)
-        cvr_uniforms(random, self->samples.choices, order.count);
     if (self->scenarios.node_count > 1) {
         memset(sums, 0, run_count * self->nodes * sizeof *sums);
         order.use = add_at_nodes;

@@ -14,8 +14,8 @@ level_queues make_level_queues(size_t width, cvr_arena *arena)
 }
 
 ALWAYS_INLINE uint32_t *enqueue_common(level_queues *queues, const cvr_level_law *law,
-                                       const double *uniforms, size_t lanes, uint32_t first,
-                                       int lowest)
+                                       const double *uniforms, const uint32_t *samples,
+                                       size_t lanes, int lowest)
 {
     uint32_t *ends[COMMON_LEVELS];
     vec deeper_than[COMMON_LEVELS];
@@ -25,16 +25,17 @@ ALWAYS_INLINE uint32_t *enqueue_common(level_queues *queues, const cvr_level_law
     }
     uint32_t *rare = queues->rare;
     for (uint32_t i = 0; i < lanes; i += LANES) {
+        vec_places queued = load_places(samples + i);
         vec uniform = load(uniforms + i);
         if (i + LANES > lanes)
             uniform = in_lanes(i, lanes, uniform, splat(1));
         unsigned reached = less_mask(uniform, lowest ? deeper_than[0] : splat(1));
         for (int level = lowest; level < COMMON_LEVELS; level++) {
             unsigned deeper = less_mask(uniform, deeper_than[level]);
-            ends[level] = append_lanes(ends[level], first + i, reached ^ deeper);
+            ends[level] = append_where(ends[level], queued, reached ^ deeper);
             reached = deeper;
         }
-        rare = append_lanes(rare, i, reached);
+        rare = append_where(rare, lane_places(i), reached);
     }
     for (int level = lowest; level < COMMON_LEVELS; level++)
         queues->at[level].end = ends[level];
@@ -42,23 +43,21 @@ ALWAYS_INLINE uint32_t *enqueue_common(level_queues *queues, const cvr_level_law
 }
 
 void enqueue_by_level(level_queues *queues, const cvr_level_law *law, const double *uniforms,
-                      size_t lanes, uint32_t first, bool with_zero)
+                      const uint32_t *samples, size_t lanes, bool with_zero)
 {
-    const uint32_t *end = with_zero ? enqueue_common(queues, law, uniforms, lanes, first, 0)
-                                    : enqueue_common(queues, law, uniforms, lanes, first, 1);
+    const uint32_t *end = with_zero ? enqueue_common(queues, law, uniforms, samples, lanes, 0)
+                                    : enqueue_common(queues, law, uniforms, samples, lanes, 1);
     queues->waiting |= (1U << COMMON_LEVELS) - 1;
     for (const uint32_t *lane = queues->rare; lane < end; lane++) {
         int level = cvr_level_draw(law, uniforms[*lane]);
-        *queues->at[level].end++ = first + *lane;
+        *queues->at[level].end++ = samples[*lane];
         queues->waiting |= 1U << level;
     }
 }
 
-void enqueue_at(level_queues *queues, int level, size_t lanes, uint32_t first)
+void enqueue_at(level_queues *queues, int level, const uint32_t *samples, size_t lanes)
 {
-    uint32_t *end = queues->at[level].end;
-    for (size_t i = 0; i < lanes; i++)
-        end[i] = first + (uint32_t)i;
+    memcpy(queues->at[level].end, samples, lanes * sizeof *samples);
     queues->at[level].end += lanes;
     queues->waiting |= 1U << level;
 }

@@ -20,11 +20,13 @@ typedef struct {
 /* Each queue has room for two batches of `width` samples. */
 level_queues make_level_queues(size_t width, cvr_arena *arena) PER_ISA(make_level_queues);
 
-/* Queues sample first + i at the level that uniforms[i] draws, unless that is 0 and !with_zero. */
+/* Queues each sample at the level that its uniform draws, unless that is 0 and !with_zero. */
 void enqueue_by_level(level_queues *queues, const cvr_level_law *law, const double *uniforms,
-                      size_t lanes, uint32_t first, bool with_zero) PER_ISA(enqueue_by_level);
+                      const uint32_t *samples, size_t lanes, bool with_zero)
+    PER_ISA(enqueue_by_level);
 
-void enqueue_at(level_queues *queues, int level, size_t lanes, uint32_t first) PER_ISA(enqueue_at);
+void enqueue_at(level_queues *queues, int level, const uint32_t *samples, size_t lanes)
+    PER_ISA(enqueue_at);
 
 /* Takes up to `most` samples from the lowest level that has at least `fewest`, and returns how
  * many. They stay valid until the next call, and are padded for gather_column. */

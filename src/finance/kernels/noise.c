@@ -1,7 +1,5 @@
 #include "finance/kernels/noise.h"
 
-enum { LEAST_CAPACITY = 1024 };
-
 noise_source make_noise_source(size_t width, size_t most_movers, cvr_arena *arena)
 {
     size_t capacity = 2 * width * most_movers; /* a coarse step needs two fine ones */
@@ -10,9 +8,10 @@ noise_source make_noise_source(size_t width, size_t most_movers, cvr_arena *aren
     return (noise_source){
         .tape = CVR_NEW(arena, double, TAPE_LENGTH *width),
         .capacity = capacity,
-        .independent = CVR_NEW(arena, double, capacity + CVR_RANDOM_GROUP),
+        .independent = CVR_NEW(arena, double, capacity + LANES),
         .correlated = CVR_NEW(arena, double, capacity + LANES),
-        .pool = CVR_NEW(arena, double, (size_t)2 * POOL_SIZE),
+        .pool = CVR_NEW(arena, double, capacity + (size_t)2 * CVR_RANDOM_GROUP + LANES),
+        .tosses = CVR_NEW(arena, uint64_t, TOSS_WORDS),
     };
 }
 
@@ -20,28 +19,33 @@ void restart_noise(noise_source *noise, cvr_random *random)
 {
     noise->random = random;
     noise->lead = NULL;
-    noise->end = noise->next = noise->pool + (size_t)2 * POOL_SIZE;
+    noise->next_toss = noise->tosses + TOSS_WORDS;
+    noise->end = noise->next = noise->pool + CVR_RANDOM_GROUP;
 }
 
-void refill_pool(noise_source *noise)
+/* Less than a group is ever left. To wrap around, it moves to just before the fresh normals, which
+ * so stay aligned. */
+void refill_pool(noise_source *noise, size_t count)
 {
     size_t unused = (size_t)(noise->end - noise->next);
-    double *fresh = noise->pool + POOL_SIZE;
-    copy_column(fresh - unused, noise->next, unused);
-    noise->next = fresh - unused;
-    cvr_normals(noise->random, fresh, POOL_SIZE);
+    size_t wanted = cvr_whole_groups(count - unused);
+    double *start = noise->pool + CVR_RANDOM_GROUP;
+    if (noise->end + wanted > start + noise->capacity + CVR_RANDOM_GROUP) {
+        copy_column(start - unused, noise->next, unused);
+        noise->next = start - unused;
+        noise->end = start;
+    }
+    cvr_normals(noise->random, noise->end, wanted);
+    noise->end += wanted;
 }
 
 static double *fresh_normals(noise_source *noise, size_t count, size_t lanes)
 {
-    size_t given = noise->lead ? lanes : 0;
-    size_t groups = (count - given + CVR_RANDOM_GROUP - 1) / CVR_RANDOM_GROUP;
-    if (!given && count % CVR_RANDOM_GROUP && count <= POOL_SIZE)
-        return take_normals(noise, &noise->next, count);
-    if (given)
-        copy_column(noise->independent, noise->lead, lanes);
+    if (!noise->lead)
+        return take_normals(noise, count);
+    copy_column(noise->independent, noise->lead, lanes);
+    copy_column(noise->independent + lanes, take_normals(noise, count - lanes), count - lanes);
     noise->lead = NULL;
-    cvr_normals(noise->random, noise->independent + given, groups * CVR_RANDOM_GROUP);
     return noise->independent;
 }
 

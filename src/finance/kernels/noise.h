@@ -1,4 +1,4 @@
-/* The correlated normals that move a route's assets. */
+/* The correlated normals that move a route's assets, and the other draws that a sample makes. */
 #ifndef CVR_FINANCE_KERNELS_NOISE_H
 #define CVR_FINANCE_KERNELS_NOISE_H
 
@@ -8,6 +8,8 @@
 
 /* The tape holds this many normals for each lane. */
 enum { TAPE_LENGTH = 128 };
+
+enum { TOSS_WORDS = CVR_RANDOM_GROUP / 2 };
 
 /* A replay gives the negatives of what was recorded, and must ask for just the same. */
 typedef enum { TAPE_OFF, TAPE_RECORD, TAPE_REPLAY } tape_mode;
@@ -21,30 +23,35 @@ typedef struct {
     size_t capacity;
     double *independent;
     double *correlated;
-    double *pool; /* serves small requests, so that they waste no part of a group */
+    double *pool; /* keeps what a request leaves of a group for the next */
     double *next; /* in the pool */
-    const double *end;
+    double *end;
+    uint64_t *tosses; /* random bits, for binomial.c */
+    const uint64_t *next_toss;
 } noise_source;
 
 noise_source make_noise_source(size_t width, size_t most_movers, cvr_arena *arena)
     PER_ISA(make_noise_source);
 void restart_noise(noise_source *noise, cvr_random *random) PER_ISA(restart_noise);
 
-/* Leaves noise->next with at least POOL_SIZE normals, the unused ones first. */
-enum { POOL_SIZE = 2 * CVR_RANDOM_GROUP };
-void refill_pool(noise_source *noise) PER_ISA(refill_pool);
+/* The capacity is at least this. */
+enum { LEAST_CAPACITY = 2048 };
 
-/* Up to POOL_SIZE of them. `next` stands in for noise->next, so that a loop can keep it in a
- * register and store it back at the end. */
-ALWAYS_INLINE double *take_normals(noise_source *noise, double **next, size_t count)
+void refill_pool(noise_source *noise, size_t count) PER_ISA(refill_pool);
+
+/* Up to `capacity` of them, valid until the next call. */
+ALWAYS_INLINE double *take_normals(noise_source *noise, size_t count)
 {
-    if (__builtin_expect(*next + count > noise->end, 0)) {
-        noise->next = *next;
-        refill_pool(noise);
-        *next = noise->next;
-    }
-    *next += count;
-    return *next - count;
+    if (__builtin_expect(noise->next + count > noise->end, 0))
+        refill_pool(noise, count);
+    noise->next += count;
+    return noise->next - count;
+}
+
+/* Rounds up to whole groups, for which there must be room. */
+ALWAYS_INLINE void draw_uniforms(const noise_source *noise, double *out, size_t count)
+{
+    cvr_uniforms(noise->random, out, cvr_whole_groups(count));
 }
 
 /* [steps][route->factors][lanes], for at most capacity / (movers * lanes) steps. */

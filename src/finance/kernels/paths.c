@@ -132,7 +132,7 @@ static void walk_watched(const stepper *engine, const cvr_route *route, const cv
 }
 
 /* The order of the factors does not matter, so one long path is cut into a piece for each lane. */
-static void walk_in_pieces(const stepper *engine, const cvr_mover *mover, cvr_walk walk)
+static void walk_one_long_path(const stepper *engine, const cvr_mover *mover, cvr_walk walk)
 {
     fill_column(engine->step, engine->step[0], LANES);
     fill_column(engine->root_step, engine->root_step[0], LANES);
@@ -151,7 +151,7 @@ static void walk_by_growth(const stepper *engine, const journey *trip, const cvr
     walk.from = engine->ones;
     walk.to = scratch(engine, GROWTH);
     if (walk.normal_stride == 1 && walk.steps % ((size_t)2 * LANES) == 0)
-        walk_in_pieces(engine, mover, walk);
+        walk_one_long_path(engine, mover, walk);
     else
         mover->walk(&walk);
     size_t end = trip->rows * trip->row_stride;

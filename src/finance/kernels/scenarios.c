@@ -55,7 +55,7 @@ static void move_market(cva_problem *self, const double *normals, size_t first, 
     double *coarse = misses ? tables->paths[COARSE] : NULL;
     journey trip = {
         .route = &market->route,
-        .lanes = (count + LANES - 1) / LANES * LANES,
+        .lanes = whole_vectors(count),
         .rows = 1,
         .row_stride = market->column_count * engine->stride,
         .level = 1,

@@ -2,41 +2,37 @@
 
 /* Only a trade that is alive at default counts. */
 static const double *weights_of(const valuer *with, const payoff_job *job,
-                                const cvr_position *position, int scheme)
+                                const cvr_position *position)
 {
-    const double *given = job->weights[scheme];
+    const double *given = job->weights;
     if (position->maturity > job->state->latest)
         return given;
     const double *times = job->state->times[AT_DEFAULT];
-    double *weights = with->weights[scheme];
+    double *weights = with->weights;
     vec maturity = splat(position->maturity);
     for (size_t i = 0, lanes = job->state->lanes; i < lanes; i += LANES)
         store(weights + i, if_less(load(times + i), maturity, load(given + i), splat(0)));
     return weights;
 }
 
-ALWAYS_INLINE cvr_underlying underlying_of(const valuer *with, const payoff_job *job,
-                                           const cvr_position *position,
-                                           const cvr_settlement *terms, const double *rows,
-                                           const double *growth, int scheme)
+static void set_underlying(const valuer *with, const cvr_position *position, const double *rows,
+                           cvr_settlement *terms)
 {
     size_t stride = terms->stride;
-    cvr_underlying found = {rows + position->holdings->asset * stride, growth,
-                            rows + position->memory * stride,
-                            weights_of(with, job, position, scheme)};
+    terms->level = rows + position->holdings->asset * stride;
+    terms->memory = rows + position->memory * stride;
     if (!cvr_is_basket(position))
-        return found;
-    found.level = with->levels[scheme];
+        return;
+    terms->level = with->levels;
     for (size_t row = 0; row < terms->rows * terms->row_stride; row += terms->row_stride) {
         for (size_t i = 0; i < terms->lanes; i += LANES) {
             vec level = {0};
             for (size_t h = 0; h < position->holding_count; h++)
                 level += position->holdings[h].weight *
                          load(rows + row + position->holdings[h].asset * stride + i);
-            store(with->levels[scheme] + row + i, level);
+            store(with->levels + row + i, level);
         }
     }
-    return found;
 }
 
 static void add_deltas(const cvr_position *position, const cvr_settlement *terms,
@@ -47,7 +43,7 @@ static void add_deltas(const cvr_position *position, const cvr_settlement *terms
         for (size_t row = 0; row < terms->rows; row++) {
             size_t at = row * terms->row_stride + position->holdings[h].asset * terms->stride;
             const double *slope = terms->slope + row * terms->stride;
-            const double *growth = terms->fine.growth;
+            const double *growth = terms->growth;
             for (size_t i = 0, lanes = terms->lanes; i < lanes; i += LANES)
                 add_to(deltas + at + i,
                        weight * load(slope + i) * load(rows + at + i) * load(growth + i));
@@ -69,6 +65,7 @@ ALWAYS_INLINE cvr_settlement terms_of(const valuer *with, const payoff_job *job,
         .row_stride = state->row_stride,
         .stride = with->engine->stride,
         .deviation = with->deviations,
+        .weight = weights_of(with, job, position),
         .value = job->values,
         .slope = job->deltas ? with->slopes : NULL,
     };
@@ -81,6 +78,7 @@ void price_position(const valuer *with, const payoff_job *job, const cvr_positio
     double *growth = with->paths[FINE];
     cvr_settlement terms = terms_of(with, job, position);
     terms.rows = state->rows;
+    terms.growth = growth;
     for (size_t branch = 0; branch < state->branches; branch++) {
         for (size_t i = 0; i < state->lanes; i += LANES) {
             vec left = positive_part(position->maturity - load(state->times[branch] + i));
@@ -88,8 +86,7 @@ void price_position(const valuer *with, const payoff_job *job, const cvr_positio
             store(with->deviations + i, vec_max(splat(1e-12), mover->asset->vol * vec_sqrt(left)));
         }
         size_t first = branch * state->rows * state->row_stride;
-        terms.fine =
-            underlying_of(with, job, position, &terms, state->states + first, growth, FINE);
+        set_underlying(with, position, state->states + first, &terms);
         position->payoff->price(&terms);
         if (job->deltas)
             add_deltas(position, &terms, state->states + first, job->deltas + first);
@@ -101,17 +98,24 @@ void settle_position(const valuer *with, const payoff_job *job, const cvr_group 
                      const cvr_position *position)
 {
     cvr_settlement terms = terms_of(with, job, position);
-    const double *rows[SCHEMES];
-    const double *growth[SCHEMES];
-    for (int scheme = 0; scheme < SCHEMES; scheme++) {
-        rows[scheme] = group->by_growth ? job->state->states : with->paths[scheme];
-        growth[scheme] = group->by_growth ? with->paths[scheme] : with->engine->ones;
+    for (int scheme = FINE; scheme <= (job->level > 0); scheme++) {
+        const double *rows = group->by_growth ? job->state->states : with->paths[scheme];
+        terms.growth = group->by_growth ? with->paths[scheme] : with->engine->ones;
+        set_underlying(with, position, rows, &terms);
+        position->payoff->settle(&terms);
+        if (job->deltas)
+            add_deltas(position, &terms, rows, job->deltas);
+        terms.amount = -terms.amount;
     }
-    terms.fine = underlying_of(with, job, position, &terms, rows[FINE], growth[FINE], FINE);
-    if (job->weights[COARSE])
-        terms.coarse =
-            underlying_of(with, job, position, &terms, rows[COARSE], growth[COARSE], COARSE);
+}
+
+void settle_draws(const valuer *with, const payoff_job *job, const cvr_position *position,
+                  const cvr_draws *draws)
+{
+    cvr_settlement terms = terms_of(with, job, position);
+    size_t column = position->holdings->asset * terms.stride;
+    terms.level = job->state->states + column;
+    terms.draws = *draws;
+    terms.delta = job->deltas ? job->deltas + column : NULL;
     position->payoff->settle(&terms);
-    if (job->deltas)
-        add_deltas(position, &terms, rows[FINE], job->deltas);
 }

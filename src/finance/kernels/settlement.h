@@ -8,8 +8,8 @@
 typedef struct {
     const defaults *state;
     int level;
-    const double *weights[SCHEMES]; /* the coarse ones may be NULL, for no coarse payoff */
-    double scale;                   /* on top of the weights */
+    const double *weights;
+    double scale; /* on top of the weights */
     double *values;
     double *deltas; /* or NULL */
 } payoff_job;
@@ -17,8 +17,12 @@ typedef struct {
 void price_position(const valuer *with, const payoff_job *job, const cvr_position *position)
     PER_ISA(price_position);
 
-/* with->paths must have reached the trade's maturity. */
+/* with->paths must have reached the trade's maturity. Above level 0, takes off the coarse payoff.
+ */
 void settle_position(const valuer *with, const payoff_job *job, const cvr_group *group,
                      const cvr_position *position) PER_ISA(settle_position);
+
+void settle_draws(const valuer *with, const payoff_job *job, const cvr_position *position,
+                  const cvr_draws *draws) PER_ISA(settle_draws);
 
 #endif

@@ -47,7 +47,9 @@ static void survey_tile(cva_problem *self, tile *samples, const uint32_t *member
     if (!in_loss)
         samples->scenario_states = NULL;
     self->sampler.valuation.corrections = 0;
+    self->sampler.valuation.measures_corrections = samples->level == 0;
     sample_exposures(&self->sampler, samples);
+    self->sampler.valuation.measures_corrections = false;
 
     double mean_weight = weight / (double)self->problem.batch;
     double chance = cvr_lottery_chance(&self->offline_legs, (size_t)(leg - self->portfolio.legs));
@@ -84,12 +86,9 @@ static cvarisk_status survey(cvr_problem *problem, cvr_random *random, double *m
 
     batch_order order = {&self->offline_legs, problem->batch, CVR_WHOLE_SAMPLE, false, true,
                          survey_tile,         means};
-    cvr_uniforms(random, self->samples.choices, order.count);
     for (uint32_t i = 0; i < order.count; i++)
         self->samples.scenarios[i] = i % SURVEY_SCENARIOS;
-    self->sampler.valuation.measures_corrections = true;
     run_batch(self, &order, random);
-    self->sampler.valuation.measures_corrections = false;
     return CVARISK_OK;
 }
 

@@ -9,23 +9,26 @@ valuer make_valuer(stepper *engine, size_t most_columns, cvr_arena *arena)
     size_t stride = engine->stride;
     size_t rows = MOST_ROWS * stride;
     size_t states = rows * most_columns;
+    uint32_t *lane_numbers = CVR_NEW(arena, uint32_t, stride);
+    for (uint32_t i = 0; lane_numbers && i < stride; i++)
+        lane_numbers[i] = i;
     return (valuer){
         .engine = engine,
-        .priced = CVR_NEW(arena, double, rows),
-        .sampled = CVR_NEW(arena, double, rows),
+        .values = CVR_NEW(arena, double, 2 * rows),
         .deltas = CVR_NEW(arena, double, states),
+        .room = make_draw_room(arena),
         .queues = make_level_queues(engine->width, arena),
+        .lane_numbers = lane_numbers,
         .picked = {.times = {CVR_NEW(arena, double, stride), CVR_NEW(arena, double, stride)},
                    .states = CVR_NEW(arena, double, states)},
         .paths = {CVR_NEW(arena, double, states), CVR_NEW(arena, double, states)},
         .picked_values = CVR_NEW(arena, double, rows),
-        .levels = {CVR_NEW(arena, double, states), CVR_NEW(arena, double, states)},
+        .copies_values = CVR_NEW(arena, double, rows),
+        .levels = CVR_NEW(arena, double, states),
         .slopes = CVR_NEW(arena, double, rows),
         .uniforms = CVR_NEW(arena, double, stride),
-        .level_weights = {CVR_NEW(arena, double, stride), CVR_NEW(arena, double, stride)},
-        .weights = {CVR_NEW(arena, double, stride), CVR_NEW(arena, double, stride)},
-        .crowd_growth = CVR_NEW(arena, double, CROWD_ROOM),
-        .crowd_weights = CVR_NEW(arena, double, CROWD_ROOM),
+        .level_weights = CVR_NEW(arena, double, stride),
+        .weights = CVR_NEW(arena, double, stride),
         .deviations = CVR_NEW(arena, double, stride),
     };
 }
@@ -96,34 +99,6 @@ static void sample_group(const valuer *with, const payoff_job *job, const cvr_gr
     }
 }
 
-static void sample_by_growth(const valuer *with, payoff_job job, const cvr_group *group)
-{
-    const double *ones = with->engine->ones;
-    growth_paths paths = {&group->route,
-                          &with->law,
-                          job.state->lanes,
-                          with->uniforms,
-                          job.state->times[AT_DEFAULT],
-                          {ones, ones},
-                          {with->paths[FINE], with->paths[COARSE]},
-                          {with->level_weights[FINE], with->level_weights[COARSE]}};
-    job.weights[FINE] = paths.weights[FINE];
-    job.weights[COARSE] = paths.weights[COARSE];
-    for (const cvr_stop *stop = group->route.stops; stop->kind != CVR_END; stop++) {
-        if (stop->time <= job.state->earliest)
-            continue;
-        if (stop->steps > 0)
-            grow_to(&with->engine->noise, &paths, stop);
-        settle_position(with, &job, group, stop->position);
-    }
-}
-
-/* Whether a group's corrections are sorted by level, and not taken in place. */
-static bool is_queued(const valuer *with, const cvr_group *group)
-{
-    return group->route.refines && (!group->by_growth || with->measures_corrections);
-}
-
 static const defaults *pick(valuer *with, const defaults *state, const uint32_t *lanes,
                             size_t count)
 {
@@ -146,8 +121,7 @@ static void sample_corrections(valuer *with, const payoff_job *owner, size_t few
 {
     const defaults *state = owner->state;
     size_t stride = with->engine->stride;
-    payoff_job job = {.weights = {with->engine->ones, with->engine->ones},
-                      .values = with->picked_values};
+    payoff_job job = {.weights = with->engine->ones, .values = with->picked_values};
     const uint32_t *lanes = NULL;
     size_t count = 0;
     while ((count = dequeue(&with->queues, fewest, with->engine->width, &job.level, &lanes))) {
@@ -155,7 +129,7 @@ static void sample_corrections(valuer *with, const payoff_job *owner, size_t few
         job.scale = owner->scale * with->law.weight[job.level];
         clear_columns(job.values, all_rows(state), stride, count);
         for (size_t g = 0; g < state->contract->group_count; g++)
-            if (is_queued(with, &state->contract->groups[g]))
+            if (state->contract->groups[g].route.refines)
                 sample_group(with, &job, &state->contract->groups[g]);
         for (size_t row = 0; row < all_rows(state) * stride; row += stride)
             for (size_t i = 0; i < count; i++)
@@ -166,34 +140,20 @@ static void sample_corrections(valuer *with, const payoff_job *owner, size_t few
 }
 
 /* The lanes that draw level 0 take it now; the others wait in the queues. */
-static void sample_level_zero(const valuer *with, payoff_job job, const cvr_group *group)
-{
-    job.weights[FINE] = with->level_weights[FINE];
-    for (size_t i = 0; i < job.state->lanes; i += LANES)
-        store(with->level_weights[FINE] + i,
-              if_less(load(with->uniforms + i), splat(with->law.at_least[1]), splat(0),
-                      splat(with->law.weight[0])));
-    sample_group(with, &job, group);
-}
-
 static void sample_random_levels(valuer *with, payoff_job job, bool is_last)
 {
     const cvr_contract *contract = job.state->contract;
     size_t lanes = job.state->lanes;
     cvr_uniforms(with->engine->noise.random, with->uniforms, lanes);
-    fill_column(with->uniforms + lanes, 1, 1); /* lanes past the last must draw no normals */
-    bool any_queued = false;
-    for (const cvr_group *group = contract->groups;
-         group < contract->groups + contract->group_count; group++) {
-        any_queued |= is_queued(with, group);
-        if (is_queued(with, group) && !with->always_level_zero)
-            sample_level_zero(with, job, group);
-        else if (!is_queued(with, group) && group->route.refines)
-            sample_by_growth(with, job, group);
-    }
-    if (!any_queued)
-        return;
-    enqueue_by_level(&with->queues, &with->law, with->uniforms, lanes, 0, false);
+    job.weights = with->level_weights;
+    for (size_t i = 0; !with->always_level_zero && i < lanes; i += LANES)
+        store(with->level_weights + i,
+              if_less(load(with->uniforms + i), splat(with->law.at_least[1]), splat(0),
+                      splat(with->law.weight[0])));
+    for (size_t g = 0; !with->always_level_zero && g < contract->group_count; g++)
+        if (contract->groups[g].route.refines)
+            sample_group(with, &job, &contract->groups[g]);
+    enqueue_by_level(&with->queues, &with->law, with->uniforms, with->lane_numbers, lanes, false);
     sample_corrections(with, &job, is_last ? 1 : with->engine->width);
 }
 
@@ -212,18 +172,32 @@ static void sample_plainly(const valuer *with, const payoff_job *job, const cvr_
     noise->mode = TAPE_OFF;
 }
 
+/* Turns a job for some payoffs into one for those that take a random level, and counts them. */
+static size_t with_random_levels(const valuer *with, payoff_job *job, size_t payoffs)
+{
+    if (!with->always_level_zero)
+        return payoffs;
+    job->scale *= (double)samples_a_correction(with);
+    job->deltas = NULL;
+    return payoffs / samples_a_correction(with);
+}
+
+/* Whether the random levels are taken the fast way. */
+static bool goes_by_growth(const valuer *with, const cvr_contract *contract)
+{
+    return contract->all_by_growth && !with->measures_corrections;
+}
+
 static void sample_passes(valuer *with, payoff_job job, size_t passes)
 {
     const cvr_contract *contract = job.state->contract;
     for (size_t g = 0; g < contract->group_count; g++)
         if (with->always_level_zero || !contract->groups[g].route.refines)
             sample_plainly(with, &job, &contract->groups[g], passes);
-    if (with->always_level_zero) {
-        passes /= samples_a_correction(with);
-        job.scale *= (double)samples_a_correction(with);
-        job.deltas = NULL;
-    }
-    for (size_t pass = 0; contract->groups_refine && pass < passes; pass++)
+    if (!contract->groups_refine || goes_by_growth(with, contract))
+        return;
+    passes = with_random_levels(with, &job, passes);
+    for (size_t pass = 0; pass < passes; pass++)
         sample_random_levels(with, job, pass + 1 == passes);
 }
 
@@ -237,51 +211,90 @@ static void double_lanes(const valuer *with, defaults *state)
     state->lanes *= 2;
 }
 
-/* A deep level has few samples with many payoffs each, so copies of them fill the lanes. */
-static void sample_payoffs(valuer *with, const defaults *state, int level, double *deltas)
+/* Copies of the samples stand side by side: one for each half, and more to fill the lanes. */
+static void sample_halves(valuer *with, const payoff_job *owner, int level)
 {
     size_t stride = with->engine->stride;
-    size_t in_a_half = with->payoff_samples << (level > 0 ? level - 1 : 0);
-    defaults wide = *state;
+    size_t lanes = owner->state->lanes;
+    size_t rows = all_rows(owner->state);
+    defaults wide = *owner->state;
     for (; level > 0 && 2 * wide.lanes <= with->engine->width; level--)
         double_lanes(with, &wide);
-    clear_columns(with->sampled, all_rows(state), stride, wide.lanes);
-    payoff_job job = {&wide, .weights = {with->engine->ones}, .scale = 1 / (double)in_a_half,
-                      .values = with->sampled, .deltas = deltas};
+    payoff_job job = {&wide, 0, owner->weights, owner->scale, .values = with->copies_values};
+    clear_columns(job.values, rows, stride, wide.lanes);
     sample_passes(with, job, with->payoff_samples << level);
-    for (size_t half = wide.lanes / 2; half >= 2 * state->lanes; half /= 2)
-        for (size_t row = 0; row < all_rows(state) * stride; row += stride)
-            for (size_t i = 0; i < half; i += LANES)
-                add_to(with->sampled + row + i, load(with->sampled + row + half + i));
+    for (size_t row = 0; row < rows * stride; row += stride) {
+        double *copies = job.values + row;
+        for (size_t half = wide.lanes / 2; half >= 2 * lanes; half /= 2)
+            add_column(copies, copies + half, half);
+        add_column(owner->values + row, copies, lanes);
+        add_column(owner->values + rows * stride + row, copies + lanes, lanes);
+    }
 }
 
-static bool suits_crowds(const valuer *with, const cvr_contract *contract, int level)
+static void sample_crowds(valuer *with, const payoff_job *owner, size_t halves, size_t payoffs)
 {
-    bool suits = level > 0 && with->payoff_samples << (level - 1) >= SMALLEST_CROWD &&
-                 !with->always_level_zero;
-    for (size_t g = 0; suits && g < contract->group_count; g++)
-        suits = contract->groups[g].by_growth && contract->groups[g].route.refines;
-    return suits;
+    size_t stride = with->engine->stride;
+    size_t rows = all_rows(owner->state);
+    payoff_job job = {NULL, 0, owner->weights, owner->scale, .values = with->picked_values};
+    for (uint32_t lane = 0; lane < owner->state->lanes; lane++) {
+        uint32_t copies[LANES];
+        fill_indices(copies, lane, LANES);
+        job.state = pick(with, owner->state, copies, LANES);
+        with->picked.earliest = with->picked.latest = owner->state->times[AT_DEFAULT][lane];
+        for (size_t half = 0; half < halves; half++) {
+            clear_columns(job.values, rows, stride, LANES);
+            sample_crowd(with, &job, payoffs);
+            for (size_t row = 0; row < rows; row++)
+                owner->values[(half * rows + row) * stride + lane] +=
+                    lane_sum(load(job.values + row * stride));
+        }
+    }
+}
+
+/* A crowd's payoffs are cheaper and leave no lane idle, but each crowd has a cost of its own. */
+static bool suits_crowds(const payoff_job *job, size_t payoffs)
+{
+    enum { PAYOFFS_TO_START = 100 };
+    size_t lanes = job->state->lanes;
+    return !job->deltas &&
+           2 * lanes * (payoffs + PAYOFFS_TO_START) < 3 * whole_vectors(lanes) * payoffs;
+}
+
+static void sample_payoffs(valuer *with, payoff_job job, int level)
+{
+    size_t halves = level > 0 ? 2 : 1;
+    size_t in_a_half = with->payoff_samples << (level > 0 ? level - 1 : 0);
+    bool by_growth = goes_by_growth(with, job.state->contract);
+    job.scale = 1 / (double)in_a_half;
+    if (level > 0 && (with->always_level_zero || !by_growth))
+        sample_halves(with, &job, level);
+    else if (level == 0)
+        sample_passes(with, job, in_a_half);
+    if (!by_growth)
+        return;
+    in_a_half = with_random_levels(with, &job, in_a_half);
+    if (suits_crowds(&job, in_a_half))
+        sample_crowds(with, &job, halves, in_a_half);
+    else
+        sample_by_growth(with, &job, halves, in_a_half);
 }
 
 void value_at_default(valuer *with, const defaults *state, int level, bool with_deltas)
 {
     const cvr_contract *contract = state->contract;
     size_t stride = with->engine->stride;
+    size_t half = half_stride(with, state);
     payoff_job job = {
-        state, 0, {with->engine->ones}, 1, with->priced, with_deltas ? with->deltas : NULL};
+        state, 0, with->engine->ones, 1, with->values, with_deltas ? with->deltas : NULL};
     if (with_deltas)
         clear_columns(with->deltas, all_rows(state) * contract->column_count, stride, state->lanes);
-    clear_columns(with->priced, all_rows(state), stride, state->lanes);
+    clear_columns(with->values, all_rows(state), stride, state->lanes);
     for (size_t p = 0; p < contract->priced_count; p++)
         if (contract->positions[p].maturity > state->earliest)
             price_position(with, &job, &contract->positions[p]);
-    if (contract->group_count == 0)
-        clear_columns(with->sampled, all_rows(state), stride, state->lanes << (level > 0));
-    else if (suits_crowds(with, contract, level))
-        for (size_t half = 0; half < 2 * state->lanes; half++)
-            sample_crowd(with, state, half % state->lanes, with->payoff_samples << (level - 1),
-                         with->sampled + half);
-    else
-        sample_payoffs(with, state, level, job.deltas);
+    for (size_t row = 0; level > 0 && row < half; row += stride)
+        copy_column(with->values + half + row, with->values + row, state->lanes);
+    if (contract->group_count > 0)
+        sample_payoffs(with, job, level);
 }

@@ -3,6 +3,7 @@
 #define CVR_FINANCE_KERNELS_VALUATION_H
 
 #include "finance/contract.h"
+#include "finance/kernels/draw_room.h"
 #include "finance/kernels/level_queues.h"
 #include "finance/kernels/paths.h"
 
@@ -39,24 +40,28 @@ typedef struct {
     double corrections; /* grows by the size of each correction, if measures_corrections */
     bool measures_corrections;
 
-    /* Values are [branch][row], and deltas are laid out like states. */
-    double *priced;
-    double *sampled;
-    double *deltas;
+    double *values; /* [half][branch][row] */
+    double *deltas; /* laid out like states */
 
+    draw_room room;
     level_queues queues;
+    uint32_t *lane_numbers;
     defaults picked;
     double *paths[SCHEMES];
     double *picked_values;
-    double *levels[SCHEMES];
+    double *copies_values;
+    double *levels;
     double *slopes;
     double *uniforms;
-    double *level_weights[SCHEMES];
-    double *weights[SCHEMES];
+    double *level_weights;
+    double *weights;
     double *deviations;
-    double *crowd_growth;
-    double *crowd_weights;
 } valuer;
+
+static inline size_t half_stride(const valuer *with, const defaults *state)
+{
+    return all_rows(state) * with->engine->stride;
+}
 
 static inline size_t samples_a_correction(const valuer *with)
 {
@@ -65,10 +70,9 @@ static inline size_t samples_a_correction(const valuer *with)
 
 valuer make_valuer(stepper *engine, size_t most_columns, cvr_arena *arena) PER_ISA(make_valuer);
 
-/* Writes the value of the priced trades, and the mean of 2^level * payoff_samples samples of the
- * others. Above level 0, it writes the means of the two halves of those samples side by side, and
- * there must be room for twice the lanes. Deltas to the log of each asset, which exist at level 0
- * only, are of both kinds of trade together. */
+/* Writes the value of the priced trades plus the mean of 2^level * payoff_samples samples of the
+ * others. Above level 0, it writes one such value for each half of those samples, and there must be
+ * room for twice the lanes. Deltas to the log of each asset exist at level 0 only. */
 void value_at_default(valuer *with, const defaults *state, int level, bool with_deltas)
     PER_ISA(value_at_default);
 

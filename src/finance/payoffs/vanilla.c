@@ -23,9 +23,46 @@ ALWAYS_INLINE payoff_outputs forward_payoff(const cvr_settlement *terms, payoff_
     return (payoff_outputs){in.underlying - terms->strike, splat(1)};
 }
 
+ALWAYS_INLINE vec positive_level(const cvr_settlement *terms, size_t row, size_t i)
+{
+    return vec_max(splat(1e-100), load(terms->level + row * terms->row_stride + i));
+}
+
+/* A call pays level * max(growth, strike / level) - strike, and a put the negative of that with
+ * min. Each draw then takes half the work, which with many of them is worth the division. */
+ALWAYS_INLINE void settle_many_draws(cvr_settlement terms, bool is_call)
+{
+    const double *growth = terms.draws.growth;
+    const double *shares = terms.draws.shares;
+    for (size_t i = 0; i < terms.lanes; i += LANES) {
+        vec break_even[USUAL_ROWS];
+        vec sums[USUAL_ROWS] = {{0}};
+        vec all_shares = {0};
+        for (size_t row = 0; row < USUAL_ROWS; row++)
+            break_even[row] = terms.strike / positive_level(&terms, row, i);
+        for (size_t draw = 0; draw < terms.draws.count; draw++, growth += LANES, shares += LANES) {
+            all_shares += load(shares);
+            for (size_t row = 0; row < USUAL_ROWS; row++)
+                sums[row] +=
+                    load(shares) * (is_call ? vec_max : vec_min)(break_even[row], load(growth));
+        }
+        vec weight = (is_call ? terms.amount : -terms.amount) * load(terms.weight + i);
+        for (size_t row = 0; row < USUAL_ROWS; row++)
+            add_to(terms.value + row * terms.stride + i,
+                   weight * positive_level(&terms, row, i) *
+                       (sums[row] - all_shares * break_even[row]));
+    }
+}
+
 static void settle_option(const cvr_settlement *terms)
 {
-    settle_by(option_payoff, terms);
+    enum { MANY_DRAWS = 16 };
+    if (terms->draws.count < MANY_DRAWS || terms->rows != USUAL_ROWS)
+        settle_by(option_payoff, terms);
+    else if (terms->side > 0)
+        settle_many_draws(*terms, true);
+    else
+        settle_many_draws(*terms, false);
 }
 
 static void price_option(const cvr_settlement *terms)
