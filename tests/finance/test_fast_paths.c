@@ -6,11 +6,12 @@
 #include "io/input.h"
 
 #define MARKET                                                                                     \
-    "market: {rate: 0.05, assets: [{name: A, spot: 100, vol: 0.5}, {name: B, spot: 90, vol: "      \
-    "0.3}]}\n"                                                                                     \
+    "market:\n"                                                                                    \
+    "  rate: 0.05\n"                                                                               \
+    "  assets: [{name: A, spot: 100, vol: 0.5}, {name: B, spot: 90, vol: 0.3}]\n"                  \
     "counterparties: [{name: P, spread: 0.1, lgd: 0.6, spread_vol: 0.6}]\n"                        \
     "risk: {horizon: 0.2}\n"                                                                       \
-    "method: {exposure: simulated, tune_inner: false, max_payoff_level: 6}\n"                      \
+    "method: {exposure: simulated, tune_inner: false, max_payoff_level: 10}\n"                     \
     "trades:\n"
 #define TRADE(id, terms) "  - {id: " #id ", counterparty: P, " terms "}\n"
 
@@ -33,7 +34,7 @@ typedef struct {
 } trial;
 
 /* What a sample is watched for. */
-enum { VALUE, HALVES, ROWS, SLOPE, MEASURES };
+enum { VALUE, HALVES, ROWS, SLOPE, MISS, MEASURES };
 
 typedef struct {
     average values[MEASURES];
@@ -42,6 +43,36 @@ typedef struct {
 
 typedef void (*measurer)(const cva_problem *self, const tile *samples, size_t lane,
                          double *measures);
+
+static double black(double forward, double strike, double deviation, double side)
+{
+    double d1 = log(forward / strike) / deviation + 0.5 * deviation;
+    return 0.5 * side *
+           (forward * erfc(-side * d1 / sqrt(2)) -
+            strike * erfc(-side * (d1 - deviation) / sqrt(2)));
+}
+
+/* Of the first row, at its state at default. */
+static double true_value(const cva_problem *self, size_t lane)
+{
+    const defaults *state = &self->sampler.state;
+    const cvr_case *book = self->portfolio.book;
+    double value = 0;
+    for (size_t p = 0; p < book->trade_count; p++) {
+        const cvr_position *trade = &state->contract->positions[p];
+        size_t column = trade->holdings->asset;
+        double left = trade->maturity - state->times[AT_DEFAULT][lane];
+        if (left <= 0)
+            continue;
+        double forward =
+            state->states[column * self->sampler.engine.stride + lane] * exp(book->rate * left);
+        double deviation = book->assets[state->contract->origins[column]].vol * sqrt(left);
+        value += trade->amount * (trade->payoff->is_linear ? forward - trade->strike
+                                                           : black(forward, trade->strike,
+                                                                   deviation, trade->payoff->side));
+    }
+    return value;
+}
 
 /* The netting set's value, and how it varies between halves of its payoffs and between rows. */
 static void measure_payoffs(const cva_problem *self, const tile *samples, size_t lane,
@@ -52,6 +83,7 @@ static void measure_payoffs(const cva_problem *self, const tile *samples, size_t
     const double *values = with->values + lane;
     size_t last_row = state->rows - 1;
     measures[VALUE] = values[0];
+    measures[MISS] = values[0] - true_value(self, lane);
     measures[ROWS] = values[0] - values[last_row * with->engine->stride];
     if (samples->level > 0)
         measures[HALVES] = values[0] - values[half_stride(with, state)];
@@ -139,7 +171,8 @@ static void assert_same_mean(average fast, average general)
     assert_near(mean_of(fast), mean_of(general), 4.5 * hypot(error_of(fast), error_of(general)));
 }
 
-static void compare(trial given, measurer measure)
+/* Returns what the fast paths found. */
+static findings compare(trial given, measurer measure)
 {
     findings fast = run_trial(&given, measure, true);
     findings general = run_trial(&given, measure, false);
@@ -148,6 +181,7 @@ static void compare(trial given, measurer measure)
         assert_same_mean(fast.sizes[m], general.sizes[m]);
     }
     assert_true(error_of(general.sizes[VALUE]) < 0.1 * mean_of(general.sizes[VALUE]));
+    return fast;
 }
 
 /* Path level 8 with few lanes takes its payoffs in crowds. */
@@ -162,7 +196,7 @@ static void payoffs_agree_at_each_of_their_levels(void **unused)
         compare((trial){TWO_ASSETS, NULL, 8, 1, level}, measure_payoffs);
 }
 
-static void payoffs_agree_at_random_levels(void **unused)
+static void payoffs_at_random_levels_agree_and_give_blacks_price(void **unused)
 {
     (void)unused;
     const char *settings[] = {NULL, "method.tune_inner=true", "method.antithetic_pair=false",
@@ -171,10 +205,13 @@ static void payoffs_agree_at_random_levels(void **unused)
         int path_level;
         size_t lanes;
     } shapes[] = {{0, 255}, {1, 127}, {4, 13}, {7, LANES + 1}, {10, 1}};
-    for (size_t s = 0; s < COUNT(settings); s++)
-        for (size_t i = 0; i < COUNT(shapes); i++)
-            compare((trial){TWO_ASSETS, settings[s], shapes[i].path_level, shapes[i].lanes, 0},
-                    measure_payoffs);
+    for (size_t s = 0; s < COUNT(settings); s++) {
+        for (size_t i = 0; i < COUNT(shapes); i++) {
+            trial given = {TWO_ASSETS, settings[s], shapes[i].path_level, shapes[i].lanes, 0};
+            average miss = compare(given, measure_payoffs).values[MISS];
+            assert_near(mean_of(miss), 0, 4.5 * error_of(miss));
+        }
+    }
 }
 
 static void paths_to_default_agree(void **unused)
@@ -190,7 +227,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(payoffs_agree_at_each_of_their_levels),
-        cmocka_unit_test(payoffs_agree_at_random_levels),
+        cmocka_unit_test(payoffs_at_random_levels_agree_and_give_blacks_price),
         cmocka_unit_test(paths_to_default_agree),
     };
     return can_run() ? cmocka_run_group_tests(tests, NULL, NULL) : SKIPPED;
