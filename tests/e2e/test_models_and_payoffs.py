@@ -5,6 +5,8 @@ import pytest
 from agreement import assert_agrees, method
 from oracle import cases
 
+TODAY = ("cva0", None)
+
 
 @pytest.mark.parametrize("name", cases.PUBLISHED)
 def test_todays_cva_from_published_prices(solve, name):
@@ -22,7 +24,15 @@ def test_cev_with_beta_1_is_geometric_brownian_motion(solve):
 @pytest.mark.parametrize("name", cases.EXOTIC)
 def test_against_the_oracle(solve, name, estimator, tolerance):
     settings = method(estimator=estimator, tune_inner=True, tolerance=tolerance)
-    assert_agrees(solve(cases.case(name), settings), cases.truth(name))
+    of_loss = {key: value for key, value in cases.truth(name).items() if key != TODAY}
+    assert_agrees(solve(cases.case(name), settings), of_loss)
+
+
+@pytest.mark.parametrize("name", cases.EXOTIC)
+def test_todays_cva_against_the_oracle(solve, name):
+    """Both estimators share it, and without figures of the loss it is cheap to find closely."""
+    settings = method(tolerance=0.0005) | {"risk.thresholds": [], "risk.confidence": []}
+    assert_agrees(solve(cases.case(name), settings), {TODAY: cases.truth(name)[TODAY]})
 
 
 @pytest.mark.parametrize(
