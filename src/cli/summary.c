@@ -67,8 +67,9 @@ static void print_at_confidences(FILE *stream, const char *name, const cvarisk_f
     }
 }
 
-static void print_figures(FILE *stream, const cvarisk_results *results)
+static void print_figures(FILE *stream, const cvr_record *record)
 {
+    const cvarisk_results *results = record->results;
     for (size_t i = 0; i < results->probability.count; i++) {
         const cvarisk_figure *figure = &results->probability.items[i];
         print_value(stream, say("P(loss > %.10g)", figure->at).text, figure->estimate,
@@ -76,7 +77,8 @@ static void print_figures(FILE *stream, const cvarisk_results *results)
     }
     print_at_confidences(stream, "VaR", &results->var);
     print_at_confidences(stream, "ES", &results->es);
-    if (results->probability.count + results->var.count + results->es.count == 0)
+    size_t of_loss = results->probability.count + results->var.count + results->es.count;
+    if (of_loss == 0 && record->status != CVR_RUN_CONVERGED)
         fprintf(stream, "No figure of the loss has an estimate yet.\n");
     if (results->has_cva)
         print_value(stream, "CVA today", results->cva.estimate, results->cva.error);
@@ -205,7 +207,7 @@ void cvr_print_summary(FILE *stream, const cvr_record *record)
     const cvarisk_results *results = record->results;
     if (record->input->book.request.study && results->level_count > 0)
         print_levels(stream, results);
-    print_figures(stream, results);
+    print_figures(stream, record);
     print_counterparties(stream, results);
     fprintf(stream, "\n");
     print_estimator(stream, record);

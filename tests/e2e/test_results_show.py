@@ -82,6 +82,13 @@ def test_a_stopped_run_is_not_called_converged(solve):
     assert_json_mirrors(path)
 
 
+def test_figures_are_called_pending_only_while_they_are(solve):
+    pending = "has an estimate yet"
+    stopped = solve("book", {"method.tolerance": 1e-5}, "--max-time", "0.001s", status=3)
+    assert (pending in show(stopped.path)) == all(at is None for _, at in stopped.figures())
+    assert pending not in show(solve("paper", {"risk.thresholds": [], "risk.confidence": []}).path)
+
+
 def test_a_study_is_shown_with_its_levels_and_rates(solve):
     settings = {"method.estimator": "mlmc", "method.study_levels": 3, "method.study_samples": 2000}
     results = solve("paper", settings, command="levels")
