@@ -4,9 +4,21 @@
 
 #include <math.h>
 
+/* The most that sampling may leave in doubt of the chance of passing a VaR, as a share of it. */
+static const double TAIL_RESOLUTION = 0.2;
+
 static double square(double x)
 {
     return x * x;
+}
+
+static double sampling_variance(const cvr_plan *plan, const cvr_reading *reading)
+{
+    const int64_t *done = plan->done + cvr_series_of(reading->ladder, reading->start);
+    double variance = 0;
+    for (size_t l = 0; l < reading->level_count; l++)
+        variance += reading->variances[l] / (double)done[l];
+    return variance;
 }
 
 /* Completes a figure that moves by `gain` times any error in its measure, and by `shift_gain` times
@@ -18,15 +30,13 @@ static void find_error(const cvr_solver *solver, cvr_figure *figure, double gain
     cvr_reading *reading = &figure->reading;
     *reading = cvr_read_ladder(solver, figure->measure, figure->point);
     reading->bias *= gain;
-    size_t base = cvr_series_of(reading->ladder, reading->start);
-    double variance = 0;
-    for (size_t l = 0; l < reading->level_count; l++) {
+    for (size_t l = 0; l < reading->level_count; l++)
         reading->variances[l] *= gain * gain;
-        variance += reading->variances[l] / (double)plan->done[base + l];
-    }
     figure->offline_variance =
         square(shift_gain / plan->spread) * cvr_offline_variance(solver, loss);
-    variance += figure->offline_variance * cvr_offline_share(plan, base);
+    size_t base = cvr_series_of(reading->ladder, reading->start);
+    double variance =
+        sampling_variance(plan, reading) + figure->offline_variance * cvr_offline_share(plan, base);
 
     double size = fabs(loss + plan->centre / plan->spread) + 1;
     figure->from_problem = shift_gain * solver->problem->traits.relative_bias * size;
@@ -101,10 +111,11 @@ static quantile find_quantile(const cvr_grid *grid, size_t window, const double 
     return far;
 }
 
-/* One over the density, from quantiles far enough apart for noise to matter little. */
-static double sparsity_at(const cvr_grid *grid, size_t window, const double *curve, double tail)
+/* One over the density, from quantiles far enough apart for the curve's noise to matter little. */
+static double sparsity_at(const cvr_grid *grid, size_t window, const double *curve, double tail,
+                          double noise)
 {
-    const double odds_ratio = 1.5;
+    double odds_ratio = fmax(1.5, 1 + 3 * noise / (tail * (1 - tail)));
     double odds = tail / (1 - tail);
     double low = find_quantile(grid, window, curve, odds / (odds + 1 / odds_ratio)).loss;
     double high = find_quantile(grid, window, curve, odds / (odds + odds_ratio)).loss;
@@ -134,7 +145,8 @@ static void find_var_and_es(const cvr_solver *solver, const double *curve, size_
     size_t point = found.ruler->points[lround(found.crossing.place)];
     double from_grid = found.crossing.error * found.ruler->spacing;
     *var = (cvr_figure){found.loss, .point = point, .from_grid = from_grid};
-    double sparsity = sparsity_at(&solver->grid, window, curve, tail);
+    double noise = cvr_probability_at(solver, curve, point).error;
+    double sparsity = sparsity_at(&solver->grid, window, curve, tail, noise);
     find_error(solver, var, sparsity, found.loss, 1);
     var->allowed = allowed_in_loss(solver, var->estimate);
 
@@ -144,11 +156,27 @@ static void find_var_and_es(const cvr_solver *solver, const double *curve, size_
     es->from_grid = from_grid * (found.crossing.found ? found.crossing.fall / tail / 4 : 1);
     find_error(solver, es, 1 / tail, es->estimate, 1);
     double reach = fmax(sparsity * tail, var->error);
-    double gain = reach > 0 ? var->error / (2 * reach) : 0;
+    /* That adds miss^2 / (2 reach), and a squared normal has a root mean square of sqrt(3). */
+    double gain = reach > 0 ? sqrt(3) * var->error / (2 * reach) : 0;
     es->error = hypot(es->error, gain * var->error);
     es->from_grid = hypot(es->from_grid, gain * var->from_grid);
     es->from_problem = hypot(es->from_problem, gain * var->from_problem);
     es->allowed = allowed_in_loss(solver, es->estimate);
+}
+
+/* The errors of VaR and ES are first-order, and understated while few scenarios lie beyond VaR. So
+ * whatever the tolerance, the chance of lying there is held to a sampling error of its own. */
+static cvr_figure tail_guard(const cvr_solver *solver, const double *curve, size_t point,
+                             double confidence)
+{
+    cvr_figure chance = cvr_probability_at(solver, curve, point);
+    cvr_figure guard = {.point = point, .reading = chance.reading, .unseen = chance.unseen};
+    guard.reading.bias = 0; /* at an atom no level removes it */
+    guard.error =
+        sqrt(sampling_variance(&solver->state.plan, &guard.reading) + square(guard.unseen));
+    guard.allowed = TAIL_RESOLUTION * fmax(fmin(confidence, 1 - confidence),
+                                           fmin(chance.estimate, 1 - chance.estimate));
+    return guard;
 }
 
 /* The loss is the known part at the origin, plus whatever the pilot found the inner samples add. */
@@ -203,9 +231,13 @@ bool cvr_find_figures(const cvr_solver *solver, cvr_figure_set *figures)
     for (size_t t = 0; t < request->threshold_count; t++)
         figures->items[t] = cvr_probability_at(solver, figures->curve, solver->grid.thresholds[t]);
     cvr_figure *vars = figures->items + request->threshold_count;
-    for (size_t c = 0; c < request->confidence_count; c++)
-        find_var_and_es(solver, figures->curve, c, &vars[c], &vars[request->confidence_count + c]);
-    figures->count = request->threshold_count + 2 * request->confidence_count;
+    size_t count = request->confidence_count;
+    for (size_t c = 0; c < count; c++) {
+        find_var_and_es(solver, figures->curve, c, &vars[c], &vars[count + c]);
+        vars[2 * count + c] =
+            tail_guard(solver, figures->curve, vars[c].point, request->confidences[c]);
+    }
+    figures->count = request->threshold_count + 3 * count;
     return true;
 }
 

@@ -4,7 +4,7 @@
 
 #include "nested/workings.h"
 
-enum { CVR_MAX_FIGURES = CVR_MAX_THRESHOLDS + 2 * CVR_MAX_CONFIDENCES };
+enum { CVR_MAX_FIGURES = CVR_MAX_THRESHOLDS + 3 * CVR_MAX_CONFIDENCES };
 
 /* One measure at one grid point, from the levels of a ladder. */
 typedef struct {
@@ -40,7 +40,8 @@ typedef struct {
     double from_problem;     /* capped levels and the like; there is no cure */
 } cvr_figure;
 
-/* The probabilities, then the VaRs, then the ESs. */
+/* The probabilities, then the VaRs, then the ESs. If the loss varies, a guard for each VaR follows,
+ * which is planned for like a figure but not reported. */
 typedef struct {
     size_t count;
     cvr_figure items[CVR_MAX_FIGURES];

@@ -2,9 +2,12 @@
 
 import sys
 
+import numpy as np
 import pytest
 
 import harness
+from agreement import method
+from oracle import cases
 
 
 @pytest.mark.parametrize(("estimator", "tolerance"), [("adaptive", 0.1), ("smoothed", 0.03)])
@@ -14,3 +17,30 @@ def test_reported_errors_match_the_true_ones(estimator, tolerance):
     done = harness.cvarisk(study, "forward", *options, program=sys.executable)
     assert done.returncode == 0, done.stdout + done.stderr
     assert done.stdout.count(" ok") == 6
+
+
+def typical_misses(solve, name, settings, **options):
+    """The root mean square over seeds of each figure's miss, in its own errors."""
+    settings = settings | {"risk.thresholds": []}
+    runs = [
+        solve(cases.case(name), settings | {"method.seed": seed}, **options).figures()
+        for seed in range(1, 81)
+    ]
+    misses = {
+        figure: [(run[figure, at].estimate - value) / run[figure, at].error for run in runs]
+        for (figure, at), (value, _) in cases.truth(name).items()
+        if figure in ("var", "es")
+    }
+    return {figure: np.sqrt(np.mean(np.square(each))) for figure, each in misses.items()}
+
+
+def test_a_loose_tolerance_does_not_stop_before_the_tail_is_resolved(solve):
+    misses = typical_misses(solve, "far_tail", method(estimator="adaptive", tolerance=0.3))
+    assert misses["var"] < 1.3
+    assert misses["es"] < 1.3
+
+
+def test_var_from_a_noisy_tail_has_a_wide_error(solve):
+    """A study stops at a set size, as a run may at its time limit."""
+    settings = method(estimator="adaptive", study_levels=3, study_samples=1000)
+    assert typical_misses(solve, "forward", settings, command="levels")["var"] < 1.3
