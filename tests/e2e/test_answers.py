@@ -19,7 +19,7 @@ def test_every_figure_with_closed_forms(solve, name, estimator, tolerance):
 @pytest.mark.parametrize("name", cases.SHIPPED)
 def test_every_figure_with_simulated_exposure(solve, name, estimator, tolerance):
     # A collateralised exposure is a small difference of two noisy values, and far more costly.
-    tolerance = 0.3 if name == "collateral" else tolerance
+    tolerance = 0.07 if name == "collateral" else tolerance
     keys = method(estimator=estimator, exposure="simulated", tune_inner=True, tolerance=tolerance)
     assert_agrees(solve(name, keys), cases.truth(name), errors=3)
 
