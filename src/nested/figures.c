@@ -137,16 +137,30 @@ static double mean_excess_at(const cvr_solver *solver, const quantile *var)
     return fmax(0, cvr_interpolate(values, var->ruler->count, var->crossing.place));
 }
 
+/* The errors of VaR and ES are first-order, and understated while few scenarios lie beyond VaR. So
+ * whatever the tolerance, the chance of lying there is held to a sampling error of its own. */
+static cvr_figure tail_guard(const cvr_plan *plan, const cvr_figure *chance, double confidence)
+{
+    cvr_figure guard = {
+        .point = chance->point, .reading = chance->reading, .unseen = chance->unseen};
+    guard.reading.bias = 0; /* at an atom no level removes it */
+    guard.error = sqrt(sampling_variance(plan, &guard.reading) + square(guard.unseen));
+    guard.allowed = TAIL_RESOLUTION * fmax(fmin(confidence, 1 - confidence),
+                                           fmin(chance->estimate, 1 - chance->estimate));
+    return guard;
+}
+
 static void find_var_and_es(const cvr_solver *solver, const double *curve, size_t window,
-                            cvr_figure *var, cvr_figure *es)
+                            cvr_figure *var, cvr_figure *es, cvr_figure *guard)
 {
     double tail = 1 - solver->request.confidences[window];
     quantile found = find_quantile(&solver->grid, window, curve, tail);
     size_t point = found.ruler->points[lround(found.crossing.place)];
     double from_grid = found.crossing.error * found.ruler->spacing;
     *var = (cvr_figure){found.loss, .point = point, .from_grid = from_grid};
-    double noise = cvr_probability_at(solver, curve, point).error;
-    double sparsity = sparsity_at(&solver->grid, window, curve, tail, noise);
+    cvr_figure chance = cvr_probability_at(solver, curve, point);
+    *guard = tail_guard(&solver->state.plan, &chance, solver->request.confidences[window]);
+    double sparsity = sparsity_at(&solver->grid, window, curve, tail, chance.error);
     find_error(solver, var, sparsity, found.loss, 1);
     var->allowed = allowed_in_loss(solver, var->estimate);
 
@@ -162,21 +176,6 @@ static void find_var_and_es(const cvr_solver *solver, const double *curve, size_
     es->from_grid = hypot(es->from_grid, gain * var->from_grid);
     es->from_problem = hypot(es->from_problem, gain * var->from_problem);
     es->allowed = allowed_in_loss(solver, es->estimate);
-}
-
-/* The errors of VaR and ES are first-order, and understated while few scenarios lie beyond VaR. So
- * whatever the tolerance, the chance of lying there is held to a sampling error of its own. */
-static cvr_figure tail_guard(const cvr_solver *solver, const double *curve, size_t point,
-                             double confidence)
-{
-    cvr_figure chance = cvr_probability_at(solver, curve, point);
-    cvr_figure guard = {.point = point, .reading = chance.reading, .unseen = chance.unseen};
-    guard.reading.bias = 0; /* at an atom no level removes it */
-    guard.error =
-        sqrt(sampling_variance(&solver->state.plan, &guard.reading) + square(guard.unseen));
-    guard.allowed = TAIL_RESOLUTION * fmax(fmin(confidence, 1 - confidence),
-                                           fmin(chance.estimate, 1 - chance.estimate));
-    return guard;
 }
 
 /* The loss is the known part at the origin, plus whatever the pilot found the inner samples add. */
@@ -232,11 +231,9 @@ bool cvr_find_figures(const cvr_solver *solver, cvr_figure_set *figures)
         figures->items[t] = cvr_probability_at(solver, figures->curve, solver->grid.thresholds[t]);
     cvr_figure *vars = figures->items + request->threshold_count;
     size_t count = request->confidence_count;
-    for (size_t c = 0; c < count; c++) {
-        find_var_and_es(solver, figures->curve, c, &vars[c], &vars[count + c]);
-        vars[2 * count + c] =
-            tail_guard(solver, figures->curve, vars[c].point, request->confidences[c]);
-    }
+    for (size_t c = 0; c < count; c++)
+        find_var_and_es(solver, figures->curve, c, &vars[c], &vars[count + c],
+                        &vars[2 * count + c]);
     figures->count = request->threshold_count + 3 * count;
     return true;
 }
