@@ -20,18 +20,18 @@ def test_reported_errors_match_the_true_ones(estimator, tolerance):
 
 
 def typical_misses(solve, name, settings, **options):
-    """The root mean square over seeds of each figure's miss, in its own errors."""
+    """The root mean square over seeds of a figure's miss in its own errors, at its worst level."""
     settings = settings | {"risk.thresholds": []}
     runs = [
         solve(cases.case(name), settings | {"method.seed": seed}, **options).figures()
         for seed in range(1, 81)
     ]
-    misses = {
-        figure: [(run[figure, at].estimate - value) / run[figure, at].error for run in runs]
-        for (figure, at), (value, _) in cases.truth(name).items()
-        if figure in ("var", "es")
-    }
-    return {figure: np.sqrt(np.mean(np.square(each))) for figure, each in misses.items()}
+    worst = {}
+    for (figure, at), (value, _) in cases.truth(name).items():
+        if figure in ("var", "es"):
+            misses = [(run[figure, at].estimate - value) / run[figure, at].error for run in runs]
+            worst[figure] = max(worst.get(figure, 0), np.sqrt(np.mean(np.square(misses))))
+    return worst
 
 
 def test_a_loose_tolerance_does_not_stop_before_the_tail_is_resolved(solve):
