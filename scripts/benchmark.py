@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Times whole runs, in draws: what one normal takes from scalar Philox and libm, measured just
 before and after each run. Run it on an idle machine, with .venv/bin/python, which scripts/test
-makes. The exit status is 1 if a figure misses its target.
+makes. The exit status is 1 if a measured figure misses its target.
 """
 
 import argparse
@@ -41,16 +41,20 @@ class Cost:
 @dataclass
 class Figure:
     name: str
-    value: float
+    value: float | None  # None if this processor cannot measure it
     most: float | None = None
     least: float | None = None
 
-    def passes(self) -> bool:
-        return (self.least or 0) <= self.value <= (self.most or self.value)
+    def misses(self) -> bool:
+        if self.value is None:
+            return False
+        return not (self.least or 0) <= self.value <= (self.most or self.value)
 
     def __str__(self) -> str:
         target = f"<= {self.most:g}" if self.most else f">= {self.least:g}" if self.least else ""
-        return f"{self.name:<62}{self.value:>9.3g}  {target:<11}{'' if self.passes() else 'MISSED'}"
+        if self.value is None:
+            return f"{self.name:<62}{'-':>9}  {target:<11}NOT MEASURED on this processor"
+        return f"{self.name:<62}{self.value:>9.3g}  {target:<11}{'MISSED' if self.misses() else ''}"
 
 
 def time_draw() -> float:
@@ -91,16 +95,16 @@ def inner_samples(bench: Bench) -> Iterator[Figure]:
     settings = AS_IN_THE_PAPER | {"method.tolerance": 0.06}
     flags = Path("/proc/cpuinfo").read_text().split()
     for isa, flag, most in (("avx512", "avx512dq", 2.5), ("avx2", "avx2", 8), ("scalar", "", None)):
-        if not flag or flag in flags:
-            costs = [
-                bench.run_once(PAPER, settings | {"method.seed": seed}, "--isa", isa, ranks=None)
-                for seed in range(1, 3 * bench.repeats + 1)
-            ]
-            yield Figure(
-                f"paper's estimator, {isa}: draws an inner sample",
-                sum(cost.draws for cost in costs) / sum(cost.inner_samples for cost in costs),
-                most,
-            )
+        name = f"paper's estimator, {isa}: draws an inner sample"
+        if flag and flag not in flags:
+            yield Figure(name, None, most)
+            continue
+        costs = [
+            bench.run_once(PAPER, settings | {"method.seed": seed}, "--isa", isa, ranks=None)
+            for seed in range(1, 3 * bench.repeats + 1)
+        ]
+        draws = sum(cost.draws for cost in costs)
+        yield Figure(name, draws / sum(cost.inner_samples for cost in costs), most)
 
 
 def ranks_and_memory(bench: Bench) -> Iterator[Figure]:
@@ -165,7 +169,7 @@ def main() -> int:
         for name in options.only:
             for figure in PARTS[name](Bench(Path(folder), options.repeats)):
                 print(str(figure).rstrip(), flush=True)
-                passed &= figure.passes()
+                passed &= not figure.misses()
     return 0 if passed else 1
 
 
