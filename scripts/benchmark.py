@@ -108,17 +108,19 @@ def inner_samples(bench: Bench) -> Iterator[Figure]:
 
 
 def ranks_and_memory(bench: Bench) -> Iterator[Figure]:
-    settings = AS_IN_THE_PAPER | {"method.tolerance": 0.03}
-    pairs = [
-        [bench.run_once(PAPER, settings, ranks=n) for n in (1, 2)] for _ in range(bench.repeats)
-    ]
-    yield Figure(
-        "paper's estimator: speed of two ranks over one",
-        median(one.seconds / two.seconds for one, two in pairs),
-        least=1.8,
-    )
+    # The short run shows fixed costs; the long one averages out a shared host's changes of pace.
+    for tolerance in (0.03, 0.015):
+        settings = AS_IN_THE_PAPER | {"method.tolerance": tolerance}
+        pairs = [
+            [bench.run_once(PAPER, settings, ranks=n) for n in (1, 2)] for _ in range(bench.repeats)
+        ]
+        yield Figure(
+            f"paper's estimator at {tolerance:.1%}: speed of two ranks over one",
+            median(one.seconds / two.seconds for one, two in pairs),
+            least=1.8,
+        )
     for tolerance in (0.2, 0.03):
-        cost = bench.run_once(PAPER, settings | {"method.tolerance": tolerance}, ranks=None)
+        cost = bench.run_once(PAPER, AS_IN_THE_PAPER | {"method.tolerance": tolerance}, ranks=None)
         yield Figure(f"paper's estimator at {tolerance:.0%}: MB a rank", cost.megabytes, 100)
 
 
