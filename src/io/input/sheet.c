@@ -5,7 +5,7 @@
 #include "io/input/header.h"
 #include "io/input/matrix.h"
 #include "io/input/notation.h"
-#include "io/input/tables.h"
+#include "io/input/schemas.h"
 
 #include <string.h>
 

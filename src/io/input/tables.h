@@ -2,27 +2,7 @@
 #ifndef CVR_IO_INPUT_TABLES_H
 #define CVR_IO_INPUT_TABLES_H
 
-#include "io/input/field.h"
-
-/* The fields of each, in the order of its schema. An asset's go on with each model's parameter. */
-enum { ASSET_NAME, ASSET_SPOT, ASSET_VOL, ASSET_DRIFT, ASSET_DIVIDEND, ASSET_MODEL, ASSET_FIELDS };
-enum { PAIR_FIRST, PAIR_SECOND, PAIR_VALUE };
-enum { PARTY_NAME, PARTY_SPREAD, PARTY_RECOVERY, PARTY_LGD, PARTY_SPREAD_VOL, PARTY_LOADING };
-enum { SET_NAME, SET_THRESHOLD, SET_MARGIN_PERIOD };
-enum {
-    TRADE_ID,
-    TRADE_COUNTERPARTY,
-    TRADE_NETTING_SET,
-    TRADE_TYPE,
-    TRADE_ASSET,
-    TRADE_STRIKE,
-    TRADE_MATURITY,
-    TRADE_QUANTITY,
-    TRADE_SIDE,
-    TRADE_FIXINGS
-};
-
-enum { CVR_LONGEST_YEARS = 100 };
+#include "io/input/schemas.h"
 
 typedef struct {
     const cvr_schema *schema;
@@ -31,16 +11,10 @@ typedef struct {
     bool unread; /* after a mistake, so that its rows are unknown */
 } cvr_table;
 
-/* The schema of the table with this key, or NULL. */
-const cvr_schema *cvr_table_schema(cvr_reader *reader, const char *key);
-
 /* If the node names a CSV file, puts that file's rows in its place. */
 void cvr_table_load(cvr_reader *reader, const cvr_schema *schema, cvr_node *node);
 
 /* The table that is a field of a section. */
 cvr_table cvr_table_open(const cvr_row *section, size_t field);
-
-/* The words of a trade's side; those at odd indices sell. */
-const char *cvr_side_word(size_t index);
 
 #endif
