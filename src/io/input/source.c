@@ -71,11 +71,9 @@ static bool append_converted(iconv_t converter, char *from, size_t size, bytes *
     return whole;
 }
 
-/* Whatever is not UTF-8 is taken for Windows-1252 byte by byte, since edits leave files with both.
- * Returns how many such bytes there were. */
-static size_t append_mixed(iconv_t converter, bytes content, bytes *text)
+/* What is not UTF-8 is taken for Windows-1252 byte by byte, since edits leave files with both. */
+static void append_mixed(iconv_t converter, bytes content, bytes *text)
 {
-    size_t strays = 0;
     for (size_t i = 0; i < content.size;) {
         uint32_t code = 0;
         size_t length = cvr_utf8_character(content.data + i, &code);
@@ -83,27 +81,50 @@ static size_t append_mixed(iconv_t converter, bytes content, bytes *text)
         text->size += length;
         if (length == 0 && !append_converted(converter, content.data + i, 1, text))
             text->data[text->size++] = '?';
-        strays += length == 0;
         i += length ? length : 1;
     }
-    return strays;
 }
 
-/* Returns what is wrong at the end of the text, or NULL. */
+static bool is_utf8(bytes content)
+{
+    uint32_t code = 0;
+    for (size_t i = 0, length = 0; i < content.size; i += length) {
+        length =
+            (unsigned char)content.data[i] < 0x80 ? 1 : cvr_utf8_character(content.data + i, &code);
+        if (length == 0)
+            return false;
+    }
+    return true;
+}
+
+/* These two return what is wrong at the end of the text, or NULL. */
+static const char *transcode(const char *wide, bytes content, bytes *text)
+{
+    iconv_t converter = iconv_open("UTF-8", wide ? wide : "WINDOWS-1252");
+    if ((intptr_t)converter == -1)
+        return "not UTF-8, and this system's iconv cannot convert it; save the file as UTF-8";
+    bool whole = !wide || append_converted(converter, content.data, content.size, text);
+    if (!wide)
+        append_mixed(converter, content, text);
+    (void)iconv_close(converter);
+    return whole ? NULL : "the UTF-16 or UTF-32 text is damaged here";
+}
+
+/* UTF-8 must not need iconv, whose converters a static program may be unable to load. */
 static const char *convert(cvr_reader *reader, const char *path, bytes content, bytes *text)
 {
     const char *wide = wide_encoding(content);
-    iconv_t converter = iconv_open("UTF-8", wide ? wide : "WINDOWS-1252");
-    if ((intptr_t)converter == -1)
-        return "the C library's iconv cannot convert text on this system";
-    bool whole = !wide || append_converted(converter, content.data, content.size, text);
-    if (!wide && append_mixed(converter, content, text) > 0)
-        cvr_note(reader, "%s: not UTF-8, so read as Windows-1252", path);
-    (void)iconv_close(converter);
-
-    if (strlen(text->data) < text->size)
-        return "a NUL byte: the file is damaged, or is not text";
-    return whole ? NULL : "the UTF-16 or UTF-32 text is damaged here";
+    const char *flaw = NULL;
+    if (!wide && is_utf8(content)) {
+        memcpy(text->data, content.data, content.size);
+        text->size = content.size;
+    } else {
+        flaw = transcode(wide, content, text);
+        if (!wide && !flaw)
+            cvr_note(reader, "%s: not UTF-8, so read as Windows-1252", path);
+    }
+    return strlen(text->data) < text->size ? "a NUL byte: the file is damaged, or is not text"
+                                           : flaw;
 }
 
 static const char *decode(cvr_reader *reader, const cvr_origin *origin, bytes content)
