@@ -5,7 +5,7 @@ cmocka = dependency('cmocka')
 unit_tests = []
 kernel_tests = {}
 mpi_tests = []
-foreach folder : ['simd', 'mlmc', 'nested', 'finance', 'parallel', 'io', 'run', 'cli']
+foreach folder : ['simd', 'mlmc', 'nested', 'finance', 'parallel', 'io', 'run', 'cli', 'releases']
   subdir(folder)
 endforeach
 

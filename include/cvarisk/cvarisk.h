@@ -45,7 +45,8 @@ CVARISK_API void cvarisk_destroy(cvarisk_context *context);
  * nothing to do with finance. A NULL value withdraws the override. */
 CVARISK_API void cvarisk_set(cvarisk_context *context, const char *key, const char *value);
 
-/* What to do if the results file exists. */
+/* What to do if the results file exists. If a release that sampled differently wrote it, resuming
+ * keeps it under another name, gives a note, and starts afresh. */
 typedef enum {
     CVARISK_REFUSE,  /* give CVARISK_BAD_INPUT */
     CVARISK_REPLACE, /* start afresh */
@@ -73,7 +74,7 @@ CVARISK_API void cvarisk_set_study(cvarisk_context *context, bool study);
 
 /* Values of the stop flag. Either way the run saves and gives CVARISK_STOPPED. */
 enum {
-    CVARISK_STOP_SOON = 1, /* first gather the samples under way, waiting 10 seconds at most */
+    CVARISK_STOP_SOON = 1, /* first gather the samples under way, waiting a second at most */
     CVARISK_STOP_NOW = 2   /* drop those not yet gathered, a few seconds' worth */
 };
 

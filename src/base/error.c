@@ -2,6 +2,7 @@
 
 #include <stdarg.h>
 #include <stdio.h>
+#include <string.h>
 
 cvarisk_status cvr_fail(cvr_error *error, cvarisk_status status, const char *format, ...)
 {
@@ -10,6 +11,17 @@ cvarisk_status cvr_fail(cvr_error *error, cvarisk_status status, const char *for
     (void)vsnprintf(error->message, sizeof error->message, format, arguments);
     va_end(arguments);
     return status;
+}
+
+void cvr_add_line(cvr_error *error, const char *format, ...)
+{
+    size_t length = strlen(error->message);
+    if (length > 0 && length + 1 < sizeof error->message)
+        error->message[length++] = '\n';
+    va_list arguments;
+    va_start(arguments, format);
+    (void)vsnprintf(error->message + length, sizeof error->message - length, format, arguments);
+    va_end(arguments);
 }
 
 cvarisk_status cvr_out_of_memory(cvr_error *error)

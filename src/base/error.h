@@ -12,6 +12,9 @@ typedef struct {
 cvarisk_status cvr_fail(cvr_error *error, cvarisk_status status, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
 
+/* Adds a line to the message, as far as there is room. */
+void cvr_add_line(cvr_error *error, const char *format, ...) __attribute__((format(printf, 2, 3)));
+
 cvarisk_status cvr_out_of_memory(cvr_error *error);
 
 #endif

@@ -7,7 +7,11 @@
 #include "nested/state.h"
 
 /* A new minor version only adds to the file. */
-enum { CVR_FORMAT_MAJOR = 1, CVR_FORMAT_MINOR = 0 };
+enum { CVR_FORMAT_MAJOR = 1, CVR_FORMAT_MINOR = 1 };
+
+/* What /state means. Raise it in any release that changes which samples a chunk draws, the layout
+ * of the sums or the plan, or what a case's text means. Format 1.0 does not store it, and has 1. */
+enum { CVR_SAMPLING_VERSION = 2 };
 
 typedef enum {
     CVR_RUN_RUNNING, /* a checkpoint of a run that meant to go on */
@@ -22,6 +26,7 @@ const char *cvr_run_status_name(cvr_run_status status);
 /* What wrote a file. */
 typedef struct {
     int64_t format_version[2];
+    int64_t sampling_version; /* only read with the state */
     const char *cvarisk_version;
     const char *hdf5_version;
     const char *yaml_version;
@@ -57,13 +62,18 @@ cvarisk_status cvr_output_claim(const char *path, cvr_output *output, cvr_error 
 /* Harmless after a failed claim, and twice. */
 void cvr_output_release(cvr_output *output);
 
+/* Renames NAME.h5 to NAME.before-VERSION.h5, or the like if that is taken. The path that it now has
+ * comes from the arena. */
+cvarisk_status cvr_output_keep(const cvr_output *output, cvr_arena *arena, const char **kept,
+                               cvr_error *error);
+
 /* Replaces the file whole. On CVARISK_FAILURE the last one is intact. */
 cvarisk_status cvr_results_write(const cvr_output *output, const cvr_record *record,
                                  cvr_error *error);
 
 /* A missing, foreign, damaged or too new file gives CVARISK_BAD_INPUT and "PATH: reason". All that
  * the record points to comes from the arena, which the caller frees whatever the status. Without
- * with_state, record->state is NULL. */
+ * with_state, or if the file has another sampling version, record->state is NULL. */
 cvarisk_status cvr_results_read(const char *path, bool with_state, cvr_arena *arena,
                                 cvr_record *record, cvr_error *error);
 

@@ -1,5 +1,10 @@
 #include "run/context.h"
 
+#include "parallel/clock.h"
+#include "parallel/worker.h"
+#include "run/loop.h"
+#include "run/setup.h"
+
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -125,16 +130,42 @@ void cvarisk_on_note(cvarisk_context *context, cvarisk_note_callback *callback, 
     context->options.note_data = data;
 }
 
+static cvarisk_status take_part(cvr_job *job)
+{
+    cvarisk_status status = CVARISK_OK;
+    if (job->team.rank == CVR_MASTER)
+        status = cvr_loop_run(job);
+    else
+        cvr_worker_serve(&job->crew);
+    return cvr_team_agree(&job->team, status, &job->error);
+}
+
+static cvarisk_status run(cvarisk_context *context, cvr_subject subject)
+{
+    cvr_job *job = &context->job;
+    cvr_job_free(job);
+    *job = (cvr_job){.team = context->team,
+                     .options = &context->options,
+                     .subject = subject,
+                     .start = cvr_now()};
+    cvarisk_status status = cvr_set_up(job);
+    job->statistics.setup_seconds = cvr_now() - job->start;
+    if (status == CVARISK_OK)
+        status = take_part(job);
+    cvr_job_end(job);
+    if (status == CVARISK_OK)
+        job->error.message[0] = '\0';
+    return status;
+}
+
 cvarisk_status cvarisk_run_case(cvarisk_context *context, const char *path)
 {
-    const cvr_subject subject = {.case_path = path};
-    return cvr_job_run(&context->job, &context->team, &context->options, subject);
+    return run(context, (cvr_subject){.case_path = path});
 }
 
 cvarisk_status cvarisk_run_nested(cvarisk_context *context, const cvarisk_nested *nested)
 {
-    const cvr_subject subject = {.nested = nested};
-    return cvr_job_run(&context->job, &context->team, &context->options, subject);
+    return run(context, (cvr_subject){.nested = nested});
 }
 
 const char *cvarisk_get_message(const cvarisk_context *context)

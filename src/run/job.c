@@ -1,24 +1,9 @@
 #include "run/job.h"
 
-#include "parallel/clock.h"
-#include "parallel/worker.h"
-#include "run/loop.h"
-#include "run/setup.h"
-
 #include <stdarg.h>
 #include <stdio.h>
 
-static cvarisk_status take_part(cvr_job *job)
-{
-    cvarisk_status status = CVARISK_OK;
-    if (job->team.rank == CVR_MASTER)
-        status = cvr_loop_run(job);
-    else
-        cvr_worker_serve(&job->crew);
-    return cvr_team_agree(&job->team, status, &job->error);
-}
-
-static void tear_down(cvr_job *job)
+void cvr_job_end(cvr_job *job)
 {
     cvr_output_release(&job->output);
     if (job->solver)
@@ -29,21 +14,6 @@ static void tear_down(cvr_job *job)
     job->solver = NULL;
     job->problem = NULL;
     job->record.state = NULL;
-}
-
-cvarisk_status cvr_job_run(cvr_job *job, const cvr_team *team, const cvr_options *options,
-                           cvr_subject subject)
-{
-    cvr_job_free(job);
-    *job = (cvr_job){.team = *team, .options = options, .subject = subject, .start = cvr_now()};
-    cvarisk_status status = cvr_set_up(job);
-    job->statistics.setup_seconds = cvr_now() - job->start;
-    if (status == CVARISK_OK)
-        status = take_part(job);
-    tear_down(job);
-    if (status == CVARISK_OK)
-        job->error.message[0] = '\0';
-    return status;
 }
 
 void cvr_job_free(cvr_job *job)

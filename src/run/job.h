@@ -38,9 +38,8 @@ typedef struct {
     cvarisk_statistics statistics;
 } cvr_job;
 
-/* Collective. The job is zeroed, or holds an earlier one, which is freed. */
-cvarisk_status cvr_job_run(cvr_job *job, const cvr_team *team, const cvr_options *options,
-                           cvr_subject subject);
+/* Frees what lasts only while the job runs, and then the rest. */
+void cvr_job_end(cvr_job *job);
 void cvr_job_free(cvr_job *job);
 
 void cvr_job_note(const cvr_job *job, const char *format, ...)

@@ -7,8 +7,9 @@
 #include <math.h>
 #include <stdio.h>
 
-/* How long a stop that is not urgent waits for the ranks to finish what they hold. */
-static const double GRACE_SECONDS = 10;
+/* How long a stop that is not urgent waits for the ranks to finish what they hold, which is
+ * usually half a second's work. It leaves as long again for saving. */
+static const double GRACE_SECONDS = 1;
 
 /* A slice is aimed at the moment of the next checkpoint, and may fall a little short of it. */
 static const double CHECKPOINT_LEEWAY = 0.9;
@@ -172,7 +173,7 @@ static cvr_verdict find_work(cvr_job *job, cvr_error *reason)
     return CVR_GO_ON;
 }
 
-/* However short the time limit, a run samples one slice, so that resuming always gets somewhere. */
+/* However short the time limit, a run tries one slice, so that resuming gets somewhere. */
 static bool must_stop(const loop *run)
 {
     return run->rescued || stop_flag(run) != 0 ||

@@ -1,21 +1,8 @@
 #include "run/resume.h"
 
-#include <stdarg.h>
-#include <stdio.h>
-#include <string.h>
+#include "run/changes.h"
 
-/* Adds a line to the job's error. */
-__attribute__((format(printf, 2, 3))) static void object(cvr_job *job, const char *format, ...)
-{
-    cvr_error reason;
-    va_list arguments;
-    va_start(arguments, format);
-    (void)vsnprintf(reason.message, sizeof reason.message, format, arguments);
-    va_end(arguments);
-    const cvr_error earlier = job->error;
-    (void)cvr_fail(&job->error, CVARISK_BAD_INPUT, "%s%s%s: cannot resume: %s", earlier.message,
-                   earlier.message[0] ? "\n" : "", job->options->output, reason.message);
-}
+#include <string.h>
 
 static const char *value_of(const cvr_input *input, const char *key)
 {
@@ -23,42 +10,106 @@ static const char *value_of(const cvr_input *input, const char *key)
         if (strcmp(input->settings[i].key, key) == 0)
             return input->settings[i].value;
     }
-    return "not set";
+    return NULL;
 }
 
-static void compare_settings(cvr_job *job, const cvr_input *before)
+/* The file's text as this version reads it. So a setting that is newer than the file has its
+ * default, and a digest need not be the same from one version to the next. */
+static bool read_again(const cvr_job *job, const cvr_input *stored, cvr_input *again)
 {
+    cvr_error ignored;
+    if (!job->subject.case_path) {
+        cvarisk_status status =
+            cvr_input_request(stored->overrides, stored->override_count, again, &ignored);
+        again->book_digest = stored->book_digest;
+        return status == CVARISK_OK;
+    }
+    return stored->source_count > 0 &&
+           cvr_input_parse(stored->sources, stored->source_count, stored->overrides,
+                           stored->override_count, again, &ignored) == CVARISK_OK;
+}
+
+static void compare_settings(cvr_job *job, const cvr_record *record, const cvr_input *again)
+{
+    /* Sums that go on must have been sampled alike, even if a default has changed since. */
+    const cvr_input *before = record->state ? record->input : again;
     for (size_t i = 0; i < job->input.setting_count; i++) {
-        const cvr_setting *setting = &job->input.settings[i];
-        const char *was = value_of(before, setting->key);
-        if (!setting->may_change && strcmp(was, setting->value) != 0)
-            object(job, "%s is %s in the file, and %s now", setting->key, was, setting->value);
+        const cvr_setting *now = &job->input.settings[i];
+        const char *was = value_of(before, now->key);
+        was = was ? was : value_of(again, now->key);
+        if (was && !now->may_change && strcmp(was, now->value) != 0)
+            cvr_add_line(&job->error, "%s: cannot resume: %s is %s in the file, and %s now",
+                         job->options->output, now->key, was, now->value);
     }
 }
 
-static cvarisk_status compare_inputs(cvr_job *job, const cvr_input *before)
+static cvarisk_status compare_inputs(cvr_job *job, const cvr_record *record, const cvr_input *again)
 {
-    job->error.message[0] = '\0';
-    if (before->book_digest != job->input.book_digest)
-        object(job, job->subject.case_path
-                        ? "it is of a different case: the market, the parties or the trades differ"
-                        : "it is of a different problem: the name, the shape or the values differ");
-    if (before->book.request.study != job->input.book.request.study)
-        object(job, before->book.request.study ? "it holds a study of the levels, and not a run"
-                                               : "it holds a run, and not a study of the levels");
-    compare_settings(job, before);
-    return job->error.message[0] ? CVARISK_BAD_INPUT : CVARISK_OK;
+    const char *path = job->options->output;
+    const cvr_input *stored = record->input;
+    cvr_error *error = &job->error;
+    error->message[0] = '\0';
+    if (stored->book.request.study != job->input.book.request.study)
+        cvr_add_line(error, "%s: cannot resume: it holds %s", path,
+                     stored->book.request.study ? "a study of the levels, and not a run"
+                                                : "a run, and not a study of the levels");
+    compare_settings(job, record, again);
+    if (again->book_digest != job->input.book_digest) {
+        cvr_add_line(error, "%s: cannot resume: it is of a different %s differ", path,
+                     job->subject.case_path ? "case: the market, the parties or the trades"
+                                            : "problem: the name, the shape or the values");
+        if (job->subject.case_path && !cvr_list_changes(stored, &job->input, error))
+            return cvr_out_of_memory(error);
+    }
+    if (!error->message[0])
+        return CVARISK_OK;
+    cvr_add_line(error, "To go on, undo that and give each --set again. To start afresh, name "
+                        "another results file with -o, or replace this one with --force.");
+    return CVARISK_BAD_INPUT;
+}
+
+/* Overrides are not remembered, so a tolerance is easily loosened by leaving one out. */
+static void note_if_looser(const cvr_job *job, const char *key, double before, double now)
+{
+    if (now > before)
+        cvr_job_note(job,
+                     "%s is looser than in %s: %g now, and %g then. To keep to that, give "
+                     "--set %s=%g",
+                     key, job->options->output, now, before, key, before);
+}
+
+static cvarisk_status check_input(cvr_job *job, const cvr_record *record)
+{
+    cvr_input again = {0};
+    bool is_readable = read_again(job, record->input, &again);
+    cvarisk_status status = compare_inputs(job, record, is_readable ? &again : record->input);
+    if (status == CVARISK_OK) {
+        const cvr_request *now = &job->input.book.request;
+        note_if_looser(job, "method.tolerance", record->results->tolerance, now->tolerance);
+        if (is_readable)
+            note_if_looser(job, "method.absolute_tolerance", again.book.request.absolute_tolerance,
+                           now->absolute_tolerance);
+    }
+    cvr_input_free(&again);
+    return status;
 }
 
 cvarisk_status cvr_resume_read(cvr_job *job, cvr_saved *saved)
 {
+    const char *path = job->options->output;
+    const cvr_record *record = &saved->record;
     cvarisk_status status =
-        cvr_results_read(job->options->output, true, &saved->arena, &saved->record, &job->error);
-    if (status == CVARISK_OK)
-        status = compare_inputs(job, saved->record.input);
-    if (status == CVARISK_OK && saved->record.origin.edited)
-        cvr_job_note(job, "another program has changed %s; its changes will not be kept",
-                     job->options->output);
+        cvr_results_read(path, true, &saved->arena, &saved->record, &job->error);
+    if (status != CVARISK_OK)
+        return status;
+    if (record->origin.sampling_version > CVR_SAMPLING_VERSION)
+        return cvr_fail(&job->error, CVARISK_BAD_INPUT,
+                        "%s: cannot resume: cvarisk %s wrote it, and samples differently from %s. "
+                        "Go on with that version, or name another results file with -o.",
+                        path, record->origin.cvarisk_version, CVR_VERSION);
+    status = check_input(job, record);
+    if (status == CVARISK_OK && record->state && record->origin.edited)
+        cvr_job_note(job, "another program has changed %s; its changes will not be kept", path);
     return status;
 }
 
@@ -75,14 +126,25 @@ void cvr_resume_choose_isa(cvr_job *job, const cvr_saved *saved, bool may_change
                      job->options->output, name, cvr_isa_name(job->isa));
 }
 
+static cvarisk_status start_again(cvr_job *job, const cvr_record *record)
+{
+    const char *kept = NULL;
+    cvarisk_status status = cvr_output_keep(&job->output, &job->arena, &kept, &job->error);
+    if (status == CVARISK_OK)
+        cvr_job_note(job,
+                     "%s was written by cvarisk %s, and sampling has changed since, so its sums "
+                     "cannot be mixed with new ones. It is kept as %s, and the run starts again",
+                     job->options->output, record->origin.cvarisk_version, kept);
+    return status;
+}
+
 cvarisk_status cvr_resume_restore(cvr_job *job, const cvr_saved *saved)
 {
     const cvr_state *before = saved->record.state;
     cvr_state *state = cvr_solver_state(job->solver);
-    if (before->constant_count != state->constant_count || before->sum_count != state->sum_count) {
-        object(job, "its state does not fit this version of cvarisk");
-        return CVARISK_BAD_INPUT;
-    }
+    if (!before || before->constant_count != state->constant_count ||
+        before->sum_count != state->sum_count)
+        return start_again(job, &saved->record);
     state->plan = before->plan;
     for (size_t i = 0; i < state->constant_count; i++)
         state->constants[i] = before->constants[i];

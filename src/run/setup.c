@@ -236,9 +236,10 @@ cvarisk_status cvr_set_up(cvr_job *job)
     job->isa = (cvr_isa)cvr_team_lowest(&job->team, (int)cvr_isa_best());
     cvarisk_status status = job->team.rank == CVR_MASTER ? prepare_master(job, &saved) : CVARISK_OK;
     status = cvr_team_agree(&job->team, status, &job->error);
+    if (status == CVARISK_OK)
+        status = cvr_team_agree(&job->team, prepare_all(job), &job->error);
     if (status == CVARISK_OK) {
-        status = prepare_all(job);
-        if (status == CVARISK_OK && saved.record.state)
+        if (saved.record.results)
             status = cvr_resume_restore(job, &saved);
         status = cvr_team_agree(&job->team, status, &job->error);
     }

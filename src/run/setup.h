@@ -5,7 +5,7 @@
 #include "run/job.h"
 
 /* Collective, with the same status on every rank. Reads the input, claims the output, gives every
- * rank a solver, and puts any saved state in the master's. No results file is changed. */
+ * rank a solver, and puts any saved state in the master's. No results file is lost. */
 cvarisk_status cvr_set_up(cvr_job *job);
 
 #endif

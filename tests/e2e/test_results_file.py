@@ -40,7 +40,7 @@ def values(array):
 def test_the_names_are_those_of_the_manual(files):
     with h5py.File(files["book"]) as file:
         assert file.attrs["format"] == "cvarisk"
-        assert file.attrs["format_version"].tolist() == [1, 0]
+        assert file.attrs["format_version"].tolist() == [1, 1]
         assert list(file["probability"]) == ["threshold", "estimate", "error"]
         assert list(file["var"]) == list(file["es"]) == ["confidence", "estimate", "error"]
         assert list(file["today"]) == ["cva", "cva_error"]

@@ -2,6 +2,8 @@
 
 import os
 import random
+import re
+import shutil
 import signal
 import time
 from pathlib import Path
@@ -142,6 +144,48 @@ def test_another_run_is_refused_with_every_reason():
     reasons = refusal(PAPER, "--set", "method.seed=2", "--set", "risk.confidence=[0.9]")
     assert "method.seed is 1 in the file, and 2 now" in reasons
     assert "risk.confidence" in reasons
+
+
+def test_a_refusal_names_what_changed_and_the_remedy(tmp_path):
+    folder = shutil.copytree(harness.DATA / "spreadsheet", tmp_path / "case")
+    case, trades = folder / "book.yaml", folder / "trades.csv"
+    harness.solve(case, OUTPUT, QUICK | {"market.rate": 0.03})
+    reasons = refusal(case)
+    assert "--set market.rate=0.03 was given then, and is not now" in reasons
+    assert "--force" in reasons
+
+    header, *rows = trades.read_text().replace("1900,1.5", "1950,1.5").splitlines()
+    trades.write_text("\n".join([header, *reversed(rows)]))
+    was, now = refusal(case, "--set", "market.rate=0.03").splitlines()[-3:-1]
+    assert re.fullmatch(r"  trades.csv:8 was: C1,.*,1900,1.5", was)
+    assert re.fullmatch(r"  trades.csv:3 is now: C1,.*,1950,1.5", now)
+
+
+def test_a_looser_tolerance_is_noted():
+    harness.solve("paper", OUTPUT, {"method.tolerance": 0.008, "method.absolute_tolerance": 1e-7})
+    notes = harness.cvarisk("run", PAPER, "--resume").stderr
+    assert re.search(r"method.tolerance is looser.*--set method.tolerance=0.008", notes)
+    assert "method.absolute_tolerance is looser" in notes
+    assert "looser" not in harness.cvarisk("run", PAPER, "--resume").stderr
+
+
+def test_a_new_digest_or_setting_does_not_keep_a_file_from_resuming():
+    harness.solve("paper", OUTPUT, QUICK)
+    before = processes.bits(OUTPUT)
+    with h5py.File(OUTPUT, "r+") as file:
+        file["input"].attrs.modify("book_digest", 1)
+        file["input/key"][file["input/key"].asstr()[()].tolist().index("method.seed")] = "gone"
+    assert "method.seed is 1 in the file" in refusal(PAPER, "--set", "method.seed=2")
+    harness.solve("paper", OUTPUT, QUICK, "--resume")
+    assert processes.files() == [OUTPUT.name]
+    assert processes.bits(OUTPUT) == before
+
+
+def test_a_file_that_a_later_release_sampled_is_refused():
+    harness.solve("paper", OUTPUT, QUICK)
+    with h5py.File(OUTPUT, "r+") as file:
+        file["state"].attrs["sampling_version"] += 1
+    assert "Go on with that version" in refusal(PAPER)
 
 
 def test_the_same_case_spelt_otherwise_is_resumed():

@@ -65,7 +65,8 @@ cvr_contents cvr_contents_of(const cvr_record *record);
 /* All but /state. A number that is not finite fails the walk. */
 void cvr_walk_contents(cvr_visitor *visitor, cvr_contents *contents);
 
-/* /state. The arena holds the saved form, and a state that is read. */
-void cvr_walk_state(cvr_visitor *visitor, cvr_state *state, cvr_arena *arena);
+/* /state. The arena holds the saved form, and a state that is read. A state of another sampling
+ * version is left unread. */
+void cvr_walk_state(cvr_visitor *visitor, cvr_origin *origin, cvr_state *state, cvr_arena *arena);
 
 #endif

@@ -142,7 +142,7 @@ static cvarisk_status read_image(const cvr_image *image, cvr_contents *contents,
     check_version(&cursor);
     cvr_walk_contents(&cursor.visitor, contents);
     if (state)
-        cvr_walk_state(&cursor.visitor, state, arena);
+        cvr_walk_state(&cursor.visitor, &contents->record.origin, state, arena);
     cvr_cursor_close(&cursor);
     if (arena->failed)
         return cvr_out_of_memory(reason);
@@ -173,7 +173,7 @@ cvarisk_status cvr_results_read(const char *path, bool with_state, cvr_arena *ar
     *record = contents->record;
     record->results = &contents->results;
     record->input = &contents->input;
-    record->state = state;
+    record->state = record->origin.sampling_version == CVR_SAMPLING_VERSION ? state : NULL;
     record->origin.edited = !image.sealed;
     return CVARISK_OK;
 }

@@ -120,17 +120,18 @@ static uLong add_sparse(uLong crc, const sparse_array *sparse)
 }
 
 /* The file's seal is lost when another program rewrites it. This one stays, so that a file with
- * notes added can be resumed, and one with other sums cannot. */
+ * notes added can be resumed, and one with other sums cannot. Starting from the sampling version
+ * keeps release 1.0, which knows of none, from going on with sums that are not its kind. */
 static uint64_t checksum(const cvr_plan *plan, const sparse_array *constants,
                          const sparse_array *sums)
 {
-    uLong crc = add_sparse(add_sparse(0, constants), sums);
+    uLong crc = add_sparse(add_sparse(CVR_SAMPLING_VERSION, constants), sums);
     for (const cvr_plan_field *field = cvr_plan_fields; field->name; field++)
         crc = crc32_z(crc, (const Bytef *)plan + field->offset, WORD(field->count));
     return crc;
 }
 
-void cvr_walk_state(cvr_visitor *visitor, cvr_state *state, cvr_arena *arena)
+static void walk_sums_and_plan(cvr_visitor *visitor, cvr_state *state, cvr_arena *arena)
 {
     sparse_array constants = {"constant_count", CONSTANT_COLUMNS, .words = 1};
     sparse_array sums = {"sum_count", SUM_COLUMNS, .words = CVR_SUM_LIMBS};
@@ -141,12 +142,10 @@ void cvr_walk_state(cvr_visitor *visitor, cvr_state *state, cvr_arena *arena)
         saved_checksum = checksum(&state->plan, &constants, &sums);
     }
 
-    visitor->enter(visitor, "state");
     cvr_walk_attribute(visitor, "checksum", CVR_UNSIGNED, &saved_checksum);
     walk_sparse(visitor, &constants);
     walk_sparse(visitor, &sums);
     walk_plan(visitor, &state->plan, arena);
-    visitor->leave(visitor);
 
     if (cvr_is_reading(visitor) && saved_checksum != checksum(&state->plan, &constants, &sums))
         cvr_visitor_fail(visitor, "damaged: /state does not match its checksum");
@@ -156,4 +155,16 @@ void cvr_walk_state(cvr_visitor *visitor, cvr_state *state, cvr_arena *arena)
     }
     if (arena->failed)
         cvr_visitor_fail(visitor, "out of memory");
+}
+
+void cvr_walk_state(cvr_visitor *visitor, cvr_origin *origin, cvr_state *state, cvr_arena *arena)
+{
+    visitor->enter(visitor, "state");
+    if (origin->format_version[1] == 0)
+        origin->sampling_version = 1;
+    else
+        cvr_walk_attribute(visitor, "sampling_version", CVR_INTEGER, &origin->sampling_version);
+    if (origin->sampling_version == CVR_SAMPLING_VERSION)
+        walk_sums_and_plan(visitor, state, arena);
+    visitor->leave(visitor);
 }

@@ -160,6 +160,7 @@ static void write_record(cvr_visitor *visitor, const cvr_record *record)
 
     cvr_contents contents = cvr_contents_of(record);
     contents.record.origin = (cvr_origin){.format_version = {CVR_FORMAT_MAJOR, CVR_FORMAT_MINOR},
+                                          .sampling_version = CVR_SAMPLING_VERSION,
                                           .cvarisk_version = CVR_VERSION,
                                           .hdf5_version = hdf5_version,
                                           .yaml_version = yaml_get_version_string(),
@@ -168,7 +169,7 @@ static void write_record(cvr_visitor *visitor, const cvr_record *record)
 
     cvr_arena arena = {0};
     cvr_state state = *record->state;
-    cvr_walk_state(visitor, &state, &arena);
+    cvr_walk_state(visitor, &contents.record.origin, &state, &arena);
     cvr_arena_free(&arena);
 }
 
