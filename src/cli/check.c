@@ -39,7 +39,7 @@ static void print_asset(const cvr_asset *asset)
     const cvr_model_info *model = cvr_model_kind(asset->model);
     printf(", %s", model->name);
     if (model->parameter)
-        printf(" with %s %g", model->parameter, asset->parameter);
+        printf(" with %s %g", model->parameter, asset->parameters[0]);
     printf("\n");
 }
 

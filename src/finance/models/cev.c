@@ -5,7 +5,7 @@
 ALWAYS_INLINE vec local_vol(const cvr_asset *asset, vec spot)
 {
     vec moneyness = vec_max(splat(1e-100), spot * (1 / asset->spot));
-    return asset->vol * vec_exp((asset->parameter - 1) * vec_log(moneyness));
+    return asset->vol * vec_exp((asset->parameters[0] - 1) * vec_log(moneyness));
 }
 
 ALWAYS_INLINE vec milstein_step(const cvr_asset *asset, double drift, vec spot, vec dt, vec root_dt,
@@ -13,7 +13,7 @@ ALWAYS_INLINE vec milstein_step(const cvr_asset *asset, double drift, vec spot, 
 {
     vec spread = local_vol(asset, spot) * root_dt;
     /* Near 0 the diffusion's slope has no bound, and the correction would throw the path far up. */
-    vec slope = vec_min(splat(1), asset->parameter * vec_abs(spread));
+    vec slope = vec_min(splat(1), asset->parameters[0] * vec_abs(spread));
     vec correction = 0.5 * vec_abs(spread) * slope * (normal * normal - 1);
     return positive_part(spot * (1 + drift * dt + spread * normal + correction));
 }

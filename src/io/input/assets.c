@@ -49,7 +49,7 @@ static const char *read_asset(cvr_row *row, void *item)
     size_t model = cvr_row_word(row, ASSET_MODEL, model_word, 0);
     if (model != CVR_NOT_FOUND) {
         asset->model = model;
-        asset->parameter = read_parameter(row, cvr_model_kind(model));
+        asset->parameters[0] = read_parameter(row, cvr_model_kind(model));
     }
     return asset->name;
 }

@@ -38,7 +38,7 @@ static void add_asset(uint64_t *digest, const cvr_asset *asset)
     add_number(digest, asset->vol);
     add_number(digest, asset->drift);
     add_number(digest, asset->dividend);
-    add_number(digest, asset->parameter);
+    add_number(digest, asset->parameters[0]);
 }
 
 static void add_party(uint64_t *digest, const cvr_party *party)

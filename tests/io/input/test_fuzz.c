@@ -105,7 +105,7 @@ static void assert_sound(const cvr_case *book)
     assert_true(isfinite(book->rate) && book->horizon > 0 && book->request.tolerance > 0);
     for (const cvr_asset *asset = book->assets; asset < book->assets + book->asset_count; asset++)
         assert_true(asset->spot > 0 && asset->vol >= 0 &&
-                    isfinite(asset->drift + asset->parameter));
+                    isfinite(asset->drift + asset->parameters[0]));
     for (size_t i = 0; i < book->party_count; i++)
         assert_sound_party(&book->parties[i]);
     size_t next = 0;
