@@ -169,7 +169,7 @@ typedef struct {
 } cvr_sampling;
 
 typedef struct {
-    double rate; /* the one flat curve, if there are no currencies */
+    double rate;    /* the one flat curve, if there are no currencies */
     double horizon; /* above 0 */
     cvr_adjustment adjustment;
 

@@ -1,6 +1,6 @@
 #include "finance/catalogue.h"
 
-#include "finance/kinds.h"
+#include "finance/products/kinds.h"
 
 const cvr_model_info *cvr_model_kind(size_t index)
 {

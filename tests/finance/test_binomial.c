@@ -1,7 +1,7 @@
 /* Binomial counts against their distribution. */
 #include "../kernel_testing.h"
 
-#include "finance/kernels/binomial.h"
+#include "finance/simulate/lognormal/binomial.h"
 
 enum { DRAWS = 20000, MOST_TRIALS = 5000 };
 

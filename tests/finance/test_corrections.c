@@ -2,7 +2,7 @@
  * the portable kernels, whose source every instruction set shares. */
 #include "../testing.h"
 
-#include "finance/kernels/cva_problem.h"
+#include "finance/estimator/cva_problem.h"
 #include "mlmc/estimates.h"
 
 #include <stdio.h>
@@ -32,30 +32,32 @@ static size_t payoff_named(const char *name)
 static void describe(one_trade *c, const char *payoff, double strike, bool cev, size_t assets)
 {
     *c = (one_trade){
-        .assets = {{"A", 100, 0.25, 0.05, 0.01, cev, 0.7}, {"B", 100, 0.3, 0.05, 0, 0, 0}},
+        .assets = {{"A", 100, 0.25, 0.05, 0.01, .model = cev, .parameters = {0.7}},
+                   {"B", 100, 0.3, .drift = 0.05}},
         .holdings = {{0, 1 / (double)assets}, {1, 0.5}},
-        .trade = {"T", payoff_named(payoff), assets, c->holdings, strike, 2, 1, 4},
+        .trade = {"T", .strike = strike, .maturity = 2, .quantity = 1,
+                  .payoff = payoff_named(payoff), .holding_count = assets, .holdings = c->holdings,
+                  .fixings = 4},
         .tenor = 1,
         .spread = 0.02,
-        .party = {"P", 0.6, 0.5, 0, 1, &c->tenor, &c->spread},
+        .party = {"P", 0.6, 0.5, .tenor_count = 1, .tenors = &c->tenor, .spreads = &c->spread},
         .set = {"", .trade_count = 1},
         .correlation = {0, 1, 0.4},
-        .book = {0.03,
-                 0.03,
-                 CVR_ADJUSTMENT_CVA,
-                 2,
-                 c->assets,
-                 1,
-                 1,
-                 &c->party,
-                 1,
-                 &c->set,
-                 1,
-                 &c->trade,
-                 1,
-                 &c->correlation,
-                 {CVR_EXPOSURE_SIMULATED, true, true, true, true, true, 0},
-                 cvr_request_defaults()},
+        .book = {.rate = 0.03,
+                 .horizon = 0.03,
+                 .asset_count = 2,
+                 .assets = c->assets,
+                 .counterparty_count = 1,
+                 .party_count = 1,
+                 .parties = &c->party,
+                 .set_count = 1,
+                 .sets = &c->set,
+                 .trade_count = 1,
+                 .trades = &c->trade,
+                 .correlation_count = 1,
+                 .correlations = &c->correlation,
+                 .sampling = {CVR_EXPOSURE_SIMULATED, true, true, true, true, true, 0},
+                 .request = cvr_request_defaults()},
     };
     c->book.request.estimator = CVR_ESTIMATOR_ADAPTIVE;
 }
@@ -76,7 +78,7 @@ static double mean_square(const one_trade *c, int path_level, int payoff_level)
         cvr_random_open(CVR_ISA_SCALAR, 1, (uint16_t)path_level, (uint64_t)payoff_level);
     restart_noise(&self->sampler.engine.noise, &random);
     tile samples = self->blank;
-    samples.leg = self->portfolio.legs;
+    samples.term = self->portfolio.terms;
     samples.level = path_level;
     samples.lanes = self->sampler.engine.width / 2;
     samples.leads = NULL;
@@ -138,7 +140,7 @@ static void antithetic_corrections_fall_at_the_papers_rate(void **unused)
     for (int collateralised = 0; collateralised < 2; collateralised++) {
         one_trade c;
         describe(&c, "forward", 100, false, 1);
-        c.set = (cvr_netting_set){"", 0, collateralised, 15, 0.04, 0, 1};
+        c.set = (cvr_netting_set){"", 0, collateralised, 15, 0.04, .trade_count = 1};
         double rate = decay_rate(&c, false, FIRST_LEVEL + 3);
         printf("path level, forward%s: %.2f\n", collateralised ? " under collateral" : "", rate);
         assert_near(rate, 1.5, 0.25);

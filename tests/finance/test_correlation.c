@@ -1,4 +1,4 @@
-#include "finance/correlation.h"
+#include "finance/market/correlation.h"
 #include "testing.h"
 
 static void assert_is_root(size_t size, const double *root, const double *matrix)

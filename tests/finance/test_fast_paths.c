@@ -2,7 +2,7 @@
  * shares none of their stepping. */
 #include "../kernel_testing.h"
 
-#include "finance/kernels/cva_problem.h"
+#include "finance/estimator/cva_problem.h"
 #include "io/input.h"
 
 #define MARKET                                                                                     \
@@ -59,14 +59,14 @@ static double true_value(const cva_problem *self, size_t lane)
     const cvr_case *book = self->portfolio.book;
     double value = 0;
     for (size_t p = 0; p < book->trade_count; p++) {
-        const cvr_position *trade = &state->contract->positions[p];
+        const cvr_cashflow *trade = &state->netting->cashflows[p];
         size_t column = trade->holdings->asset;
         double left = trade->maturity - state->times[AT_DEFAULT][lane];
         if (left <= 0)
             continue;
         double forward =
             state->states[column * self->sampler.engine.stride + lane] * exp(book->rate * left);
-        double deviation = book->assets[state->contract->origins[column]].vol * sqrt(left);
+        double deviation = book->assets[state->netting->origins[column]].vol * sqrt(left);
         value += trade->amount * (trade->payoff->is_linear ? forward - trade->strike
                                                            : black(forward, trade->strike,
                                                                    deviation, trade->payoff->side));
@@ -114,9 +114,9 @@ static findings sample_tiles(cva_problem *self, const trial *given, measurer mea
     const double scenario[] = {108, 85};
     const uint32_t scenarios[MOST_LANES + LANES] = {0};
     tile samples = self->blank;
-    samples.leg = self->portfolio.legs;
-    while (samples.leg->early)
-        samples.leg++;
+    samples.term = self->portfolio.terms;
+    while (samples.term->early)
+        samples.term++;
     samples.level = given->path_level;
     samples.lanes = given->lanes;
     samples.scenario_states = scenario;
@@ -152,10 +152,10 @@ static findings run_trial(const trial *given, measurer measure, bool fast)
         CVARISK_OK);
     assert_int_equal(cvr_cva_problem(&input.book, THIS_ISA, &problem, &error), CVARISK_OK);
     cva_problem *self = (cva_problem *)problem;
-    cvr_contract *contract = (cvr_contract *)self->portfolio.legs->contract;
-    assert_true(contract->all_by_growth || contract->is_one_spot);
-    contract->all_by_growth &= fast;
-    contract->is_one_spot &= fast;
+    cvr_netting_plan *netting = (cvr_netting_plan *)self->portfolio.terms->netting;
+    assert_true(netting->all_by_growth || netting->is_one_spot);
+    netting->all_by_growth &= fast;
+    netting->is_one_spot &= fast;
     if (given->payoff_level > 0)
         force_payoff_level(&self->sampler.valuation.law, given->payoff_level);
     cvr_random random = cvr_random_open(THIS_ISA, 1, fast, 0);

@@ -1,7 +1,7 @@
 /* Coupled lognormal paths against the exact moments of Milstein's scheme. */
 #include "../kernel_testing.h"
 
-#include "finance/kernels/lognormal.h"
+#include "finance/simulate/lognormal/milstein.h"
 
 enum { MOST_PATHS = 600 };
 

@@ -2,7 +2,7 @@
 #ifndef CVR_IO_INPUT_CONFLICT_H
 #define CVR_IO_INPUT_CONFLICT_H
 
-#include "finance/correlation.h"
+#include "finance/market/correlation.h"
 
 /* Marks rows of the matrix whose correlations cannot hold together, though they could without any
  * one of them. If that takes long to show, more rows stay marked. NULL if memory ran out. */

@@ -2,7 +2,7 @@
  * promises of finance/case.h, and whatever is not must say where. Most useful under the sanitizers.
  * An argument multiplies the number of rounds. */
 #include "finance/catalogue.h"
-#include "finance/correlation.h"
+#include "finance/market/correlation.h"
 #include "io/input/date.h"
 #include "io/input/number.h"
 #include "io/input/text.h"

@@ -1,0 +1,134 @@
+#include "finance/estimator/cva_problem.h"
+
+#include <stdlib.h>
+
+/* The paper's zeta_0 and zeta_1. */
+static const double PATH_DECAY = 17.0 / 16;
+static const double PAYOFF_DECAY = 1.5;
+
+static size_t power_of_two_within(double wanted, size_t least, size_t most)
+{
+    size_t size = least;
+    while (size < most && (double)(2 * size) <= wanted)
+        size *= 2;
+    return size;
+}
+
+static double given_or(double given, double otherwise)
+{
+    return given > 0 ? given : otherwise;
+}
+
+/* Tuned, a sample takes several payoffs that all include level 0, so its corrections are small and
+ * can be rare. The survey then sets how rare the path's are. */
+static void choose_levels(cva_problem *self)
+{
+    const cvr_request *request = &self->portfolio.book->request;
+    bool tunes = self->tunes = cvr_request_chooses(request, request->tune_inner);
+    self->path_decay = given_or(request->path_decay, tunes ? 1.3 : PATH_DECAY);
+    self->path_law = cvr_level_law_make(tunes ? 0.125 : exp2(-self->path_decay), self->path_decay,
+                                        (int)request->max_path_level);
+    valuer *valuation = &self->sampler.valuation;
+    double decay = given_or(request->payoff_decay, PAYOFF_DECAY);
+    valuation->law =
+        cvr_level_law_make(tunes ? 0.5 : exp2(-decay), decay, (int)request->max_payoff_level);
+    if (tunes)
+        valuation->law.weight[0] = 0;
+    valuation->always_level_zero = tunes;
+    valuation->payoff_samples = (size_t)given_or((double)request->payoff_samples, tunes ? 8 : 1);
+}
+
+/* g is analytic while the log of X has an imaginary part below pi / 2, which sets how fast
+ * polynomials in the driver converge to it. */
+static void choose_nodes(cva_problem *self)
+{
+    const double good_enough = 1e-6;
+    double shock = 1e-9;
+    for (size_t p = 0; p < self->portfolio.book->party_count; p++)
+        if (self->portfolio.laws[p].curve_count > 0)
+            shock = fmax(shock, self->portfolio.laws[p].shock);
+    double gain = asinh(acos(0) / (DRIVER_RANGE * shock));
+    for (self->nodes = 8;; self->nodes += 8) {
+        self->curve_error = exp(-gain * (double)self->nodes);
+        if (self->curve_error < good_enough || self->nodes == CVR_MAX_NODES)
+            break;
+    }
+    self->curve_error +=
+        2e-5 * pow(shock, 4); /* from the cells that the smoother cuts a line into */
+}
+
+/* A batch takes about a millisecond, unless it must be larger to fill each term's vectors. */
+static void choose_sizes(cva_problem *self, double sample_work)
+{
+    const cvr_portfolio *portfolio = &self->portfolio;
+    cvr_problem *problem = &self->problem;
+    double wanted = fmax(6e5 / sample_work, 64 * (double)portfolio->loss_term_count);
+    problem->batch = power_of_two_within(
+        wanted, 1024, portfolio->loss_term_count > 128 ? LARGEST_BATCH : 1 << 13);
+    double numbers = (double)(problem->factors + portfolio->market.column_count);
+    problem->max_scenarios = power_of_two_within(0x1p19 / numbers, 64, MOST_SCENARIOS);
+    double curve_work =
+        (double)portfolio->curve_count + (double)(portfolio->book->party_count * self->nodes) / 4;
+    problem->traits.scenario_work = 2 * (double)problem->factors + portfolio->market.plan.work +
+                                    0.15 * (double)self->nodes * curve_work;
+    problem->traits.node_work = 0.6;
+    problem->traits.sample_work = sample_work;
+}
+
+static cvarisk_status set_scenarios(cvr_problem *problem, const cvr_scenarios *scenarios,
+                                    cvr_random *random, double *known, cvr_error *error)
+{
+    (void)error;
+    cva_problem *self = (cva_problem *)problem;
+    draw_scenarios(self, scenarios, random, NULL);
+    find_known_part(self, scenarios, known);
+    return CVARISK_OK;
+}
+
+static void destroy(cvr_problem *problem)
+{
+    cvr_arena_free(&((cva_problem *)problem)->arena);
+    free(problem);
+}
+
+static bool assemble(cva_problem *self)
+{
+    const cvr_portfolio *portfolio = &self->portfolio;
+    /* A set with many columns gets narrower tiles, to fit the cache. */
+    double columns =
+        fmax((double)portfolio->most_columns, (double)portfolio->market.column_count / 64);
+    make_exposure_sampler(&self->sampler, portfolio,
+                          power_of_two_within(0x1p14 / fmax(1, columns), 16, MOST_LANES),
+                          &self->arena);
+    choose_levels(self);
+    choose_nodes(self);
+    self->problem = (cvr_problem){
+        .scale = portfolio->scale,
+        .factors = portfolio->drivers.factors,
+        .smoothing_nodes = self->nodes,
+        .loss_is_constant = portfolio->loss_term_count == 0,
+        .set_scenarios = set_scenarios,
+        .sample = sample_inner,
+        .destroy = destroy,
+    };
+    choose_sizes(self, fmax(1, prepare_terms(self)));
+    make_batch(self);
+    make_scenario_tables(self);
+    prepare_offline(self);
+    prepare_survey(self);
+    return !self->arena.failed;
+}
+
+static cvr_problem *create(const cvr_case *book)
+{
+    cva_problem *self = calloc(1, sizeof *self);
+    if (!self)
+        return NULL;
+    if (cvr_portfolio_make(book, &ISA_NAME(cvr_kinds), &self->arena, &self->portfolio) &&
+        assemble(self))
+        return &self->problem;
+    destroy(&self->problem);
+    return NULL;
+}
+
+const cvr_cva_kernels ISA_NAME(cvr_cva_kernels) = {create};

@@ -1,0 +1,141 @@
+/* The change in a book's adjustment as a nested problem. For one term, with exposure f at a default
+ * time drawn by today's law, and g the ratio of the scenario's law to today's, an inner sample is
+ *
+ *     g * (f in the scenario - f on the baseline - the baseline's delta * the assets' moves).
+ *
+ * The means of the last two terms, as curves in the spread, and today's value are found offline. */
+#ifndef CVR_FINANCE_ESTIMATOR_CVA_PROBLEM_H
+#define CVR_FINANCE_ESTIMATOR_CVA_PROBLEM_H
+
+#include "finance/cva.h"
+#include "finance/estimator/discrete_law.h"
+#include "finance/simulate/exposure.h"
+
+/* The offline curves cover spread drivers up to this size, which is passed once in 1e18 draws. */
+#define DRIVER_RANGE 9.0
+
+enum { LARGEST_BATCH = 1 << 16, MOST_SCENARIOS = 1024 };
+
+/* Samples on their way to being sorted into tiles. The caller fills the first four, as far as its
+ * order asks for leads and scenarios. */
+typedef struct {
+    double *choices; /* uniforms that choose the term and the default time */
+    double *leads;
+    uint32_t *scenarios;
+    uint32_t *runs;
+    double *values;
+    uint32_t *terms;
+    uint32_t *tags; /* sorted by term */
+    uint32_t *term_ends;
+    level_queues queues;
+    uint32_t *members;
+    uint32_t *tile_scenarios;
+} batch;
+
+/* Tables are [asset, column or party][scenario]. */
+typedef struct {
+    size_t stride;
+    size_t node_count;
+    double *states;
+    double *moves;         /* of each asset, over its forward */
+    double *drivers;       /* of each party's spread */
+    double *hazard_scales; /* X */
+    double *node_scales;   /* [party][node]: the further factor on X at each node */
+    double *shifts;        /* [scenario][2], of its quasi-random points */
+    bool quasi_random;
+    double *pinned;
+    double *paths[SCHEMES];
+} scenario_tables;
+
+typedef struct {
+    cvr_problem problem;
+    cvr_arena arena;
+    cvr_portfolio portfolio;
+    exposure_sampler sampler;
+    batch samples;
+    scenario_tables scenarios;
+    tile blank;    /* has the columns of a tile */
+    double *spare; /* two more columns */
+    bool tunes;
+    double path_decay;
+    cvr_level_law path_law; /* kappa_0 */
+    cvr_discrete_law inner_terms;
+    cvr_discrete_law offline_terms;
+
+    size_t nodes;          /* of each offline curve */
+    double curve_error;    /* relative, of interpolating between them */
+    double *curve_scales;  /* [party][node]: X there */
+    double *transform;     /* from values at the nodes to Chebyshev coefficients */
+    double *curves;        /* [curve][coefficient] */
+    double constant;       /* the part of the loss that no scenario changes */
+    double *probe_weights; /* [probe][party][node] */
+    double *probe_moves;   /* [probe][asset] */
+
+    double *direction;
+    double *party_direction;
+    double *gradient;
+    double *survey_normals;
+    double *workspace; /* for a number for each term or driver */
+} cva_problem;
+
+/* g, for hazard scale X and today's hazard summed from the horizon to default. */
+ALWAYS_INLINE vec likelihood_ratio(vec hazard_scale, vec hazard)
+{
+    return hazard_scale * vec_exp((1 - hazard_scale) * hazard);
+}
+
+ALWAYS_INLINE vec hazard_scale_at(const cvr_default_law *law, vec driver)
+{
+    return vec_exp(law->shock * (driver - 0.5 * law->shock));
+}
+
+/* Without this the control variates keep today's weight, 1, in place of g. */
+static inline bool controls_follow_spread(const cva_problem *self)
+{
+    const cvr_sampling *sampling = &self->portfolio.book->sampling;
+    return sampling->change_of_measure && sampling->credit_control;
+}
+
+/* batch.c. `use` gets a tile with its inputs filled, the samples in it, and the inverse of the
+ * chance of their term and level. */
+typedef struct {
+    const cvr_discrete_law *terms;
+    size_t count;
+    int level; /* the path level, or CVR_WHOLE_SAMPLE to draw one */
+    bool with_leads;
+    bool with_scenarios;
+    void (*use)(cva_problem *self, tile *samples, const uint32_t *members, double weight,
+                double *out);
+    double *out;
+} batch_order;
+
+void make_batch(cva_problem *self) PER_ISA(make_batch);
+void place_points(batch *samples, size_t at, const double shifts[2], uint64_t first, size_t count)
+    PER_ISA(place_points);
+void run_batch(cva_problem *self, const batch_order *order, cvr_random *random) PER_ISA(run_batch);
+
+/* scenarios.c. Unless misses is NULL, adds to it the squared moves of the assets that have no exact
+ * step, [0], and the squares of what half as many steps would change, [1]. */
+void make_scenario_tables(cva_problem *self) PER_ISA(make_scenario_tables);
+void draw_scenarios(cva_problem *self, const cvr_scenarios *given, cvr_random *random,
+                    double *misses) PER_ISA(draw_scenarios);
+
+/* inner.c */
+void subtract_controls(const cva_problem *self, const tile *samples) PER_ISA(subtract_controls);
+cvarisk_status sample_inner(cvr_problem *problem, const cvr_run *runs, size_t run_count,
+                            cvr_random *random, double *sums, double *squares, cvr_error *error)
+    PER_ISA(sample_inner);
+
+/* offline.c */
+void prepare_offline(cva_problem *self) PER_ISA(prepare_offline);
+void place_probes(cva_problem *self) PER_ISA(place_probes);
+void find_known_part(const cva_problem *self, const cvr_scenarios *given, double *known)
+    PER_ISA(find_known_part);
+
+/* survey.c */
+void prepare_survey(cva_problem *self) PER_ISA(prepare_survey);
+
+/* tuning.c. Until the survey is in, terms are drawn by size; this returns a sample's mean work. */
+double prepare_terms(cva_problem *self) PER_ISA(prepare_terms);
+
+#endif

@@ -1,0 +1,38 @@
+/* Constant elasticity of variance: dS = drift S dt + vol spot^(1 - beta) S^beta dW, absorbed at 0.
+ */
+#include "finance/market/steps.h"
+
+ALWAYS_INLINE vec local_vol(const cvr_asset *asset, vec spot)
+{
+    vec moneyness = vec_max(splat(1e-100), spot * (1 / asset->spot));
+    return asset->vol * vec_exp((asset->parameters[0] - 1) * vec_log(moneyness));
+}
+
+ALWAYS_INLINE vec milstein_step(const cvr_asset *asset, double drift, vec spot, vec dt, vec root_dt,
+                                vec normal)
+{
+    vec spread = local_vol(asset, spot) * root_dt;
+    /* Near 0 the diffusion's slope has no bound, and the correction would throw the path far up. */
+    vec slope = vec_min(splat(1), asset->parameters[0] * vec_abs(spread));
+    vec correction = 0.5 * vec_abs(spread) * slope * (normal * normal - 1);
+    return positive_part(spot * (1 + drift * dt + spread * normal + correction));
+}
+
+static void milstein(const cvr_walk *walk)
+{
+    walk_by(milstein_step, walk);
+}
+
+static void volatility(const cvr_asset *asset, const double *spots, double *out, size_t lanes)
+{
+    /* Bounded for the same reason. It only shapes a path within a step, so the limit is the same.
+     */
+    for (size_t i = 0; i < lanes; i += LANES)
+        store(out + i, vec_min(splat(4 * asset->vol), local_vol(asset, load(spots + i))));
+}
+
+MODEL(cev) = {
+    .info = {.name = "cev", .parameter = "beta", .lowest = 0, .highest = 1},
+    .milstein = milstein,
+    .volatility = volatility,
+};

@@ -1,0 +1,53 @@
+/* A case, cut into terms: the integrals over a default time that add up to its adjustment. */
+#ifndef CVR_FINANCE_PLAN_PORTFOLIO_H
+#define CVR_FINANCE_PLAN_PORTFOLIO_H
+
+#include "finance/credit/hazard.h"
+#include "finance/plan/netting_plan.h"
+
+/* The loss on one netting set if one party defaults between two dates. A late term runs from the
+ * horizon on. An early term counts in today's value alone: it covers defaults before the horizon,
+ * and those whose last margin call was. */
+typedef struct {
+    const cvr_netting_plan *netting;
+    size_t party;
+    double side;      /* 1 for CVA, -1 for DVA */
+    double loss_sign; /* with which its change counts in the loss; 0 if it does not */
+    bool early;
+    double start;
+    double end;
+    double hazard_before; /* cumulative, at the start */
+    double hazard_within;
+    double size;    /* a rough bound on its value, in the same units as other terms' */
+    size_t *curves; /* late terms: for each asset column, which curve holds its party's delta */
+} cvr_cva_term;
+
+/* The offline terms are curves in a party's spread shock. Its first is for its baseline value; the
+ * others are for its delta to each asset that it depends on. */
+typedef struct {
+    cvr_hazard_curve hazard;
+    double lgd;
+    double shock; /* the deviation of the log of its spread at the horizon */
+    size_t first_curve;
+    size_t curve_count; /* 0 if it has no part in the loss */
+} cvr_default_law;
+
+typedef struct {
+    const cvr_case *book;
+    cvr_drivers drivers;
+    double scale;
+    cvr_market market;
+    cvr_default_law *laws; /* one for each party */
+    size_t term_count;
+    size_t loss_term_count; /* the late terms that count in the loss, which come first */
+    cvr_cva_term *terms;
+    size_t curve_count;
+    size_t *curve_assets; /* for each delta curve */
+    size_t most_columns;  /* of any netting */
+} cvr_portfolio;
+
+/* False if memory ran out. The portfolio must not move afterwards. */
+bool cvr_portfolio_make(const cvr_case *book, const cvr_kinds *kinds, cvr_arena *arena,
+                        cvr_portfolio *portfolio);
+
+#endif

@@ -1,0 +1,43 @@
+/* Options on the arithmetic mean of the fixings. The memory is their sum so far. */
+#include "finance/products/payoff.h"
+
+static double remember(double spot)
+{
+    (void)spot;
+    return 0;
+}
+
+static void fix(double *memory, const double *spots, const double *due, size_t lanes)
+{
+    for (size_t i = 0; i < lanes; i += LANES)
+        add_to(memory + i, load(due + i) * load(spots + i));
+}
+
+ALWAYS_INLINE payoff_outputs payoff(const cvr_payoff_block *terms, payoff_inputs in)
+{
+    vec signed_mean = in.memory * (terms->side / terms->fixings);
+    vec gain = signed_mean - terms->side * terms->strike;
+    vec slope = slope_from_amount(if_positive(gain, signed_mean), in.underlying);
+    return (payoff_outputs){positive_part(gain), slope};
+}
+
+static void pay(const cvr_payoff_block *terms)
+{
+    pay_by(payoff, terms);
+}
+
+PAYOFFS(asian) = {
+    {.info = {"asian_call", .has_strike = true, .has_fixings = true},
+     .side = 1,
+     .never_negative = true,
+     .pay = pay,
+     .remember = remember,
+     .fix = fix},
+    {.info = {"asian_put", .has_strike = true, .has_fixings = true},
+     .side = -1,
+     .never_negative = true,
+     .pay = pay,
+     .remember = remember,
+     .fix = fix},
+    {.info = {NULL}},
+};

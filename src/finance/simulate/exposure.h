@@ -1,0 +1,63 @@
+/* Samples of the exposure at default on one term, a tile of them at a time. */
+#ifndef CVR_FINANCE_SIMULATE_EXPOSURE_H
+#define CVR_FINANCE_SIMULATE_EXPOSURE_H
+
+#include "finance/plan/portfolio.h"
+#include "finance/simulate/valuation.h"
+
+/* Samples that share a term and a path level. A sample follows up to three variants of one path:
+ * from the scenario, and from a baseline that starts today, with its mirror image up to the
+ * horizon. Above level 0 each output is the antithetic correction, fine less coarse. */
+typedef struct {
+    const cvr_cva_term *term;
+    int level;
+    size_t lanes;
+    double *uniforms;              /* for the default time */
+    double *leads;                 /* or NULL: the first normal of the path to default */
+    const double *hazard_scales;   /* or NULL for today's default law; X */
+    const double *scenario_states; /* or NULL for no scenario: [market column][scenario] */
+    size_t scenario_stride;
+    const uint32_t *scenarios;
+    bool with_deltas;
+
+    /* Outputs. Amounts include the loss given default and the chance of default on the term. */
+    double *hazards; /* today's, summed from the term's start to default */
+    const double *default_times;
+    double *in_scenario;
+    double *baseline;
+    double *deltas; /* [asset column]: the baseline's slope in the log of each asset */
+} tile;
+
+typedef struct {
+    const cvr_portfolio *portfolio;
+    stepper engine;
+    valuer valuation;
+    defaults state;
+    double *starts;
+    double *chances;
+} exposure_sampler;
+
+/* In each scheme's rows the scenario comes first, if there is one. */
+static inline size_t baselines_of(const exposure_sampler *sampler, const tile *samples)
+{
+    return !samples->term->early && sampler->portfolio->book->sampling.antithetic_pair ? 2 : 1;
+}
+
+static inline size_t variants_of(const exposure_sampler *sampler, const tile *samples)
+{
+    return (samples->scenario_states != NULL) + baselines_of(sampler, samples);
+}
+
+/* The sampler must not move afterwards. */
+void make_exposure_sampler(exposure_sampler *sampler, const cvr_portfolio *portfolio, size_t width,
+                           cvr_arena *arena) PER_ISA(make_exposure_sampler);
+
+/* Above level 0 a tile may fill only half the width. */
+void sample_exposures(exposure_sampler *sampler, tile *samples) PER_ISA(sample_exposures);
+
+/* Its first two steps, in default_times.c and to_default.c. They fill sampler->state. */
+void draw_default_times(exposure_sampler *sampler, const tile *samples) PER_ISA(draw_default_times);
+void simulate_to_default(exposure_sampler *sampler, const tile *samples)
+    PER_ISA(simulate_to_default);
+
+#endif

@@ -1,0 +1,303 @@
+#include "finance/simulate/valuation.h"
+
+#include "finance/simulate/cashflows.h"
+#include "finance/simulate/lognormal/across_samples.h"
+#include "finance/simulate/lognormal/within_sample.h"
+
+valuer make_valuer(stepper *engine, size_t most_columns, cvr_arena *arena)
+{
+    size_t stride = engine->stride;
+    size_t rows = MOST_ROWS * stride;
+    size_t states = rows * most_columns;
+    uint32_t *lane_numbers = CVR_NEW(arena, uint32_t, stride);
+    for (uint32_t i = 0; lane_numbers && i < stride; i++)
+        lane_numbers[i] = i;
+    return (valuer){
+        .engine = engine,
+        .values = CVR_NEW(arena, double, 2 * rows),
+        .deltas = CVR_NEW(arena, double, states),
+        .room = make_draw_room(arena),
+        .queues = make_level_queues(engine->width, arena),
+        .lane_numbers = lane_numbers,
+        .picked = {.times = {CVR_NEW(arena, double, stride), CVR_NEW(arena, double, stride)},
+                   .states = CVR_NEW(arena, double, states)},
+        .paths = {CVR_NEW(arena, double, states), CVR_NEW(arena, double, states)},
+        .picked_values = CVR_NEW(arena, double, rows),
+        .copies_values = CVR_NEW(arena, double, rows),
+        .levels = CVR_NEW(arena, double, states),
+        .slopes = CVR_NEW(arena, double, rows),
+        .uniforms = CVR_NEW(arena, double, stride),
+        .level_weights = CVR_NEW(arena, double, stride),
+        .weights = CVR_NEW(arena, double, stride),
+        .deviations = CVR_NEW(arena, double, stride),
+    };
+}
+
+static void clear_columns(double *columns, size_t count, size_t stride, size_t lanes)
+{
+    for (size_t c = 0; c < count; c++)
+        fill_column(columns + c * stride, 0, lanes);
+}
+
+static void copy_plan_columns(const valuer *with, const path_block *paths, int scheme)
+{
+    const cvr_path_plan *plan = paths->plan;
+    for (size_t c = 0; c < plan->process_count + plan->path_dependent_count; c++) {
+        size_t column = c < plan->process_count
+                            ? plan->processes[c].column
+                            : plan->path_dependents[c - plan->process_count]->memory;
+        for (size_t row = 0; row < paths->rows; row++) {
+            size_t at = row * paths->row_stride + column * with->engine->stride;
+            copy_column(paths->to[scheme] + at, paths->from[scheme] + at, paths->lanes);
+        }
+    }
+}
+
+/* The margin call's rows go afresh to the default time, and on from there with the same normals as
+ * the others. Most of the noise then cancels between the value and the collateral. */
+static void bring_call_to_default(const valuer *with, const defaults *state, path_block *paths)
+{
+    size_t second = state->rows * state->row_stride;
+    path_block catch_up = *paths;
+    catch_up.start = state->times[AT_CALL];
+    catch_up.end = state->times[AT_DEFAULT];
+    catch_up.earliest -= state->netting->margin_period;
+    catch_up.latest = state->latest;
+    for (int scheme = 0; scheme < SCHEMES && paths->to[scheme]; scheme++) {
+        copy_plan_columns(with, paths, scheme);
+        catch_up.from[scheme] += second;
+        catch_up.to[scheme] += second;
+        paths->from[scheme] = paths->to[scheme];
+    }
+    step_to_end(with->engine, &catch_up);
+    paths->rows = all_rows(state);
+}
+
+static void sample_group(const valuer *with, const payoff_job *job, const cvr_group *group)
+{
+    const defaults *state = job->state;
+    const cvr_path_plan *plan = &group->plan;
+    if (plan->events[plan->event_count - 1].time <= state->earliest)
+        return;
+    const double *from = group->by_growth ? with->engine->ones : state->states;
+    path_block paths = {
+        .plan = plan,
+        .lanes = state->lanes,
+        .rows = group->by_growth ? 1 : state->rows,
+        .row_stride = state->row_stride,
+        .level = job->level,
+        .start = state->times[AT_DEFAULT],
+        .earliest = state->earliest,
+        .from = {from, from},
+        .to = {with->paths[FINE], job->level > 0 ? with->paths[COARSE] : NULL},
+    };
+    if (state->branches > 1)
+        bring_call_to_default(with, state, &paths);
+    for (const cvr_event *event = first_event(with->engine, &paths); event->kind != CVR_END;
+         event++) {
+        step_to_event(with->engine, &paths, event);
+        if (event->kind == CVR_MATURITY)
+            pay_cashflow(with, job, group, event->cashflow);
+    }
+}
+
+static const defaults *pick(valuer *with, const defaults *state, const uint32_t *lanes,
+                            size_t count)
+{
+    size_t stride = with->engine->stride;
+    defaults picked = *state;
+    picked.lanes = count;
+    picked.states = with->picked.states;
+    for (size_t branch = 0; branch < BRANCHES; branch++)
+        picked.times[branch] = with->picked.times[branch];
+    for (size_t branch = 0; branch < state->branches; branch++)
+        gather_column(picked.times[branch], state->times[branch], lanes, count);
+    for (size_t at = 0; at < all_rows(state) * state->row_stride; at += stride)
+        gather_column(picked.states + at, state->states + at, lanes, count);
+    with->picked = picked;
+    return &with->picked;
+}
+
+/* Samples the corrections that are queued, in batches of at least `fewest`. */
+static void sample_corrections(valuer *with, const payoff_job *owner, size_t fewest)
+{
+    const defaults *state = owner->state;
+    size_t stride = with->engine->stride;
+    payoff_job job = {.weights = with->engine->ones, .values = with->picked_values};
+    const uint32_t *lanes = NULL;
+    size_t count = 0;
+    while ((count = dequeue(&with->queues, fewest, with->engine->width, &job.level, &lanes))) {
+        job.state = pick(with, state, lanes, count);
+        job.scale = owner->scale * with->law.weight[job.level];
+        clear_columns(job.values, all_rows(state), stride, count);
+        for (size_t g = 0; g < state->netting->group_count; g++)
+            if (state->netting->groups[g].plan.refines)
+                sample_group(with, &job, &state->netting->groups[g]);
+        for (size_t row = 0; row < all_rows(state) * stride; row += stride)
+            for (size_t i = 0; i < count; i++)
+                owner->values[row + lanes[i]] += job.values[row + i];
+        for (size_t i = 0; with->measures_corrections && i < count; i++)
+            with->corrections += fabs(job.values[i]);
+    }
+}
+
+/* The lanes that draw level 0 take it now; the others wait in the queues. */
+static void sample_random_levels(valuer *with, payoff_job job, bool is_last)
+{
+    const cvr_netting_plan *netting = job.state->netting;
+    size_t lanes = job.state->lanes;
+    cvr_uniforms(with->engine->noise.random, with->uniforms, lanes);
+    job.weights = with->level_weights;
+    for (size_t i = 0; !with->always_level_zero && i < lanes; i += LANES)
+        store(with->level_weights + i,
+              if_less(load(with->uniforms + i), splat(with->law.at_least[1]), splat(0),
+                      splat(with->law.weight[0])));
+    for (size_t g = 0; !with->always_level_zero && g < netting->group_count; g++)
+        if (netting->groups[g].plan.refines)
+            sample_group(with, &job, &netting->groups[g]);
+    enqueue_by_level(&with->queues, &with->law, with->uniforms, with->lane_numbers, lanes, false);
+    sample_corrections(with, &job, is_last ? 1 : with->engine->width);
+}
+
+/* Tuned samples come in antithetic pairs, which cancel the part of a payoff that is odd. */
+static void sample_plainly(const valuer *with, const payoff_job *job, const cvr_group *group,
+                           size_t passes)
+{
+    noise_source *noise = &with->engine->noise;
+    bool in_pairs = with->always_level_zero && with->payoff_samples % 2 == 0 &&
+                    group->plan.steps * group->plan.factors * job->state->branches <= TAPE_LENGTH;
+    for (size_t pass = 0; pass < passes; pass++) {
+        noise->mode = !in_pairs ? TAPE_OFF : pass % 2 ? TAPE_REPLAY : TAPE_RECORD;
+        noise->tape_used = 0;
+        sample_group(with, job, group);
+    }
+    noise->mode = TAPE_OFF;
+}
+
+/* Turns a job for some payoffs into one for those that take a random level, and counts them. */
+static size_t with_random_levels(const valuer *with, payoff_job *job, size_t payoffs)
+{
+    if (!with->always_level_zero)
+        return payoffs;
+    job->scale *= (double)samples_a_correction(with);
+    job->deltas = NULL;
+    return payoffs / samples_a_correction(with);
+}
+
+/* Whether the random levels are taken the fast way. */
+static bool goes_by_growth(const valuer *with, const cvr_netting_plan *netting)
+{
+    return netting->all_by_growth && !with->measures_corrections;
+}
+
+static void sample_passes(valuer *with, payoff_job job, size_t passes)
+{
+    const cvr_netting_plan *netting = job.state->netting;
+    for (size_t g = 0; g < netting->group_count; g++)
+        if (with->always_level_zero || !netting->groups[g].plan.refines)
+            sample_plainly(with, &job, &netting->groups[g], passes);
+    if (!netting->groups_refine || goes_by_growth(with, netting))
+        return;
+    passes = with_random_levels(with, &job, passes);
+    for (size_t pass = 0; pass < passes; pass++)
+        sample_random_levels(with, job, pass + 1 == passes);
+}
+
+static void double_lanes(const valuer *with, defaults *state)
+{
+    size_t bytes = state->lanes * sizeof(double);
+    for (size_t branch = 0; branch < state->branches; branch++)
+        memcpy(state->times[branch] + state->lanes, state->times[branch], bytes);
+    for (size_t at = 0; at < all_rows(state) * state->row_stride; at += with->engine->stride)
+        memcpy(state->states + at + state->lanes, state->states + at, bytes);
+    state->lanes *= 2;
+}
+
+/* Copies of the samples stand side by side: one for each half, and more to fill the lanes. */
+static void sample_halves(valuer *with, const payoff_job *owner, int level)
+{
+    size_t stride = with->engine->stride;
+    size_t lanes = owner->state->lanes;
+    size_t rows = all_rows(owner->state);
+    defaults wide = *owner->state;
+    for (; level > 0 && 2 * wide.lanes <= with->engine->width; level--)
+        double_lanes(with, &wide);
+    payoff_job job = {&wide, 0, owner->weights, owner->scale, .values = with->copies_values};
+    clear_columns(job.values, rows, stride, wide.lanes);
+    sample_passes(with, job, with->payoff_samples << level);
+    for (size_t row = 0; row < rows * stride; row += stride) {
+        double *copies = job.values + row;
+        for (size_t half = wide.lanes / 2; half >= 2 * lanes; half /= 2)
+            add_column(copies, copies + half, half);
+        add_column(owner->values + row, copies, lanes);
+        add_column(owner->values + rows * stride + row, copies + lanes, lanes);
+    }
+}
+
+static void sample_each_alone(valuer *with, const payoff_job *owner, size_t halves, size_t payoffs)
+{
+    size_t stride = with->engine->stride;
+    size_t rows = all_rows(owner->state);
+    payoff_job job = {NULL, 0, owner->weights, owner->scale, .values = with->picked_values};
+    for (uint32_t lane = 0; lane < owner->state->lanes; lane++) {
+        uint32_t copies[LANES];
+        fill_indices(copies, lane, LANES);
+        job.state = pick(with, owner->state, copies, LANES);
+        with->picked.earliest = with->picked.latest = owner->state->times[AT_DEFAULT][lane];
+        for (size_t half = 0; half < halves; half++) {
+            clear_columns(job.values, rows, stride, LANES);
+            gbm_within_sample(with, &job, payoffs);
+            for (size_t row = 0; row < rows; row++)
+                owner->values[(half * rows + row) * stride + lane] +=
+                    lane_sum(load(job.values + row * stride));
+        }
+    }
+}
+
+/* A level_counts's payoffs are cheaper and leave no lane idle, but each level_counts has a cost of
+ * its own. */
+static bool suits_one_at_a_time(const payoff_job *job, size_t payoffs)
+{
+    enum { PAYOFFS_TO_START = 100 };
+    size_t lanes = job->state->lanes;
+    return !job->deltas &&
+           2 * lanes * (payoffs + PAYOFFS_TO_START) < 3 * whole_vectors(lanes) * payoffs;
+}
+
+static void sample_payoffs(valuer *with, payoff_job job, int level)
+{
+    size_t halves = level > 0 ? 2 : 1;
+    size_t in_a_half = with->payoff_samples << (level > 0 ? level - 1 : 0);
+    bool by_growth = goes_by_growth(with, job.state->netting);
+    job.scale = 1 / (double)in_a_half;
+    if (level > 0 && (with->always_level_zero || !by_growth))
+        sample_halves(with, &job, level);
+    else if (level == 0)
+        sample_passes(with, job, in_a_half);
+    if (!by_growth)
+        return;
+    in_a_half = with_random_levels(with, &job, in_a_half);
+    if (suits_one_at_a_time(&job, in_a_half))
+        sample_each_alone(with, &job, halves, in_a_half);
+    else
+        gbm_across_samples(with, &job, halves, in_a_half);
+}
+
+void value_at_default(valuer *with, const defaults *state, int level, bool with_deltas)
+{
+    const cvr_netting_plan *netting = state->netting;
+    size_t stride = with->engine->stride;
+    size_t half = half_stride(with, state);
+    payoff_job job = {
+        state, 0, with->engine->ones, 1, with->values, with_deltas ? with->deltas : NULL};
+    if (with_deltas)
+        clear_columns(with->deltas, all_rows(state) * netting->column_count, stride, state->lanes);
+    clear_columns(with->values, all_rows(state), stride, state->lanes);
+    for (size_t p = 0; p < netting->priced_count; p++)
+        if (netting->cashflows[p].maturity > state->earliest)
+            price_cashflow(with, &job, &netting->cashflows[p]);
+    for (size_t row = 0; level > 0 && row < half; row += stride)
+        copy_column(with->values + half + row, with->values + row, state->lanes);
+    if (netting->group_count > 0)
+        sample_payoffs(with, job, level);
+}
