@@ -14,6 +14,7 @@ _SEAL_START = b"cvarisk crc32 "
 _SEAL_SIZE = 23
 
 # In HDF5's superblock. The flag's lowest bit is set while a program has the file open to write.
+# From version 2 on, which cvarisk 1.0.0 wrote under HDF5 2, that byte is part of an address.
 _VERSION_BYTE = 8
 _OPEN_FLAG_BYTE = 20
 
@@ -23,7 +24,8 @@ class ResultsError(ValueError):
 
 
 def _check_seal(content: bytearray, seal: bytearray) -> None:
-    content[_OPEN_FLAG_BYTE] &= ~1
+    if content[_VERSION_BYTE] < 2:
+        content[_OPEN_FLAG_BYTE] &= ~1
     if seal != b"%s%08x\n" % (_SEAL_START, zlib.crc32(content)):
         raise ResultsError("damaged: it does not match its checksum")
 

@@ -12,7 +12,8 @@
 static const char HDF5_SIGNATURE[] = "\211HDF\r\n\032\n";
 static const char SEAL_START[] = "cvarisk crc32 ";
 
-/* In HDF5's superblock. The flag's lowest bit is set while a program has the file open to write. */
+/* In HDF5's superblock. The flag's lowest bit is set while a program has the file open to write.
+ * From version 2 on, which cvarisk 1.0.0 wrote under HDF5 2, that byte is part of an address. */
 enum { VERSION_BYTE = 8, OPEN_FLAG_BYTE = 20, SUPERBLOCK_SIZE = 52 };
 
 /* Keeps a mistyped name from bringing someone's huge data set into memory. */
@@ -81,7 +82,8 @@ static const char *fault_of_unsealed(int file, size_t size)
 static bool matches_seal(cvr_image *image)
 {
     char seal[CVR_SEAL_SIZE + 1];
-    image->bytes[OPEN_FLAG_BYTE] &= ~1;
+    if (image->size > OPEN_FLAG_BYTE && (unsigned char)image->bytes[VERSION_BYTE] < 2)
+        image->bytes[OPEN_FLAG_BYTE] &= ~1;
     make_seal(image, seal);
     return memcmp(seal, image->bytes + image->size, CVR_SEAL_SIZE) == 0;
 }

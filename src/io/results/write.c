@@ -140,11 +140,13 @@ static void create_group(cvr_visitor *visitor, const char *name)
         cvr_visitor_fail(visitor, "HDF5 could not make %s", cursor->path);
 }
 
-/* Keep the default version bounds: H5Fget_file_image in 1.10 spoils any newer superblock. */
+/* The bounds give superblock version 0 under any HDF5. Every release of cvarisk can read that one,
+ * and H5Fget_file_image in HDF5 1.10 spoils the later ones. */
 static hid_t create_file(void)
 {
     hid_t properties = creation_properties(H5P_FILE_CREATE);
     hid_t access = cvr_memory_access();
+    H5Pset_libver_bounds(access, H5F_LIBVER_EARLIEST, H5F_LIBVER_V18);
     hid_t file = H5Fcreate(CVR_IMAGE_NAME, H5F_ACC_TRUNC, properties, access);
     H5Pclose(access);
     H5Pclose(properties);
