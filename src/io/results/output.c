@@ -3,6 +3,7 @@
 #define _XOPEN_SOURCE 700 /* NOLINT: for realpath */
 
 #include "io/results/image.h"
+#include "io/results/lock.h"
 
 #include <dirent.h>
 #include <errno.h>
@@ -11,7 +12,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -134,6 +134,7 @@ cvarisk_status cvr_output_replace(const cvr_output *output, const char *bytes, s
     if (!write_and_rename(output->path, bytes, size, true))
         return cvr_fail(error, CVARISK_FAILURE, "%s: cannot write it: %s", output->path,
                         strerror(errno));
+    cvr_lock_renew(output->lock);
     /* Makes the rename outlast a power cut, on the file systems that can. */
     DIR *folder = open_folder_of(output->path);
     if (folder) {
@@ -143,56 +144,27 @@ cvarisk_status cvr_output_replace(const cvr_output *output, const char *bytes, s
     return CVARISK_OK;
 }
 
-static void remove_partials(const char *path)
+/* Unless they are known to be orphans, those that a run may still be writing stay. */
+static void remove_partials(const char *path, bool are_orphans)
 {
     char pattern[PATH_MAX];
     DIR *folder = hidden_beside(path, PARTIAL, pattern) ? open_folder_of(path) : NULL;
     if (!folder)
         return;
     const char *start = name_in(pattern);
-    for (struct dirent *entry = readdir(folder); entry; entry = readdir(folder))
-        if (strncmp(entry->d_name, start, strlen(start)) == 0)
+    for (struct dirent *entry = readdir(folder); entry; entry = readdir(folder)) {
+        struct stat facts;
+        if (strncmp(entry->d_name, start, strlen(start)) == 0 &&
+            fstatat(dirfd(folder), entry->d_name, &facts, AT_SYMLINK_NOFOLLOW) == 0 &&
+            (are_orphans || !cvr_lock_is_recent(facts.st_mtime)))
             unlinkat(dirfd(folder), entry->d_name, 0);
-    closedir(folder);
-}
-
-static bool is_named(int file, const char *path)
-{
-    struct stat opened;
-    struct stat named;
-    return fstat(file, &opened) == 0 && stat(path, &named) == 0 && opened.st_dev == named.st_dev &&
-           opened.st_ino == named.st_ino;
-}
-
-/* EWOULDBLOCK if another run has the lock. A file system that has no locks gives it to everyone. */
-static int take_lock(const char *path, const char *lock_path)
-{
-    for (int attempt = 0; attempt < MOST_TRIES; attempt++) {
-        int lock = open(lock_path, O_RDWR | O_CREAT | O_NOFOLLOW | O_CLOEXEC, 0666);
-        if (lock < 0)
-            return -1;
-        if (flock(lock, LOCK_EX | LOCK_NB) != 0) {
-            if (errno != EWOULDBLOCK)
-                return lock;
-            close(lock);
-            break;
-        }
-        /* The last holder may have removed this lock file since we opened it. */
-        if (is_named(lock, lock_path)) {
-            remove_partials(path);
-            return lock;
-        }
-        close(lock);
     }
-    errno = EWOULDBLOCK;
-    return -1;
+    closedir(folder);
 }
 
 static cvarisk_status refuse(const char *path, cvr_error *error)
 {
     int cause = errno;
-    if (cause == EWOULDBLOCK)
-        return cvr_fail(error, CVARISK_BAD_INPUT, "%s: another run is writing it", path);
     if (cause == ENOENT)
         return cvr_fail(error, CVARISK_BAD_INPUT, "%s: cannot write it: its folder does not exist",
                         path);
@@ -211,9 +183,15 @@ static cvarisk_status claim(const char *given, cvr_output *output, cvr_error *er
         return cvr_fail(error, CVARISK_BAD_INPUT, "%s: cannot write it: it is %s", given,
                         S_ISDIR(facts.st_mode) ? "a folder" : "not a regular file");
 
-    output->lock = take_lock(output->path, output->lock_path);
+    cvr_lock_holder last;
+    output->lock = cvr_lock_take(output->lock_path, &last);
+    if (output->lock < 0 && errno == EWOULDBLOCK)
+        return cvr_fail(error, CVARISK_BAD_INPUT,
+                        "%s: another run is writing it%s%s; if that run is dead, remove %s", given,
+                        last.host[0] ? ", on " : "", last.host, output->lock_path);
     if (output->lock < 0)
         return refuse(given, error);
+    remove_partials(output->path, last.is_dead);
     output->exists = stat(output->path, &facts) == 0;
     if ((output->exists && access(output->path, W_OK) != 0) ||
         !write_and_rename(output->path, probe, sizeof probe, false))
@@ -233,10 +211,8 @@ cvarisk_status cvr_output_claim(const char *path, cvr_output *output, cvr_error 
 
 void cvr_output_release(cvr_output *output)
 {
-    if (output->lock_path && output->lock >= 0) {
-        unlink(output->lock_path); /* while it is still ours */
-        close(output->lock);
-    }
+    if (output->lock_path && output->lock >= 0)
+        cvr_lock_release(output->lock, output->lock_path);
     free(output->lock_path);
     free(output->path);
     *output = (cvr_output){0};
