@@ -16,7 +16,14 @@
 
 most_requeues=20
 
-srun --mpi=pmix "${CVARISK:-cvarisk}" run "$@" --resume
+program=${CVARISK:-cvarisk}
+# Open MPI needs pmix. MPICH's family (Intel, Cray, MVAPICH) takes the cluster's own default.
+# Set SLURM_MPI_TYPE to overrule either.
+if ! grep -q 'libmpi[a-z_0-9]*\.so\.12' <(ldd "$(command -v "$program")" 2>&1); then
+    export SLURM_MPI_TYPE=${SLURM_MPI_TYPE:-pmix}
+fi
+
+srun "$program" run "$@" --resume
 status=$?
 
 # Status 3 means stopped and saved. A job that scancel stopped is no longer RUNNING.

@@ -16,6 +16,13 @@
 
 set -euo pipefail
 
+program=${CVARISK:-cvarisk}
+# Open MPI needs pmix. MPICH's family (Intel, Cray, MVAPICH) takes the cluster's own default.
+# Set SLURM_MPI_TYPE to overrule either.
+if ! grep -q 'libmpi[a-z_0-9]*\.so\.12' <(ldd "$(command -v "$program")" 2>&1); then
+    export SLURM_MPI_TYPE=${SLURM_MPI_TYPE:-pmix}
+fi
+
 folder=scaling-$SLURM_JOB_ID
 mkdir -p "$folder"
 
@@ -29,8 +36,8 @@ counts+=("$SLURM_NTASKS")
 printf '%6s %10s %9s %11s\n' ranks seconds speed-up efficiency
 for ranks in "${counts[@]}"; do
     log=$folder/$ranks.log
-    if ! srun --mpi=pmix --ntasks="$ranks" --nodes=$(((ranks + per_node - 1) / per_node)) \
-        "${CVARISK:-cvarisk}" run "$@" -o "$folder/$ranks.h5" --force --stats &>"$log"; then
+    if ! srun --ntasks="$ranks" --nodes=$(((ranks + per_node - 1) / per_node)) \
+        "$program" run "$@" -o "$folder/$ranks.h5" --force --stats &>"$log"; then
         cat "$log" >&2
         exit 1
     fi

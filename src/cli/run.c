@@ -107,8 +107,13 @@ static cvarisk_status run_on_world(const cvr_arguments *arguments, bool speaks)
 cvarisk_status cvr_run_command(const cvr_arguments *arguments)
 {
     catch_signals();
-    bool speaks = cvr_launch_start() == 0;
-    cvarisk_status status = run_on_world(arguments, speaks);
+    bool speaks = false;
+    cvr_error error;
+    cvarisk_status status = cvr_launch_start(&speaks, &error);
+    if (status == CVARISK_OK)
+        status = run_on_world(arguments, speaks);
+    else if (speaks)
+        fprintf(stderr, "cvarisk: %s\n", error.message);
     cvr_launch_finish();
     return speaks ? status : CVARISK_OK;
 }
