@@ -52,7 +52,7 @@ configure() {
     need_packages gcc libc6-dev meson ninja-build pkgconf openmpi-bin libopenmpi-dev libhdf5-dev \
         librandom123-dev zlib1g-dev libyaml-dev libcsv-dev libcmocka-dev
     if [[ ! -f $folder/build.ninja ]]; then
-        meson setup "$folder" "$@"
+        meson setup "$folder" -Dtests=enabled "$@"
     elif (($# > 0)); then
         meson configure "$folder" "$@"
     fi

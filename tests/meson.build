@@ -1,6 +1,3 @@
-fs = import('fs')
-cmocka = dependency('cmocka')
-
 # Each folder adds its cmocka programs, one file each. They run from the top of the source tree.
 unit_tests = []
 kernel_tests = {}
@@ -27,13 +24,19 @@ foreach name, entry : kernel_tests
 endforeach
 
 # These run on three ranks. A failed check aborts its rank, so that mpirun ends the others.
-mpirun = find_program('mpirun', required: false, disabler: true)
+mpirun = find_program(mpi_folder.get(0, '.') / 'mpiexec', 'mpiexec', required: false, disabler: true)
+mpi_environment = {
+  'CMOCKA_TEST_ABORT': '1',
+  'OMPI_ALLOW_RUN_AS_ROOT': '1',
+  'OMPI_ALLOW_RUN_AS_ROOT_CONFIRM': '1',
+  'OMPI_MCA_rmaps_base_oversubscribe': '1',
+  'OMPI_MCA_hwloc_base_binding_policy': 'none',
+  'OMPI_MCA_plm': 'isolated',
+  'OMPI_MCA_pml': 'ob1',
+}
 foreach source : mpi_tests
   name = fs.replace_suffix(source, '').underscorify()
   program = executable(name, source, dependencies: [core_dependency, cmocka],
     build_by_default: false)
-  test(name, mpirun,
-    args: ['--allow-run-as-root', '--oversubscribe', '--bind-to', 'none', '-n', '3', program],
-    env: {'CMOCKA_TEST_ABORT': '1', 'OMPI_MCA_plm': 'isolated', 'OMPI_MCA_pml': 'ob1'},
-    timeout: 600)
+  test(name, mpirun, args: ['-n', '3', program], env: mpi_environment, timeout: 600)
 endforeach

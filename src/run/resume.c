@@ -119,7 +119,7 @@ void cvr_resume_choose_isa(cvr_job *job, const cvr_saved *saved, bool may_change
     cvr_isa before = job->isa;
     if (cvr_isa_from_name(name, &before) && may_change && before < job->isa)
         job->isa = before;
-    if (before != job->isa)
+    if (strcmp(name, cvr_isa_name(job->isa)) != 0)
         cvr_job_note(job,
                      "%s was sampled with %s and goes on with %s: the figures are as sound, but "
                      "their bits will differ from an unbroken run's",

@@ -2,7 +2,17 @@
 
 #include <string.h>
 
-static const char *const NAMES[CVR_ISA_COUNT] = {"scalar", "avx2", "avx512"};
+#if defined(__FAST_MATH__) || __FINITE_MATH_ONLY__
+#error "cvarisk needs IEEE arithmetic: compile it without -ffast-math and -Ofast"
+#endif
+
+/* Other families fuse multiplications and additions where x86-64 does not, so their scalar kernels
+ * give other bits, and go by the family's name in a results file. */
+#ifndef CVR_SCALAR_NAME
+#define CVR_SCALAR_NAME "scalar"
+#endif
+
+static const char *const NAMES[CVR_ISA_COUNT] = {CVR_SCALAR_NAME, "avx2", "avx512"};
 
 cvr_isa cvr_isa_best(void)
 {
@@ -24,6 +34,8 @@ const char *cvr_isa_name(cvr_isa isa)
 
 bool cvr_isa_from_name(const char *name, cvr_isa *isa)
 {
+    if (strcmp(name, "scalar") == 0)
+        name = NAMES[CVR_ISA_SCALAR];
     for (int i = 0; i < CVR_ISA_COUNT; i++) {
         if (strcmp(name, NAMES[i]) == 0) {
             *isa = (cvr_isa)i;

@@ -1,7 +1,9 @@
 """Watching and interrupting a run that is under way, and comparing what runs wrote."""
 
 import contextlib
+import os
 import resource
+import subprocess
 import time
 from pathlib import Path
 
@@ -99,3 +101,27 @@ def chunks_done(path):
 
 def files(folder="."):
     return sorted(path.name for path in Path(folder).iterdir())
+
+
+def srun_mpi_types(program, **variables):
+    """The kind of MPI that each job script asks of a mock srun, which it writes in this folder."""
+    srun = Path("srun")
+    srun.write_text('#!/bin/sh\necho "${SLURM_MPI_TYPE:-default} $*" >>"$CALLS"\nexit 1\n')
+    srun.chmod(0o755)
+    python = Path("python")  # paper_figures.sbatch has Python start its last argument
+    python.write_text("#!/bin/sh\nfor last; do :; done\nexec $last\n")
+    python.chmod(0o755)
+    calls = Path("calls").resolve()
+    calls.write_text("")
+    job = ("JOB_ID", "ARRAY_JOB_ID", "ARRAY_TASK_ID", "NTASKS", "JOB_NUM_NODES")
+    environment = {f"SLURM_{name}": "1" for name in job} | variables
+    environment |= {"CVARISK": str(program), "PYTHON": "./python", "CALLS": str(calls)}
+    environment["PATH"] = f"{Path.cwd()}:{os.environ['PATH']}"
+    scripts = sorted((harness.ROOT / "jobs").glob("*.sbatch"))
+    for script in scripts:
+        case = [] if "figures" in script.name else ["a.yaml"]
+        subprocess.run(["bash", script, *case], env=environment, capture_output=True)
+    lines = calls.read_text().splitlines()
+    assert len(lines) == len(scripts)
+    assert not any("--mpi" in line for line in lines)
+    return [line.split()[0] for line in lines]

@@ -116,7 +116,7 @@ static const char *convert(cvr_reader *reader, const char *path, bytes content, 
     const char *wide = wide_encoding(content);
     const char *flaw = NULL;
     if (!wide && is_utf8(content)) {
-        memcpy(text->data, content.data, content.size);
+        memcpy(text->data, content.data, content.size); /* NOLINT: a file that was read has data */
         text->size = content.size;
     } else {
         flaw = transcode(wide, content, text);
