@@ -79,8 +79,8 @@ enum {
 };
 
 /* Rank 0 reads the flag about once a millisecond and never writes it; a signal handler or a
- * callback may. It is 0 to go on. Another rank may have a flag too, which stops the run when the
- * samples are next gathered. The default is NULL. */
+ * callback may. It is 0 to go on. Another rank may have a flag too, which stops the run once
+ * the ranks have finished the samples that they hold. The default is NULL. */
 CVARISK_API void cvarisk_set_stop_flag(cvarisk_context *context, const volatile sig_atomic_t *flag);
 
 typedef struct {

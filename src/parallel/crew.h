@@ -22,6 +22,10 @@
 typedef enum { CVR_ORDER_ADOPT, CVR_ORDER_SAMPLE, CVR_ORDER_EXPLAIN, CVR_ORDER_FINISH } cvr_order;
 enum { CVR_TAG_REQUEST, CVR_TAG_RANGE, CVR_TAG_HALT };
 
+/* How long a stop that is not urgent waits for the ranks to finish what they hold, which is usually
+ * half a second's work. */
+enum { CVR_GRACE_SECONDS = 1 };
+
 /* Added over the ranks at the end of a slice. */
 typedef struct {
     int64_t failed;

@@ -1,9 +1,29 @@
 #include "parallel/worker.h"
 
-static bool is_not_halted(void *halt)
+#include "cvarisk/cvarisk.h"
+#include "parallel/clock.h"
+
+#include <math.h>
+
+typedef struct {
+    MPI_Request halt;
+    const volatile sig_atomic_t *stop_flag;
+    double give_up_at;
+} watch;
+
+/* The master may not have had the signal that this rank has. A rank that gives up takes the rest of
+ * the slice's ranges without sampling them, which ends the slice and the run. */
+static bool may_go_on(void *context)
 {
+    watch *own = context;
+    int flag = own->stop_flag ? *own->stop_flag : 0;
+    if (flag != 0) {
+        own->give_up_at = fmin(own->give_up_at, cvr_now() + CVR_GRACE_SECONDS);
+        if (flag == CVARISK_STOP_NOW || cvr_now() >= own->give_up_at)
+            return false;
+    }
     int arrived = 0;
-    MPI_Test(halt, &arrived, MPI_STATUS_IGNORE);
+    MPI_Test(&own->halt, &arrived, MPI_STATUS_IGNORE);
     return !arrived;
 }
 
@@ -34,9 +54,9 @@ static void sample_slice(cvr_crew *crew, const cvr_heartbeat *heartbeat)
 
 void cvr_worker_serve(cvr_crew *crew)
 {
-    MPI_Request halt = MPI_REQUEST_NULL;
-    MPI_Irecv(NULL, 0, MPI_BYTE, CVR_MASTER, CVR_TAG_HALT, crew->team->communicator, &halt);
-    const cvr_heartbeat heartbeat = {is_not_halted, &halt};
+    watch own = {MPI_REQUEST_NULL, crew->stop_flag, INFINITY};
+    MPI_Irecv(NULL, 0, MPI_BYTE, CVR_MASTER, CVR_TAG_HALT, crew->team->communicator, &own.halt);
+    const cvr_heartbeat heartbeat = {may_go_on, &own};
     for (;;) {
         switch (cvr_crew_order(crew, CVR_ORDER_FINISH)) {
         case CVR_ORDER_ADOPT:
@@ -49,7 +69,7 @@ void cvr_worker_serve(cvr_crew *crew)
             (void)cvr_crew_explain(crew);
             break;
         case CVR_ORDER_FINISH:
-            cvr_team_wait(crew->team, &halt);
+            cvr_team_wait(crew->team, &own.halt);
             return;
         }
     }

@@ -7,10 +7,6 @@
 #include <math.h>
 #include <stdio.h>
 
-/* How long a stop that is not urgent waits for the ranks to finish what they hold, which is
- * usually half a second's work. It leaves as long again for saving. */
-static const double GRACE_SECONDS = 1;
-
 /* A slice is aimed at the moment of the next checkpoint, and may fall a little short of it. */
 static const double CHECKPOINT_LEEWAY = 0.9;
 
@@ -50,7 +46,7 @@ static cvr_urgency urgency(void *context)
         return CVR_HALT;
     if (flag == 0 && !is_out_of_time(run))
         return CVR_CARRY_ON;
-    run->give_up_at = fmin(run->give_up_at, elapsed(run) + GRACE_SECONDS);
+    run->give_up_at = fmin(run->give_up_at, elapsed(run) + CVR_GRACE_SECONDS);
     return elapsed(run) < run->give_up_at ? CVR_WIND_DOWN : CVR_HALT;
 }
 

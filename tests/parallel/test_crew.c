@@ -1,5 +1,6 @@
 /* The master and the workers, around a stand-in solver whose sums are known in closed form. Its
  * definitions keep the real ones out of the link. */
+#include "cvarisk/cvarisk.h"
 #include "parallel/clock.h"
 #include "parallel/master.h"
 #include "parallel/ranks.h"
@@ -225,6 +226,25 @@ static void a_halt_breaks_into_a_chunk_on_any_rank(void **state)
     }
 }
 
+static void never_halt(rig *r)
+{
+    r->solver.endless_rank = NOBODY;
+    assert_int_equal(begin_round(r, LEVEL, 100), CVARISK_STOPPED);
+    assert_int_equal(r->rescues, 0);
+    assert_prefix(r, LEVEL, 0);
+}
+
+static void a_workers_own_flag_breaks_into_its_chunk(void **state)
+{
+    (void)state;
+    for (int flag = CVARISK_STOP_SOON; flag <= CVARISK_STOP_NOW; flag++) {
+        rig r;
+        set_up(&r, NOBODY, 1);
+        r.stop_flag = r.team.rank == 1 ? flag : 0;
+        play(&r, never_halt);
+    }
+}
+
 static void wind_down(rig *r)
 {
     r->urgency = CVR_WIND_DOWN;
@@ -250,6 +270,7 @@ int main(void)
         cmocka_unit_test(small_rounds_send_only_what_changed),
         cmocka_unit_test(a_failure_on_any_rank_reaches_the_master_and_adds_nothing),
         cmocka_unit_test(a_halt_breaks_into_a_chunk_on_any_rank),
+        cmocka_unit_test(a_workers_own_flag_breaks_into_its_chunk),
         cmocka_unit_test(winding_down_keeps_what_was_dealt_and_a_worker_may_ask_to_stop),
     };
     return cmocka_run_group_tests(tests, start_mpi, finish_mpi);
