@@ -3,6 +3,9 @@
 its true value. The true RMS error must be 0.4 to 1.2 of the mean reported one, and 90% of results
 must lie within 2 errors. Those bounds are for 100 seeds; fewer get proportionately more room.
 
+Where a book has many names, their figures of one kind are judged together, each miss in units of
+its own error. A run that does not converge within --max-time fails its case.
+
 Run it with .venv/bin/python, which scripts/test makes. The exit status is 1 if a figure fails.
 """
 
@@ -11,66 +14,119 @@ import math
 import os
 import sys
 import tempfile
+from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from statistics import fmean
-from typing import Any
+from typing import Any, NamedTuple
 
 import yaml
 
 TESTS = Path(__file__).resolve().parents[1] / "tests"
 sys.path[:0] = [str(TESTS), str(TESTS / "e2e")]
 
+import agreement  # noqa: E402
 import harness  # noqa: E402
-from oracle import cases  # noqa: E402
+from oracle import black_books, cases  # noqa: E402
 
-DEFAULT_CASES = ("paper", "forward", "distressed", *cases.AWKWARD)
-DEFAULT_TOLERANCES = {"adaptive": 0.05, "smoothed": 0.01}
+PLAIN_CASES = ("paper", "forward", "distressed", *cases.AWKWARD)
+PLAIN_ESTIMATORS = ("adaptive", "smoothed")
+OTHER_CASES = ("simulated", "collateral", "asian_call", "book", *black_books.NAMES)
+TOLERANCES = {"smoothed": 0.01, "auto": 0.02}
 NORMAL_SHARE = math.erf(math.sqrt(2))  # within 2 standard deviations
+MOST_NAMES = 5  # that get rows of their own
+
+Key = tuple[str, Any]
+Truth = dict[Key, tuple[float, float]]
 
 
-def judge(values: list[tuple[float, float]], truth: float, uncertainty: float) -> tuple[bool, str]:
+class Miss(NamedTuple):
+    size: float
+    error: float  # as reported
+    uncertainty: float  # of the true value
+
+
+def case_and_truth(name: str) -> tuple[dict[str, Any], Truth]:
+    if name in black_books.NAMES:
+        case = black_books.case(name)
+        return case, black_books.truth(case)
+    if name == "simulated":
+        case = cases.case("forward") | {"method": {"exposure": "simulated"}}
+        return case, cases.truth("forward")
+    return cases.case(name), cases.truth(name)
+
+
+def judge(misses: list[Miss], seeds: int) -> tuple[bool, str]:
     """Whether one figure's estimates and errors pass, and its part of a row."""
-    misses = [estimate - truth for estimate, _ in values]
-    reported = fmean(error for _, error in values)
+    reported = fmean(miss.error for miss in misses)
     # The true value has an error of its own, which shifts every miss alike.
-    errors = [math.hypot(error, 2 * uncertainty) for _, error in values]
-    is_resolved = reported > 4 * uncertainty
-    unit = reported if is_resolved else fmean(errors)
-    ratio = math.sqrt(fmean(miss**2 for miss in misses)) / unit
-    share = fmean(abs(miss) <= 2 * error for miss, error in zip(misses, errors, strict=True))
+    errors = [math.hypot(miss.error, 2 * miss.uncertainty) for miss in misses]
+    is_resolved = reported > 4 * fmean(miss.uncertainty for miss in misses)
+    unit = (reported if is_resolved else fmean(errors)) or sys.float_info.min
+    ratio = math.sqrt(fmean(miss.size**2 for miss in misses)) / unit
+    share = fmean(abs(miss.size) <= 2 * error for miss, error in zip(misses, errors, strict=True))
+    bias = fmean(miss.size for miss in misses) / unit
 
-    room = math.sqrt(max(100 / len(values), 1))
+    room = math.sqrt(max(100 / seeds, 1))
     passed = (
         0.5 - 0.1 * room if is_resolved else 0
     ) <= ratio <= 1 + 0.2 * room and share >= 0.9 - (NORMAL_SHARE - 0.9) * (room - 1)
     verdict = "ok" if passed else "FAILED"
     note = "" if is_resolved else " (finer than the true value is known)"
-    return passed, f"{ratio:7.2f} {share:9.0%} {fmean(misses) / unit:6.2f}  {verdict}{note}"
+    return passed, f"{ratio:7.2f} {share:9.0%} {bias:6.2f}  {verdict}{note}"
 
 
-def run_seeds(name: str, settings: dict[str, Any], options: argparse.Namespace) -> list[Any]:
+def misses_by_row(runs: list[dict[Key, Any]], truth: Truth) -> dict[str, list[Miss]]:
+    has_many_names = sum(figure == "counterparty" for figure, _ in truth) > MOST_NAMES
+    rows: dict[str, list[Miss]] = defaultdict(list)
+    for (figure, at), (value, uncertainty) in truth.items():
+        if figure.startswith("es_of:") and (figure, at) not in runs[0]:
+            continue
+        misses = [Miss(run[figure, at][0] - value, run[figure, at][1], uncertainty) for run in runs]
+        label = f"{figure} {at:g}" if isinstance(at, float) else f"{figure} {at or ''}"
+        if has_many_names and (figure == "counterparty" or figure.startswith("es_of:")):
+            unit = fmean(miss.error for miss in misses) or abs(value) / 100 or 1
+            misses = [Miss(*(part / unit for part in miss)) for miss in misses]
+            label = "counterparties" if figure == "counterparty" else f"contributions {at:g}"
+        rows[label] += misses
+    return rows
+
+
+def run_seeds(case: dict[str, Any], settings: dict[str, Any], options: argparse.Namespace) -> Any:
     with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(options.jobs) as pool:
-        case = harness.write_case(Path(folder, "case.yaml"), cases.case(name))
+        path = harness.write_case(Path(folder, "case.yaml"), case)
 
         def run(seed: int) -> Any:
             output = Path(folder, f"{seed}.h5")
-            return harness.solve(case, output, settings | {"method.seed": seed}, timeout=None)
+            words = harness.set_options(settings | {"method.seed": seed})
+            done = harness.cvarisk(
+                "run", path, "-o", output, "--max-time", options.max_time, *words, timeout=None
+            )
+            if not output.exists():
+                sys.exit(done.stderr)
+            return harness.read_results(output)
 
         return list(pool.map(run, range(1, options.seeds + 1)))
 
 
-def study(name: str, estimator: str, options: argparse.Namespace) -> bool:
-    tolerance = options.tolerance or DEFAULT_TOLERANCES.get(estimator, 0.05)
-    settings = {"method.estimator": estimator, "method.tolerance": tolerance} | dict(options.set)
-    runs = [results.figures() for results in run_seeds(name, settings, options)]
-    truth = cases.truth(name)
+def study(name: str, options: argparse.Namespace) -> bool:
+    case, truth = case_and_truth(name)
     all_passed = True
-    for figure, at in (key for key in truth if key[0] != "counterparty"):
-        passed, row = judge([run[figure, at] for run in runs], *truth[figure, at])
-        label = figure if at is None else f"{figure} {at:g}"
-        print(f"{name:14} {estimator:10} {label:20} {row}", flush=True)
-        all_passed &= passed
+    for estimator in options.estimator or (PLAIN_ESTIMATORS if name in PLAIN_CASES else ["auto"]):
+        tolerance = options.tolerance or TOLERANCES.get(estimator, 0.05)
+        settings = {"method.estimator": estimator, "method.tolerance": tolerance}
+        runs = run_seeds(case, settings | dict(options.set), options)
+        converged = [agreement.reported(run) for run in runs if run.status == "converged"]
+        slowest = max(run.run["seconds"] for run in runs)
+        all_passed &= len(converged) == len(runs)
+        print(
+            f"{name:14} {estimator:10} {len(converged)} of {len(runs)} converged, the slowest in "
+            f"{slowest:.2g} s{'' if len(converged) == len(runs) else '  FAILED'}"
+        )
+        for label, misses in misses_by_row(converged, truth).items() if converged else ():
+            passed, row = judge(misses, len(converged))
+            print(f"{name:14} {estimator:10} {label:20} {row}", flush=True)
+            all_passed &= passed
     return all_passed
 
 
@@ -80,11 +136,18 @@ def setting(text: str) -> tuple[str, Any]:
 
 
 def main() -> int:
-    known = [*cases.SHIPPED, *cases.extra_cases()]
+    known = dict.fromkeys([*cases.SHIPPED, *cases.extra_cases(), *OTHER_CASES])
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("cases", nargs="*", default=DEFAULT_CASES, help=", ".join(known))
-    parser.add_argument("--estimator", action="append", help="default: adaptive and smoothed")
-    parser.add_argument("--tolerance", type=float, help="default: 0.01 for smoothed, else 0.05")
+    parser.add_argument(
+        "cases", nargs="*", default=PLAIN_CASES + OTHER_CASES, help=", ".join(known)
+    )
+    parser.add_argument(
+        "--estimator", action="append", help="default: adaptive and smoothed, or auto on dear cases"
+    )
+    parser.add_argument(
+        "--tolerance", type=float, help="default: 0.01 smoothed, 0.02 auto, or 0.05"
+    )
+    parser.add_argument("--max-time", default="10min", help="for each run")
     parser.add_argument("--set", action="append", type=setting, default=[], metavar="KEY=VALUE")
     parser.add_argument("--seeds", type=int, default=100)
     parser.add_argument("--jobs", type=int, default=len(os.sched_getaffinity(0)))
@@ -95,8 +158,7 @@ def main() -> int:
         parser.error("--seeds must be at least 2, and --jobs at least 1")
 
     print(f"{'case':14} {'estimator':10} {'figure':20} {'RMS/err':7} {'within 2':>9} {'bias':>6}")
-    estimators = options.estimator or DEFAULT_TOLERANCES
-    passed = [study(name, estimator, options) for name in options.cases for estimator in estimators]
+    passed = [study(name, options) for name in options.cases]
     return 0 if all(passed) else 1
 
 
