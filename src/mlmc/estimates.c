@@ -39,6 +39,16 @@ double cvr_standard_error(const cvr_moments *level)
     return sqrt(level->variance / level->samples);
 }
 
+double cvr_effective_events(double mean, double error, double count)
+{
+    return mean != 0 ? count / (1 + (count - 1) * pow(error / mean, 2)) : 0;
+}
+
+double cvr_widened_error(double mean, double error)
+{
+    return error < fabs(mean) ? error * (1 + 3 * error / fabs(mean)) : 4 * error;
+}
+
 /* What a level's mean is multiplied by at the next: `best` in theory, and more where the noise has
  * a heavy tail or the loss an atom. This regresses the last few means on those before, from a prior
  * of a little over `best`, give or take 0.1. Early levels can fall faster than later ones, so no

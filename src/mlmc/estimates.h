@@ -20,6 +20,13 @@ cvr_moments cvr_moments_of(const double *power_sums, int powers, double groups, 
 /* Of the mean. */
 double cvr_standard_error(const cvr_moments *level);
 
+/* How many equal events would give a mean of `count` samples this error: (sum x)^2 / sum x^2. */
+double cvr_effective_events(double mean, double error, double count);
+
+/* A mean of skewed samples that comes out low has a standard error that is low too. So the error is
+ * taken as it would be if the truth lay three errors further out. */
+double cvr_widened_error(double mean, double error);
+
 /* Corrections may be rare, and a level that has seen few or none does not have a small variance.
  * So each level's is blended with the one before, scaled by 2^-decay, which counts as two events.
  * For indicators this is the paper's Bayesian estimate. */

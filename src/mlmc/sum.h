@@ -15,6 +15,8 @@ typedef struct {
     int64_t limb[CVR_SUM_LIMBS];
 } cvr_sum;
 
+#define CVR_SUM_GRAIN 0x1p-80
+
 /* Adds terms[i] to sums[i], and leaves them tidy. False if a term is not finite or reaches 2^80;
  * the sums are then of no use. */
 bool cvr_sums_add(cvr_sum *sums, const double *terms, size_t count);

@@ -71,16 +71,16 @@ double cvr_offline_needs(const cvr_solver *solver, const cvr_amount *amount)
 {
     double floor = square(amount->error) - square(amount->sampling_error);
     double budget = fmax(square(AIM * amount->allowed) - floor, floor / 4);
-    return (double)solver->state.plan.done[CVR_SERIES_OFFLINE] * square(amount->sampling_error) /
-           budget;
+    return (double)solver->state.plan.done[CVR_SERIES_OFFLINE] *
+           fmax(square(amount->sampling_error) / budget, amount->is_rare ? 4 : 0);
 }
 
 double cvr_work_left(const cvr_solver *solver, const cvr_figure_set *figures)
 {
     const cvr_plan *plan = &solver->state.plan;
     double chunks[CVR_SERIES_COUNT] = {0};
-    for (size_t i = 0; i < solver->problem->required_statistics; i++) {
-        cvr_amount amount = cvr_offline_amount(solver, CVR_PROBES + i);
+    for (size_t i = 0; plan->adopted > 0 && i < solver->problem->required_statistics; i++) {
+        cvr_amount amount = cvr_statistic_amount(solver, i);
         chunks[CVR_SERIES_OFFLINE] =
             fmax(chunks[CVR_SERIES_OFFLINE], cvr_offline_needs(solver, &amount));
     }

@@ -6,6 +6,8 @@
 
 /* The most that sampling may leave in doubt of the chance of passing a VaR, as a share of it. */
 static const double TAIL_RESOLUTION = 0.2;
+/* An amount that rests on fewer has a variance that cannot be trusted. */
+static const double FEWEST_EVENTS = 32;
 
 static double square(double x)
 {
@@ -184,7 +186,7 @@ static void find_constant_figures(const cvr_solver *solver, cvr_figure_set *figu
     const cvr_plan *plan = &solver->state.plan;
     const cvr_request *request = &solver->request;
     bool proved = solver->problem->loss_is_constant;
-    cvr_amount loss = cvr_offline_amount(solver, CVR_PROBE_ORIGIN);
+    cvr_amount loss = cvr_probe_amount(solver, CVR_PROBE_ORIGIN);
     loss.estimate += plan->centre;
     double scenarios = (double)plan->done[CVR_SERIES_PILOT] *
                        (double)cvr_shape_of(solver, CVR_SERIES_PILOT).scenarios;
@@ -198,9 +200,16 @@ static void find_constant_figures(const cvr_solver *solver, cvr_figure_set *figu
         };
     }
     double standard = cvr_standardise(plan, loss.estimate);
-    for (size_t i = 0; i < 2 * request->confidence_count; i++)
-        figures->items[figures->count++] = (cvr_figure){
-            standard, loss.error / plan->spread, .allowed = allowed_in_loss(solver, standard)};
+    /* Without proof, one more sample might have differed, by the loss's size or else the scale. */
+    double size = loss.estimate != 0 ? fabs(loss.estimate) : 1;
+    double unseen = proved ? 0 : size / cvr_inner_samples_in(solver, CVR_SERIES_PILOT);
+    for (size_t i = 0; i < 2 * request->confidence_count; i++) {
+        double tail = 1 - request->confidences[i % request->confidence_count];
+        figures->items[figures->count++] =
+            (cvr_figure){standard, hypot(loss.error, unseen / tail) / plan->spread,
+                         .allowed = allowed_in_loss(solver, standard),
+                         .from_problem = unseen / tail / plan->spread};
+    }
 }
 
 static bool ladders_are_ready(const cvr_solver *solver)
@@ -238,11 +247,47 @@ bool cvr_find_figures(const cvr_solver *solver, cvr_figure_set *figures)
     return true;
 }
 
-cvr_amount cvr_offline_amount(const cvr_solver *solver, size_t index)
+static cvr_amount amount_of(const cvr_solver *solver, cvarisk_value value)
 {
-    cvarisk_value value = cvr_offline_value(solver, index);
     double size = fabs(value.estimate);
     return (cvr_amount){value.estimate, value.error,
                         hypot(value.error, size * solver->problem->traits.relative_bias),
-                        solver->request.tolerance * fmax(size, CVR_NEGLIGIBLE)};
+                        .allowed = solver->request.tolerance * fmax(size, CVR_NEGLIGIBLE)};
+}
+
+cvr_amount cvr_probe_amount(const cvr_solver *solver, size_t probe)
+{
+    return amount_of(solver, cvr_offline_value(solver, probe));
+}
+
+/* What one event, too rare to have been drawn, would have added. */
+static double unseen_amount(const cvr_solver *solver, size_t statistic)
+{
+    const cvr_problem *problem = solver->problem;
+    double largest = problem->statistic_bounds[statistic];
+    for (size_t i = 0; i < problem->required_statistics; i++)
+        largest = fmax(largest, problem->statistic_bounds[i]);
+    return fmin(problem->statistic_bounds[statistic],
+                largest / cvr_inner_samples_in(solver, CVR_SERIES_OFFLINE));
+}
+
+cvr_amount cvr_statistic_amount(const cvr_solver *solver, size_t statistic)
+{
+    cvarisk_value value = cvr_offline_value(solver, CVR_PROBES + statistic);
+    if (solver->problem->statistic_bounds[statistic] == 0)
+        return amount_of(solver, value);
+    double events = cvr_effective_events(value.estimate, value.error,
+                                         (double)solver->state.plan.done[CVR_SERIES_OFFLINE]);
+    /* The sums lose the squares of tiny terms. */
+    double resolution = value.error == 0 ? fmin(fabs(value.estimate), sqrt(CVR_SUM_GRAIN)) : 0;
+    value.error = cvr_widened_error(value.estimate, value.error) + resolution +
+                  exp(-events) * unseen_amount(solver, statistic);
+    cvr_amount amount = amount_of(solver, value);
+    amount.is_rare = events < FEWEST_EVENTS;
+    return amount;
+}
+
+double cvr_amount_ratio(const cvr_amount *amount)
+{
+    return fmax(amount->error / amount->allowed, amount->is_rare ? 2 : 0);
 }

@@ -58,8 +58,13 @@ typedef struct {
     double sampling_error;
     double error;
     double allowed;
+    bool is_rare; /* too few samples bear on it for it to count as converged */
 } cvr_amount;
 
-cvr_amount cvr_offline_amount(const cvr_solver *solver, size_t index);
+cvr_amount cvr_probe_amount(const cvr_solver *solver, size_t probe);
+cvr_amount cvr_statistic_amount(const cvr_solver *solver, size_t statistic);
+
+/* Above 1 until the amount has converged. */
+double cvr_amount_ratio(const cvr_amount *amount);
 
 #endif

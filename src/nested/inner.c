@@ -38,13 +38,11 @@ bool cvr_flush_inner(cvr_chunk *chunk)
         chunk->status =
             solver->problem->sample(solver->problem, solver->runs, chunk->run_count, &chunk->random,
                                     solver->run_sums, solver->run_squares, chunk->error);
+        if (cvr_should_stop(&solver->problem->poll, CVR_WORK_A_BEAT) && chunk->status == CVARISK_OK)
+            chunk->status = CVARISK_STOPPED;
         if (chunk->status == CVARISK_OK)
             add_batch(chunk);
     }
-    const cvr_heartbeat *heartbeat = chunk->heartbeat;
-    if (chunk->status == CVARISK_OK && heartbeat && heartbeat->call &&
-        !heartbeat->call(heartbeat->context))
-        chunk->status = CVARISK_STOPPED;
     chunk->inner_samples += (double)chunk->queued_samples;
     chunk->run_count = 0;
     chunk->queued_samples = 0;

@@ -29,8 +29,12 @@ void cvr_sample_offline(cvr_solver *solver, cvr_random *random)
     double *values = solver->values;
     problem->offline(problem, random, values);
     double *squares = values + first_square(problem);
-    for (size_t i = 0; i < watched_count(problem); i++)
+    for (size_t i = 0; i < watched_count(problem); i++) {
+        /* A tiny amount that was drawn must not look like one that never was. */
+        if (values[i] != 0 && fabs(values[i]) < CVR_SUM_GRAIN)
+            values[i] = copysign(CVR_SUM_GRAIN, values[i]);
         squares[i] = values[i] * values[i];
+    }
     squares[watched_count(problem)] = values[CVR_PROBE_ORIGIN] * values[CVR_PROBE_TAIL];
 }
 

@@ -57,6 +57,34 @@ typedef struct {
 enum { CVR_PROBE_ORIGIN, CVR_PROBE_TAIL, CVR_PROBES };
 #define CVR_PROBE_DISTANCE 2.5
 
+/* Called about once a millisecond during a chunk. Returning false abandons the chunk. */
+typedef struct {
+    bool (*call)(void *context);
+    void *context;
+} cvr_heartbeat;
+
+/* How a long callback keeps the heartbeat going. The solver resets it for each chunk. */
+typedef struct {
+    const cvr_heartbeat *heartbeat; /* NULL outside a chunk */
+    double work;                    /* since the last beat */
+    bool stopped;
+} cvr_poll;
+
+#define CVR_WORK_A_BEAT 4e4
+
+/* Counts `work` draws as done, and beats if it is time to; that is cheap enough for any loop over
+ * tiles or time steps. Once this is true it stays true, and the callback may return at once,
+ * whatever it has written: the solver discards the chunk. */
+static inline bool cvr_should_stop(cvr_poll *poll, double work)
+{
+    poll->work += work;
+    if (poll->work >= CVR_WORK_A_BEAT && poll->heartbeat && !poll->stopped) {
+        poll->work = 0;
+        poll->stopped = !poll->heartbeat->call(poll->heartbeat->context);
+    }
+    return poll->stopped;
+}
+
 typedef struct cvr_problem cvr_problem;
 
 /* An implementation embeds this as its first member. Each call's output must depend only on its
@@ -69,6 +97,7 @@ struct cvr_problem {
     size_t batch;           /* most inner samples in one call of sample; a power of two */
     bool loss_is_constant;  /* it is the known part alone, the same in every scenario */
     cvr_traits traits;      /* set at creation, or by tune */
+    cvr_poll poll;          /* for set_scenarios, sample, survey and offline */
 
     /* known is [count][node_count]. */
     cvarisk_status (*set_scenarios)(cvr_problem *problem, const cvr_scenarios *scenarios,
@@ -94,6 +123,9 @@ struct cvr_problem {
     size_t offline_samples; /* inner samples in a chunk */
     size_t statistic_count;
     size_t required_statistics;
+    /* A rough bound on each amount, which is 0 only if the amount is certainly 0. Otherwise one
+     * that is seldom or never drawn has an error for what was not seen. */
+    const double *statistic_bounds;
     void (*offline)(cvr_problem *problem, cvr_random *random, double *values);
     void (*adopt)(cvr_problem *problem, const double *means);
 };

@@ -53,8 +53,8 @@ cvr_outlook cvr_solver_outlook(cvr_solver *solver)
         outlook.error_ratio =
             fmax(outlook.error_ratio, figures.items[i].error / figures.items[i].allowed);
     for (size_t i = 0; i < solver->problem->required_statistics; i++) {
-        cvr_amount amount = cvr_offline_amount(solver, CVR_PROBES + i);
-        outlook.error_ratio = fmax(outlook.error_ratio, amount.error / amount.allowed);
+        cvr_amount amount = cvr_statistic_amount(solver, i);
+        outlook.error_ratio = fmax(outlook.error_ratio, cvr_amount_ratio(&amount));
     }
     outlook.first_level = (int)plan->start[cvr_ladder_for(plan, CVR_EXCEEDS)];
     outlook.last_level = (int)plan->top[cvr_ladder_for(plan, CVR_EXCEEDS)];
@@ -65,7 +65,7 @@ bool cvr_solver_statistic(const cvr_solver *solver, size_t index, cvarisk_value 
 {
     if (!has_statistics(solver))
         return false;
-    cvr_amount amount = cvr_offline_amount(solver, CVR_PROBES + index);
+    cvr_amount amount = cvr_statistic_amount(solver, index);
     *value = (cvarisk_value){amount.estimate * solver->problem->scale,
                              amount.error * solver->problem->scale};
     return true;

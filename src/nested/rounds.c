@@ -7,8 +7,12 @@
 /* A round cuts the worst error by no more than this, so that its plan rests on sound variances. */
 static const double STRIDE = 2.5;
 enum { MOST_REGRIDS = 6 };
-/* An offline amount is given up if this many samples cannot tell it from 0. */
+/* An offline amount is given up if this many samples cannot tell it from 0, or if this much work
+ * has never drawn it. */
 static const double HOPELESS_SAMPLES = 0x1p28;
+static const double FRUITLESS_WORK = 0x1p28;
+/* A figure is given up if this many inner samples leave an error of a third of its size. */
+static const double HOPELESS_INNER_SAMPLES = 0x1p30;
 
 static const char FLOOR_REASON[] =
     "the bias that no level removes exceeds the tolerance; raise method.max_path_level, "
@@ -19,20 +23,37 @@ static bool offline_is_hopeless(const cvr_solver *solver)
     return cvr_inner_samples_in(solver, CVR_SERIES_OFFLINE) >= HOPELESS_SAMPLES;
 }
 
+static bool gives_up(const cvr_solver *solver, const cvr_amount *amount, cvr_error *reason)
+{
+    double samples = cvr_inner_samples_in(solver, CVR_SERIES_OFFLINE);
+    double work = (double)solver->state.plan.done[CVR_SERIES_OFFLINE] *
+                  cvr_chunk_cost(solver, CVR_SERIES_OFFLINE);
+    if (amount->estimate == 0 && (work >= FRUITLESS_WORK || offline_is_hopeless(solver)))
+        cvr_fail(reason, CVARISK_UNCONVERGED,
+                 "today's value was 0 in all of %.2g samples, but is not certainly 0: any exposure "
+                 "is too rare to draw",
+                 samples);
+    else if (amount->is_rare && offline_is_hopeless(solver))
+        cvr_fail(reason, CVARISK_UNCONVERGED,
+                 "today's value rests on a handful of %.2g samples, so it cannot be told from 0; "
+                 "look for an extreme volatility or strike",
+                 samples);
+    else
+        return false;
+    return true;
+}
+
 bool cvr_plan_statistics(cvr_solver *solver, cvr_error *reason)
 {
     double done = (double)solver->state.plan.done[CVR_SERIES_OFFLINE];
     bool all_met = true;
     for (size_t i = 0; i < solver->problem->required_statistics; i++) {
-        cvr_amount amount = cvr_offline_amount(solver, CVR_PROBES + i);
-        if (amount.error <= amount.allowed)
+        cvr_amount amount = cvr_statistic_amount(solver, i);
+        if (cvr_amount_ratio(&amount) <= 1)
             continue;
         all_met = false;
-        if (fabs(amount.estimate) < 3 * amount.sampling_error && offline_is_hopeless(solver)) {
-            cvr_fail(reason, CVARISK_UNCONVERGED,
-                     "today's value cannot be told from 0, so no relative tolerance can be met");
+        if (gives_up(solver, &amount, reason))
             continue;
-        }
         cvr_fail(reason, CVARISK_UNCONVERGED, "%s", FLOOR_REASON);
         cvr_ask_for(solver, CVR_SERIES_OFFLINE,
                     fmin(cvr_offline_needs(solver, &amount), 16 * done));
@@ -159,7 +180,11 @@ static bool regrid(cvr_solver *solver, const cvr_figure_set *figures)
 
 static void explain(const cvr_solver *solver, const cvr_figure *figure, cvr_error *reason)
 {
-    if (solver->state.plan.loss_is_constant)
+    if (solver->state.plan.loss_is_constant && figure->from_problem > figure->allowed / 2)
+        cvr_fail(reason, CVARISK_UNCONVERGED,
+                 "the loss was the same in a million scenarios, but is not certainly constant: any "
+                 "change is too rare to draw");
+    else if (solver->state.plan.loss_is_constant)
         cvr_fail(reason, CVARISK_UNCONVERGED,
                  "the loss is a constant too close to a threshold, or the tolerance is too tight "
                  "for it");
@@ -172,6 +197,23 @@ static void explain(const cvr_solver *solver, const cvr_figure *figure, cvr_erro
         cvr_fail(reason, CVARISK_UNCONVERGED,
                  "the bias at level %d is too large; raise method.max_level and resume",
                  (int)solver->request.max_level);
+}
+
+/* Whatever the tolerance: noise so heavy that more samples do not shrink it. */
+static bool is_hopeless(cvr_solver *solver, const cvr_figure_set *figures, cvr_error *reason)
+{
+    double samples = (double)cvr_solver_outlook(solver).inner_samples;
+    const cvr_figure *vars = figures->items + solver->request.threshold_count;
+    bool lost = false;
+    for (size_t i = 0; i < 2 * solver->request.confidence_count; i++)
+        lost |= vars[i].error > vars[i].allowed * fmax(1, 1 / (3 * solver->request.tolerance));
+    if (!lost || samples < HOPELESS_INNER_SAMPLES)
+        return false;
+    cvr_fail(reason, CVARISK_UNCONVERGED,
+             "after %.2g inner samples a VaR or an ES is still lost in their noise; look for an "
+             "extreme volatility or strike",
+             samples);
+    return true;
 }
 
 bool cvr_plan_figures(cvr_solver *solver, cvr_error *reason)
@@ -192,9 +234,10 @@ bool cvr_plan_figures(cvr_solver *solver, cvr_error *reason)
     if (all_met) {
         deepen_if_cheap(solver, &figures);
     } else if (plan->loss_is_constant) {
-        if (cvr_offline_value(solver, CVR_PROBE_ORIGIN).error > 0 && !offline_is_hopeless(solver))
+        if (can_improve && cvr_offline_value(solver, CVR_PROBE_ORIGIN).error > 0 &&
+            !offline_is_hopeless(solver))
             cvr_ask_for(solver, CVR_SERIES_OFFLINE, 2 * (double)plan->done[CVR_SERIES_OFFLINE]);
-    } else if (!regrid(solver, &figures) && can_improve) {
+    } else if (!is_hopeless(solver, &figures, reason) && !regrid(solver, &figures) && can_improve) {
         while (cvr_reconsider_start(solver, &figures))
             cvr_find_figures(solver, &figures);
         plan_levels(solver, &figures);

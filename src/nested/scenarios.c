@@ -108,6 +108,8 @@ void cvr_draw_scenarios(cvr_chunk *chunk)
                                shape->quasi_random};
     chunk->status =
         problem->set_scenarios(problem, &scenarios, &chunk->random, solver->known, chunk->error);
+    if (problem->poll.stopped && chunk->status == CVARISK_OK)
+        chunk->status = CVARISK_STOPPED;
     size_t slots = shape->scenarios * (shape->parts + 1);
     memset(solver->inner_sums, 0, slots * shape->nodes * sizeof(double));
     memset(solver->inner_squares, 0, slots * sizeof(double));

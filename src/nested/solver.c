@@ -112,14 +112,13 @@ static cvr_random stream_for(const cvr_solver *solver, size_t series, int64_t ch
 }
 
 static cvarisk_status sample_scenarios(cvr_solver *solver, size_t series, int64_t index,
-                                       const cvr_heartbeat *heartbeat, cvr_error *error)
+                                       cvr_error *error)
 {
     cvr_chunk chunk = {
         .solver = solver,
         .shape = cvr_shape_of(solver, series),
         .random = stream_for(solver, series, index),
         .term = CVR_WHOLE_SAMPLE,
-        .heartbeat = heartbeat,
         .error = error,
         .tally = CVR_FOR_ISA(cvr_tally_kernels, solver->isa),
     };
@@ -139,16 +138,19 @@ static cvarisk_status sample_scenarios(cvr_solver *solver, size_t series, int64_
 cvarisk_status cvr_solver_sample(cvr_solver *solver, size_t series, int64_t chunk,
                                  const cvr_heartbeat *heartbeat, cvr_sum *sums, cvr_error *error)
 {
+    cvr_problem *problem = solver->problem;
     cvarisk_status status = CVARISK_OK;
     cvr_random random = stream_for(solver, series, chunk);
+    problem->poll = (cvr_poll){.heartbeat = heartbeat && heartbeat->call ? heartbeat : NULL};
     if (series >= CVR_SERIES_PILOT)
-        status = sample_scenarios(solver, series, chunk, heartbeat, error);
-    else if (heartbeat && heartbeat->call && !heartbeat->call(heartbeat->context))
-        status = CVARISK_STOPPED;
+        status = sample_scenarios(solver, series, chunk, error);
     else if (series == CVR_SERIES_SURVEY)
-        status = solver->problem->survey(solver->problem, &random, solver->values, error);
+        status = problem->survey(problem, &random, solver->values, error);
     else
         cvr_sample_offline(solver, &random);
+    if (status == CVARISK_OK && problem->poll.stopped)
+        status = CVARISK_STOPPED;
+    problem->poll = (cvr_poll){0};
     cvr_span span = solver->spans[series];
     if (status == CVARISK_OK && !cvr_sums_add(sums + span.first, solver->values, span.count))
         return cvr_fail(error, CVARISK_FAILURE,

@@ -35,12 +35,6 @@ typedef enum {
 /* Any verdict but CVR_GO_ON is given again if plan is called again. */
 cvr_verdict cvr_solver_plan(cvr_solver *solver, cvr_error *reason);
 
-/* Called about once a millisecond during a chunk. Returning false abandons the chunk. */
-typedef struct {
-    bool (*call)(void *context);
-    void *context;
-} cvr_heartbeat;
-
 /* Adds one chunk to `sums`, which is laid out like state.sums. An abandoned chunk adds nothing and
  * gives CVARISK_STOPPED. After a failure, such as a sample that is not finite, discard `sums`. */
 cvarisk_status cvr_solver_sample(cvr_solver *solver, size_t series, int64_t chunk,

@@ -274,7 +274,7 @@ static user_problem *build(cvr_arena *arena, const cvarisk_nested *nested,
         return NULL;
     user->nested = *nested;
     fill_sizes(&user->nested);
-    user->sampler = cvr_user_sampler_create(arena, &user->nested, request);
+    user->sampler = cvr_user_sampler_create(arena, &user->nested, request, &user->problem.poll);
     if (!user->sampler)
         return NULL;
     user->problem = describe(user, arena);

@@ -33,7 +33,7 @@ static cvr_level_law paper_law(double decay, double usual_decay, int64_t cap)
 }
 
 cvr_user_sampler *cvr_user_sampler_create(cvr_arena *arena, const cvarisk_nested *nested,
-                                          const cvr_request *request)
+                                          const cvr_request *request, cvr_poll *poll)
 {
     cvr_user_sampler *sampler = CVR_NEW(arena, cvr_user_sampler, 1);
     if (!sampler)
@@ -52,11 +52,13 @@ cvr_user_sampler *cvr_user_sampler_create(cvr_arena *arena, const cvarisk_nested
         .y = {.nested = nested,
               .variable = &nested->y,
               .name = "Y",
+              .poll = poll,
               .given_size = nested->z.size,
               .law = paper_law(request->path_decay, 17.0 / 16, path_cap)},
         .x = {.nested = nested,
               .variable = &nested->x,
               .name = "X",
+              .poll = poll,
               .given_size = nested->f ? nested->y.size : nested->z.size,
               .law = paper_law(request->payoff_decay, 1.5, payoff_cap)},
         .owners = CVR_NEW(arena, uint32_t, rows),

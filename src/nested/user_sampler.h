@@ -5,8 +5,8 @@
 #include "base/arena.h"
 #include "base/error.h"
 #include "cvarisk/nested.h"
+#include "nested/problem.h"
 #include "nested/request.h"
-#include "simd/random.h"
 
 /* Its calls take at most cvr_user_rows rows each. */
 typedef struct cvr_user_sampler cvr_user_sampler;
@@ -14,7 +14,7 @@ typedef struct cvr_user_sampler cvr_user_sampler;
 /* The description must be sound, have its sizes filled in, and outlive the sampler. Check
  * arena->failed. */
 cvr_user_sampler *cvr_user_sampler_create(cvr_arena *arena, const cvarisk_nested *nested,
-                                          const cvr_request *request);
+                                          const cvr_request *request, cvr_poll *poll);
 
 /* A power of two, 64 or more. */
 size_t cvr_user_rows(const cvr_user_sampler *sampler);

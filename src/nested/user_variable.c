@@ -58,6 +58,8 @@ cvarisk_status cvr_user_call(const cvarisk_nested *nested, const char *name,
 static cvarisk_status take_step(const cvr_user_variable *variable, cvarisk_batch batch,
                                 double *values, cvr_error *error)
 {
+    if (cvr_should_stop(variable->poll, CVR_WORK_A_BEAT / 16))
+        return CVARISK_STOPPED;
     size_t checked = batch.step + 1 == batch.steps ? batch.count * variable->variable->size : 0;
     return cvr_user_call(variable->nested, variable->name, variable->variable->step, batch, values,
                          checked, error);
@@ -108,6 +110,8 @@ static cvarisk_status walk(cvr_user_variable *variable, cvarisk_batch batch, int
 cvarisk_status cvr_user_draw(cvr_user_variable *variable, int level, const double *given,
                              const uint32_t *parents, cvr_random *random, cvr_error *error)
 {
+    if (cvr_should_stop(variable->poll, CVR_WORK_A_BEAT)) /* a callback may take any time */
+        return CVARISK_STOPPED;
     const cvarisk_variable *shape = variable->variable;
     const uint32_t *rows = variable->order + variable->starts[level];
     size_t count = variable->starts[level + 1] - variable->starts[level];

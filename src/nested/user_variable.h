@@ -6,7 +6,7 @@
 #include "base/error.h"
 #include "cvarisk/nested.h"
 #include "mlmc/level_law.h"
-#include "simd/random.h"
+#include "nested/problem.h"
 
 typedef struct {
     const cvarisk_nested *nested;
@@ -14,6 +14,7 @@ typedef struct {
     const char *name;
     size_t given_size;
     cvr_level_law law;
+    cvr_poll *poll;
 
     /* From cvr_user_deal: the rows at level l are order[starts[l]] to order[starts[l + 1] - 1]. */
     uint32_t *order;

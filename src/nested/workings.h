@@ -83,7 +83,6 @@ typedef struct {
     cvr_shape shape;
     bool coupled; /* the coarse term is wanted */
     cvr_random random;
-    const cvr_heartbeat *heartbeat;
     cvr_error *error;
     const cvr_tally_kernels *tally;
     int term; /* of the samples that are queued */

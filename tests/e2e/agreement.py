@@ -21,18 +21,30 @@ def reported(results):
     return results.figures() | parties
 
 
-def assert_meets_tolerance(results):
-    assert results.status == "converged"
+def shortfalls(results):
+    """The figures whose errors miss the tolerance."""
+    short = []
     for (figure, at), (estimate, error) in results.figures().items():
         size = max(abs(estimate), results.run["loss_deviation"] if figure in ("var", "es") else 0)
         allowed = max(results.run["tolerance"] * size, 1e-6 if figure == "probability" else 0)
-        assert 0 <= error <= allowed * (1 + 1e-12), (figure, at)
+        if not 0 <= error <= allowed * (1 + 1e-12):
+            short.append((figure, at))
+    return short
+
+
+def assert_meets_tolerance(results):
+    assert results.status == "converged"
+    assert not shortfalls(results)
 
 
 def assert_agrees(results, truth, errors=ERRORS):
     """Every figure in `truth`, which maps (figure, at) to (value, uncertainty), lies within so
     many errors. The errors must meet the tolerance, so that large ones cannot pass."""
     assert_meets_tolerance(results)
+    assert_close(results, truth, errors)
+
+
+def assert_close(results, truth, errors=ERRORS):
     figures = reported(results)
     misses = [
         f"{key}: got {figures[key].estimate:.7g} +- {figures[key].error:.2g}, wanted {value:.7g}"

@@ -1,7 +1,7 @@
 /* Every estimator on a problem whose levels are known in closed form. The loss is a standard normal
  * and an inner sample adds NOISE times another, so N samples give a normal of variance
  * 1 + NOISE^2 / N. In the version with terms, term j adds 2^-j times the loss. */
-#include "../testing.h"
+#include "solving.h"
 
 #include "nested/figures.h"
 
@@ -94,17 +94,8 @@ static study *run_study(cvr_estimator estimator, int64_t gamma, int last_term)
     request.study = true;
     request.study_levels = LEVELS + 1 - gamma;
     request.study_samples = estimator == CVR_ESTIMATOR_SMOOTHED ? 30000 : 60000;
-    cvr_error error;
-    assert_int_equal(
-        cvr_solver_create(&made->loss.problem, &request, cvr_isa_best(), &made->solver, &error),
-        CVARISK_OK);
-    cvr_state *state = cvr_solver_state(made->solver);
-    while (cvr_solver_plan(made->solver, &error) == CVR_GO_ON)
-        for (size_t s = 0; s < CVR_SERIES_COUNT; s++)
-            for (int64_t *done = &state->plan.done[s]; *done < state->plan.target[s]; ++*done)
-                assert_int_equal(
-                    cvr_solver_sample(made->solver, s, *done, NULL, state->sums, &error),
-                    CVARISK_OK);
+    made->solver = new_solver(&made->loss.problem, &request);
+    solve(made->solver, &(cvr_error){{0}});
     return made;
 }
 

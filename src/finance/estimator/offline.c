@@ -132,8 +132,16 @@ void prepare_offline(cva_problem *self)
     self->curves = CVR_NEW(&self->arena, double, portfolio->curve_count *nodes);
     self->probe_weights = CVR_NEW(&self->arena, double, CVR_PROBES * book->party_count * nodes);
     self->probe_moves = CVR_NEW(&self->arena, double, CVR_PROBES * book->asset_count);
+    double *bounds = CVR_NEW(&self->arena, double, problem->statistic_count);
     if (self->arena.failed)
         return;
+    for (const cvr_leg *leg = portfolio->legs; leg < portfolio->legs + portfolio->leg_count;
+         leg++) {
+        bounds[leg->side > 0 ? CVR_TOTAL_CVA : CVR_TOTAL_DVA] += leg->size / portfolio->scale;
+        if (leg->side > 0)
+            bounds[CVR_FIRST_COUNTERPARTY + leg->party] += leg->size / portfolio->scale;
+    }
+    problem->statistic_bounds = bounds;
     cvr_chebyshev_transform(nodes, self->transform);
     for (size_t k = 0; k < nodes; k++) {
         vec driver = splat(DRIVER_RANGE * cvr_chebyshev_node(nodes, k));
