@@ -2,7 +2,7 @@
 #ifndef CVR_PARALLEL_MASTER_H
 #define CVR_PARALLEL_MASTER_H
 
-#include "parallel/crew.h"
+#include "parallel/protocol.h"
 
 typedef enum {
     CVR_CARRY_ON,
@@ -19,7 +19,7 @@ typedef struct {
 } cvr_watch;
 
 typedef struct {
-    cvr_crew *crew;
+    cvr_protocol *protocol;
     cvr_watch watch;
     bool halted;
 
@@ -40,7 +40,7 @@ typedef struct {
 } cvr_master;
 
 /* Memory comes from the arena; check arena->failed. */
-void cvr_master_init(cvr_master *master, cvr_crew *crew, cvr_arena *arena);
+void cvr_master_init(cvr_master *master, cvr_protocol *protocol, cvr_arena *arena);
 
 /* Takes charge of the workers, which are in cvr_worker_serve until they are dismissed. */
 void cvr_master_begin(cvr_master *master, cvr_watch watch);

@@ -1,2 +1,2 @@
-sources += files('clock.c', 'crew.c', 'dealer.c', 'master.c', 'team.c', 'worker.c')
+sources += files('clock.c', 'dealer.c', 'master.c', 'protocol.c', 'team.c', 'worker.c')
 program_sources += files('launch.c')

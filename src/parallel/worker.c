@@ -28,48 +28,49 @@ static bool may_go_on(void *context)
 }
 
 /* Asks before sampling, so that the answer is there when it is needed. */
-static cvr_range sample_and_ask(cvr_crew *crew, cvr_range range, const cvr_heartbeat *heartbeat)
+static cvr_range sample_and_ask(cvr_protocol *protocol, cvr_range range,
+                                const cvr_heartbeat *heartbeat)
 {
-    MPI_Comm communicator = crew->team->communicator;
+    MPI_Comm communicator = protocol->team->communicator;
     cvr_range next = {0};
     MPI_Request answer = MPI_REQUEST_NULL;
     MPI_Irecv(&next, sizeof next, MPI_BYTE, CVR_MASTER, CVR_TAG_RANGE, communicator, &answer);
     MPI_Send(NULL, 0, MPI_BYTE, CVR_MASTER, CVR_TAG_REQUEST, communicator);
-    cvr_crew_sample(crew, range, heartbeat);
-    cvr_team_wait(crew->team, &answer);
+    cvr_protocol_sample(protocol, range, heartbeat);
+    cvr_team_wait(protocol->team, &answer);
     return next;
 }
 
-static void sample_slice(cvr_crew *crew, const cvr_heartbeat *heartbeat)
+static void sample_slice(cvr_protocol *protocol, const cvr_heartbeat *heartbeat)
 {
-    cvr_range range = cvr_crew_begin_slice(crew);
-    if (cvr_dealer_is_empty(&crew->dealer)) {
-        cvr_crew_sample(crew, range, heartbeat);
+    cvr_range range = cvr_protocol_begin_slice(protocol);
+    if (cvr_dealer_is_empty(&protocol->dealer)) {
+        cvr_protocol_sample(protocol, range, heartbeat);
     } else {
         while (range.count > 0)
-            range = sample_and_ask(crew, range, heartbeat);
+            range = sample_and_ask(protocol, range, heartbeat);
     }
-    cvr_crew_end_slice(crew);
+    cvr_protocol_end_slice(protocol);
 }
 
-void cvr_worker_serve(cvr_crew *crew)
+void cvr_worker_serve(cvr_protocol *protocol)
 {
-    watch own = {MPI_REQUEST_NULL, crew->stop_flag, INFINITY};
-    MPI_Irecv(NULL, 0, MPI_BYTE, CVR_MASTER, CVR_TAG_HALT, crew->team->communicator, &own.halt);
+    watch own = {MPI_REQUEST_NULL, protocol->stop_flag, INFINITY};
+    MPI_Irecv(NULL, 0, MPI_BYTE, CVR_MASTER, CVR_TAG_HALT, protocol->team->communicator, &own.halt);
     const cvr_heartbeat heartbeat = {may_go_on, &own};
     for (;;) {
-        switch (cvr_crew_order(crew, CVR_ORDER_FINISH)) {
+        switch (cvr_protocol_order(protocol, CVR_ORDER_FINISH)) {
         case CVR_ORDER_ADOPT:
-            cvr_crew_adopt(crew, (cvr_span){0});
+            cvr_protocol_adopt(protocol, (cvr_span){0});
             break;
         case CVR_ORDER_SAMPLE:
-            sample_slice(crew, &heartbeat);
+            sample_slice(protocol, &heartbeat);
             break;
         case CVR_ORDER_EXPLAIN:
-            (void)cvr_crew_explain(crew);
+            (void)cvr_protocol_explain(protocol);
             break;
         case CVR_ORDER_FINISH:
-            cvr_team_wait(crew->team, &own.halt);
+            cvr_team_wait(protocol->team, &own.halt);
             return;
         }
     }

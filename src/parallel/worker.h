@@ -2,9 +2,9 @@
 #ifndef CVR_PARALLEL_WORKER_H
 #define CVR_PARALLEL_WORKER_H
 
-#include "parallel/crew.h"
+#include "parallel/protocol.h"
 
 /* Follows the master's orders until it is dismissed. Failures go to the master. */
-void cvr_worker_serve(cvr_crew *crew);
+void cvr_worker_serve(cvr_protocol *protocol);
 
 #endif

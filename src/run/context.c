@@ -136,7 +136,7 @@ static cvarisk_status take_part(cvr_job *job)
     if (job->team.rank == CVR_MASTER)
         status = cvr_loop_run(job);
     else
-        cvr_worker_serve(&job->crew);
+        cvr_worker_serve(&job->protocol);
     return cvr_team_agree(&job->team, status, &job->error);
 }
 

@@ -25,7 +25,7 @@ typedef struct {
     cvr_problem *problem;
     cvr_solver *solver;
     cvr_arena arena;
-    cvr_crew crew;
+    cvr_protocol protocol;
 
     /* The rest is the master's. */
     cvr_master master;

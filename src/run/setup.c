@@ -210,9 +210,10 @@ static cvarisk_status create_solver(cvr_job *job, bool is_case)
         status = cvr_solver_create(job->problem, &book->request, job->isa, &job->solver, error);
     if (status != CVARISK_OK)
         return status;
-    cvr_crew_init(&job->crew, &job->team, job->solver, job->options->stop_flag, &job->arena);
+    cvr_protocol_init(&job->protocol, &job->team, job->solver, job->options->stop_flag,
+                      &job->arena);
     if (job->team.rank == CVR_MASTER)
-        cvr_master_init(&job->master, &job->crew, &job->arena);
+        cvr_master_init(&job->master, &job->protocol, &job->arena);
     return job->arena.failed ? cvr_out_of_memory(error) : CVARISK_OK;
 }
 

@@ -1,2 +1,2 @@
 unit_tests += files('test_dealer.c')
-mpi_tests += files('test_crew.c')
+mpi_tests += files('test_protocol.c')

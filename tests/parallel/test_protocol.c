@@ -65,7 +65,7 @@ typedef struct {
     cvr_arena arena;
     cvr_team team;
     cvr_solver solver;
-    cvr_crew crew;
+    cvr_protocol protocol;
     cvr_master master;
     cvr_error error;
     sig_atomic_t stop_flag;
@@ -97,8 +97,8 @@ static void set_up(rig *r, int failing_rank, int endless_rank)
     state->constants = CVR_NEW(&r->arena, double, CONSTANT_COUNT);
     state->sum_count = CVR_SERIES_COUNT * SMALL_SPAN + EXTRA_SUMS;
     state->sums = CVR_NEW(&r->arena, cvr_sum, state->sum_count);
-    cvr_crew_init(&r->crew, &r->team, &r->solver, &r->stop_flag, &r->arena);
-    cvr_master_init(&r->master, &r->crew, &r->arena);
+    cvr_protocol_init(&r->protocol, &r->team, &r->solver, &r->stop_flag, &r->arena);
+    cvr_master_init(&r->master, &r->protocol, &r->arena);
     assert_false(r->arena.failed);
 }
 
@@ -109,7 +109,7 @@ static void play(rig *r, void (*script)(rig *))
         script(r);
         cvr_master_dismiss(&r->master);
     } else {
-        cvr_worker_serve(&r->crew);
+        cvr_worker_serve(&r->protocol);
     }
     cvr_team_leave(&r->team);
     cvr_arena_free(&r->arena);
@@ -177,7 +177,8 @@ static void sample_small_rounds(rig *r)
     assert_prefix(r, LEVEL, 0);
     assert_near(sum_of(r, LEVEL, CONSTANTS), 2 * 5 + 4 * 100, 0);
     assert_true(r->team.broadcast_bytes - first_bytes < first_bytes / 20);
-    assert_int_equal(r->team.reduced_bytes, 3 * (sizeof(cvr_tally) + SMALL_SPAN * sizeof(cvr_sum)));
+    assert_int_equal(r->team.reduced_bytes,
+                     3 * (sizeof(cvr_slice_report) + SMALL_SPAN * sizeof(cvr_sum)));
 }
 
 static void small_rounds_send_only_what_changed(void **state)

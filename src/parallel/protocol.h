@@ -1,17 +1,17 @@
 /* The steps that the master and the workers take alike. The master broadcasts an order, and then
  * every rank takes the steps that belong to it:
  *
- *   ADOPT    cvr_crew_adopt
- *   SAMPLE   cvr_crew_begin_slice; cvr_crew_sample for each range; cvr_crew_end_slice
- *   EXPLAIN  cvr_crew_explain
+ *   ADOPT    cvr_protocol_adopt
+ *   SAMPLE   cvr_protocol_begin_slice; cvr_protocol_sample for each range; cvr_protocol_end_slice
+ *   EXPLAIN  cvr_protocol_explain
  *   FINISH   nothing
  *
  * If a slice has more than one range for each rank, every worker sends REQUESTs, each answered
  * with a RANGE, until it gets an empty one. Each worker gets one HALT in a run, at the end or
  * sooner, and samples no more after it. A rank that has failed or halted still takes every step,
  * so none is ever left waiting. */
-#ifndef CVR_PARALLEL_CREW_H
-#define CVR_PARALLEL_CREW_H
+#ifndef CVR_PARALLEL_PROTOCOL_H
+#define CVR_PARALLEL_PROTOCOL_H
 
 #include "nested/solver.h"
 #include "parallel/dealer.h"
@@ -32,7 +32,7 @@ typedef struct {
     int64_t halted;
     int64_t asked_to_stop;
     int64_t nanoseconds[CVR_SERIES_COUNT];
-} cvr_tally;
+} cvr_slice_report;
 
 typedef struct {
     cvr_team *team;
@@ -40,31 +40,31 @@ typedef struct {
     const volatile sig_atomic_t *stop_flag; /* or NULL */
     cvr_dealer dealer;
     cvr_sum *sums; /* of this slice alone; laid out like the state's */
-    cvr_tally tally;
+    cvr_slice_report report;
     cvarisk_status status; /* once it is not CVARISK_OK, this rank samples no more */
     cvr_error error;
-} cvr_crew;
+} cvr_protocol;
 
 /* Not collective. The sums come from the arena; check arena->failed. */
-void cvr_crew_init(cvr_crew *crew, cvr_team *team, cvr_solver *solver,
-                   const volatile sig_atomic_t *stop_flag, cvr_arena *arena);
+void cvr_protocol_init(cvr_protocol *protocol, cvr_team *team, cvr_solver *solver,
+                       const volatile sig_atomic_t *stop_flag, cvr_arena *arena);
 
 /* Returns the master's order on every rank. */
-cvr_order cvr_crew_order(cvr_crew *crew, cvr_order order);
+cvr_order cvr_protocol_order(cvr_protocol *protocol, cvr_order order);
 
 /* Shares the master's plan, and the constants that the master says have changed. */
-void cvr_crew_adopt(cvr_crew *crew, cvr_span changed);
+void cvr_protocol_adopt(cvr_protocol *protocol, cvr_span changed);
 
 /* Shares the master's dealer, and returns this rank's first range. */
-cvr_range cvr_crew_begin_slice(cvr_crew *crew);
+cvr_range cvr_protocol_begin_slice(cvr_protocol *protocol);
 
 /* Not collective. */
-void cvr_crew_sample(cvr_crew *crew, cvr_range range, const cvr_heartbeat *heartbeat);
+void cvr_protocol_sample(cvr_protocol *protocol, cvr_range range, const cvr_heartbeat *heartbeat);
 
-/* Adds up the tallies and the sums on the master, where they stay until the next slice. */
-void cvr_crew_end_slice(cvr_crew *crew);
+/* Adds up the reports and the sums on the master, where they stay until the next slice. */
+void cvr_protocol_end_slice(cvr_protocol *protocol);
 
 /* Gives every rank the status and the message of the first that failed. */
-cvarisk_status cvr_crew_explain(cvr_crew *crew);
+cvarisk_status cvr_protocol_explain(cvr_protocol *protocol);
 
 #endif
