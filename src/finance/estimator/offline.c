@@ -135,11 +135,11 @@ void prepare_offline(cva_problem *self)
     double *bounds = CVR_NEW(&self->arena, double, problem->statistic_count);
     if (self->arena.failed)
         return;
-    for (const cvr_leg *leg = portfolio->legs; leg < portfolio->legs + portfolio->leg_count;
-         leg++) {
-        bounds[leg->side > 0 ? CVR_TOTAL_CVA : CVR_TOTAL_DVA] += leg->size / portfolio->scale;
-        if (leg->side > 0)
-            bounds[CVR_FIRST_COUNTERPARTY + leg->party] += leg->size / portfolio->scale;
+    for (const cvr_cva_term *term = portfolio->terms;
+         term < portfolio->terms + portfolio->term_count; term++) {
+        bounds[term->side > 0 ? CVR_TOTAL_CVA : CVR_TOTAL_DVA] += term->size / portfolio->scale;
+        if (term->side > 0)
+            bounds[CVR_FIRST_COUNTERPARTY + term->party] += term->size / portfolio->scale;
     }
     problem->statistic_bounds = bounds;
     cvr_chebyshev_transform(nodes, self->transform);
