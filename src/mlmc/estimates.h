@@ -1,4 +1,8 @@
-/* What the sums of a multilevel estimator say about its variance, its bias and its best use. */
+/* What the sums of a multilevel estimator say about its variance, its bias and its best use.
+ *
+ * In the paper, V_l is a level's variance and E_l the size of its mean. Section 2.5.2 and appendix
+ * B are cvr_temper_variances and cvr_remaining_bias, equation (16) is cvr_allocate, and the R of
+ * section 2.5.1 is cvr_start_ratio. */
 #ifndef CVR_MLMC_ESTIMATES_H
 #define CVR_MLMC_ESTIMATES_H
 

@@ -1,5 +1,6 @@
-/* The law of a random level. Drawing one level and dividing its correction by the chance of that
- * level gives an unbiased estimate of the whole telescoping sum, up to the cap. */
+/* The law of a random level: p_{0,l} and p_{1,k} in section 2.4 of the paper, whose zeta is
+ * `decay`. Drawing one level and dividing its correction by the chance of that level gives an
+ * unbiased estimate of the whole telescoping sum, up to the cap. */
 #ifndef CVR_MLMC_LEVEL_LAW_H
 #define CVR_MLMC_LEVEL_LAW_H
 

@@ -1,5 +1,10 @@
-sources += files('adaptive.c', 'allocation.c', 'figures.c', 'fixed.c', 'grid.c', 'inner.c',
-  'ladder.c', 'line.c', 'offline.c', 'pilot.c', 'planner.c', 'report.c', 'request.c', 'rounds.c',
-  'scenarios.c', 'shape.c', 'solver.c', 'start.c', 'state.c')
-kernel_sources += files('tally.c')
-sources += files('user.c', 'user_sampler.c', 'user_variable.c')
+sources += files(
+  'report.c', 'request.c', 'solver.c', 'state.c',
+  'planner/allocation.c', 'planner/pilot.c', 'planner/rounds.c', 'planner/schedule.c',
+  'planner/stages.c', 'planner/start.c',
+  'figures/figures.c', 'figures/hierarchy.c', 'figures/offline.c',
+  'estimators/adaptive.c', 'estimators/fixed.c', 'estimators/inner.c', 'estimators/line.c',
+  'estimators/pilot.c', 'estimators/sampler.c', 'estimators/scenarios.c',
+  'series/estimation.c', 'series/grid.c', 'series/shape.c',
+  'user/problem.c', 'user/sampler.c', 'user/variable.c')
+kernel_sources += files('estimators/tally.c')

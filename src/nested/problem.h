@@ -1,6 +1,6 @@
-/* What the estimators need of a nested problem: the loss in a scenario is a known part plus the
- * mean of inner samples. A scenario is made from independent standard normals, the factors.
- * All amounts are in units of `scale`. */
+/* What the estimators need of a nested problem, equation (3) of the paper: the loss U_0 in a
+ * scenario Z is a known part plus the mean of inner samples V. A scenario is made from independent
+ * standard normals, the factors. All amounts are in units of `scale`. */
 #ifndef CVR_NESTED_PROBLEM_H
 #define CVR_NESTED_PROBLEM_H
 
@@ -22,7 +22,8 @@ typedef struct {
                           law of a run of them depends on its length alone */
 } cvr_scenarios;
 
-/* An inner sample may itself be a telescoping sum, estimated from one random term. */
+/* An inner sample may itself be a telescoping sum, estimated from the correction at one random
+ * depth: the paper's kappa_0. A level always means the outer estimator's. */
 enum { CVR_WHOLE_SAMPLE = -1 };
 
 /* The inner samples first to first + count - 1 of one scenario. None is asked for twice. */
@@ -30,7 +31,7 @@ typedef struct {
     uint64_t first;
     uint32_t count;
     uint32_t scenario;
-    int term; /* CVR_WHOLE_SAMPLE, or one up to traits.last_term; the same throughout a call */
+    int depth; /* CVR_WHOLE_SAMPLE, or one up to traits.max_depth; the same throughout a call */
 } cvr_run;
 
 /* What is known once the survey is in. Work is counted in random draws. */
@@ -40,12 +41,12 @@ typedef struct {
     double node_work;     /* for each inner sample and further node */
     double offline_work;  /* for each offline chunk */
     double relative_bias; /* from capped levels and the like, as a share of any amount */
-    /* If last_term is above 0, the terms can be asked for one by one. Term j >= 1 is then best
-     * sampled 2^(j + term_rarity) times less often than term 0. */
-    int last_term;
-    int term_rarity;
-    double term_variance; /* that all terms past 0 then add, for each sample of term 0 */
-    double term_work[2];  /* of term 0, and of term j over 2^j */
+    /* If max_depth is above 0, the depths can be asked for one by one. Depth j >= 1 is then best
+     * sampled 2^(j + depth_rarity) times less often than depth 0. */
+    int max_depth;
+    int depth_rarity;
+    double deep_variance; /* that all depths past 0 then add, for each sample at depth 0 */
+    double depth_work[2]; /* at depth 0, and at depth j over 2^j */
     /* Unit vectors over the factors, or NULL. The loss must be analytic along `direction`. */
     const double *direction;
     const double *gradient;
@@ -117,7 +118,7 @@ struct cvr_problem {
 
     /* Optional: expectations that the known part needs, refined as the run goes. A chunk writes
      * unbiased estimates: CVR_PROBES probes, then statistic_count amounts to report, then
-     * offline_size terms, whose means go to adopt. The first required_statistics of the amounts
+     * offline_size values, whose means go to adopt. The first required_statistics of the amounts
      * must meet the tolerance. */
     size_t offline_size;
     size_t offline_samples; /* inner samples in a chunk */

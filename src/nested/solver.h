@@ -25,13 +25,6 @@ void cvr_solver_destroy(cvr_solver *solver);
 cvr_state *cvr_solver_state(cvr_solver *solver);
 void cvr_solver_adopt(cvr_solver *solver);
 
-typedef enum {
-    CVR_GO_ON,       /* there is a new round */
-    CVR_CONVERGED,   /* every figure meets the tolerance */
-    CVR_STUDIED,     /* the study is complete, and not every figure does */
-    CVR_UNCONVERGED, /* more samples would not help; `reason` says why, and what to change */
-} cvr_verdict;
-
 /* Any verdict but CVR_GO_ON is given again if plan is called again. */
 cvr_verdict cvr_solver_plan(cvr_solver *solver, cvr_error *reason);
 
@@ -39,12 +32,6 @@ cvr_verdict cvr_solver_plan(cvr_solver *solver, cvr_error *reason);
  * gives CVARISK_STOPPED. After a failure, such as a sample that is not finite, discard `sums`. */
 cvarisk_status cvr_solver_sample(cvr_solver *solver, size_t series, int64_t chunk,
                                  const cvr_heartbeat *heartbeat, cvr_sum *sums, cvr_error *error);
-
-/* The part of the sums that a series owns. Series lie in order, without gaps. */
-typedef struct {
-    size_t first;
-    size_t count;
-} cvr_span;
 
 cvr_span cvr_solver_span(const cvr_solver *solver, size_t series);
 

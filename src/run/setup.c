@@ -1,7 +1,7 @@
 #include "run/setup.h"
 
 #include "finance/cva.h"
-#include "nested/user.h"
+#include "nested/user/problem.h"
 #include "run/resume.h"
 
 #include <fcntl.h>

@@ -183,7 +183,7 @@ static void any_callback_can_be_interrupted(void **unused)
         rarity self = {.endless = callbacks[i]};
         cvr_solver *solver = begin(&self, AMOUNTS, cvr_request_defaults());
         cvr_state *state = cvr_solver_state(solver);
-        state->plan.pilot_samples = 8;
+        state->plan.pilot.samples = 8;
         int beats = 3;
         cvr_error error;
         assert_int_equal(cvr_solver_sample(solver, series[i], 0,

@@ -1,7 +1,7 @@
 /* The smoothing kernel against plain quadrature. */
 #include "../testing.h"
 
-#include "nested/tally.h"
+#include "nested/estimators/tally.h"
 
 #include <stdlib.h>
 

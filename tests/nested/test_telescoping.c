@@ -1,9 +1,12 @@
 /* Every estimator on a problem whose levels are known in closed form. The loss is a standard normal
  * and an inner sample adds NOISE times another, so N samples give a normal of variance
- * 1 + NOISE^2 / N. In the version with terms, term j adds 2^-j times the loss. */
-#include "solving.h"
+ * 1 + NOISE^2 / N. In the version with depths, depth j adds 2^-j times the loss. */
+#include "../testing.h"
 
-#include "nested/figures.h"
+#include "cvarisk/results.h"
+#include "nested/estimators/sampler.h"
+#include "nested/figures/hierarchy.h"
+#include "nested/planner/stages.h"
 
 #include <stdlib.h>
 
@@ -47,11 +50,11 @@ static cvarisk_status sample(cvr_problem *problem, const cvr_run *runs, size_t r
     cvr_normals(random, self->noise, total);
     const double *noise = self->noise;
     for (size_t r = 0; r < run_count; r++) {
-        double share = runs[r].term == CVR_WHOLE_SAMPLE ? 1 : ldexp(0.5, -runs[r].term);
+        double share = runs[r].depth == CVR_WHOLE_SAMPLE ? 1 : ldexp(0.5, -runs[r].depth);
         double sum = 0;
         double square = 0;
         for (size_t i = 0; i < runs[r].count; i++, noise++) {
-            double value = runs[r].term <= 0 ? NOISE * *noise : 0;
+            double value = runs[r].depth <= 0 ? NOISE * *noise : 0;
             sum += value;
             square += value * value;
         }
@@ -66,10 +69,11 @@ static cvarisk_status sample(cvr_problem *problem, const cvr_run *runs, size_t r
 
 typedef struct {
     gaussian loss;
-    cvr_solver *solver;
+    cvr_arena arena;
+    cvr_estimation estimation;
 } study;
 
-static study *run_study(cvr_estimator estimator, int64_t gamma, int last_term)
+static study *run_study(cvr_estimator estimator, int64_t gamma, int max_depth)
 {
     study *made = calloc(1, sizeof *made);
     assert_non_null(made);
@@ -79,9 +83,9 @@ static study *run_study(cvr_estimator estimator, int64_t gamma, int last_term)
                                        .max_scenarios = SCENARIOS,
                                        .batch = BATCH,
                                        .traits = {.sample_work = 1,
-                                                  .last_term = last_term,
-                                                  .term_rarity = last_term ? 2 : 0,
-                                                  .term_work = {1, 1},
+                                                  .max_depth = max_depth,
+                                                  .depth_rarity = max_depth ? 2 : 0,
+                                                  .depth_work = {1, 1},
                                                   .direction = SMOOTH_FACTOR,
                                                   .gradient = SLOPES,
                                                   .gradient_length = 1},
@@ -94,24 +98,32 @@ static study *run_study(cvr_estimator estimator, int64_t gamma, int last_term)
     request.study = true;
     request.study_levels = LEVELS + 1 - gamma;
     request.study_samples = estimator == CVR_ESTIMATOR_SMOOTHED ? 30000 : 60000;
-    made->solver = new_solver(&made->loss.problem, &request);
-    solve(made->solver, &(cvr_error){{0}});
+    cvr_estimation_init(&made->estimation, &made->loss.problem, &request, &made->arena);
+    cvr_sampler *sampler = cvr_sampler_create(&made->estimation, cvr_isa_best(), &made->arena);
+    cvr_state *state = &made->estimation.state;
+    cvr_error error;
+    while (cvr_plan_round(&made->estimation, &error) == CVR_GO_ON)
+        for (size_t s = 0; s < CVR_SERIES_COUNT; s++)
+            for (int64_t *done = &state->plan.done[s]; *done < state->plan.target[s]; ++*done)
+                assert_int_equal(cvr_sample_chunk(sampler, s, *done, NULL, state->sums, &error),
+                                 CVARISK_OK);
     return made;
 }
 
 static void end_study(study *done)
 {
-    cvr_solver_destroy(done->solver);
+    cvr_arena_free(&done->arena);
     free(done);
 }
 
-static cvarisk_value level_mean(const study *done, int level, cvr_term term, cvr_measure measure)
+static cvarisk_value level_mean(const study *done, int level, cvr_quantity quantity,
+                                cvr_measure measure)
 {
-    const cvr_solver *solver = done->solver;
-    size_t series = cvr_series_of(cvr_ladder_for(&solver->state.plan, CVR_EXCEEDS), level);
+    const cvr_estimation *estimation = &done->estimation;
+    size_t series = cvr_series_of(cvr_hierarchy_for(&estimation->state.plan, CVR_EXCEEDS), level);
     cvr_moments moments =
-        cvr_level_moments(solver, series, term, measure, solver->grid.thresholds[0]);
-    double unit = measure == CVR_EXCESS ? solver->state.plan.spread : 1;
+        cvr_level_moments(estimation, series, quantity, measure, estimation->grid.thresholds[0]);
+    double unit = measure == CVR_EXCESS ? estimation->state.plan.pilot.loss_scale : 1;
     return (cvarisk_value){unit * moments.mean, unit * sqrt(moments.variance / moments.samples)};
 }
 
@@ -123,14 +135,14 @@ static double normal_measure(double deviation, cvr_measure measure)
                                   : deviation * (exp(-z * z / 2) / sqrt(4 * acos(0)) - z * tail);
 }
 
-static void check_closed_form(cvr_estimator estimator, int gamma, int last_term)
+static void check_closed_form(cvr_estimator estimator, int gamma, int max_depth)
 {
-    study *done = run_study(estimator, gamma, last_term);
+    study *done = run_study(estimator, gamma, max_depth);
     for (cvr_measure measure = 0; measure < CVR_MEASURES; measure++) {
         double below = 0;
-        for (int level = 0; level <= done->solver->request.study_levels; level++) {
-            double reached = last_term ? 1 - ldexp(0.5, -(level + 1))
-                                       : 1; /* 8 << level samples reach term level + 1 */
+        for (int level = 0; level <= done->estimation.request.study_levels; level++) {
+            double reached = max_depth ? 1 - ldexp(0.5, -(level + 1))
+                                       : 1; /* 8 << level samples reach depth level + 1 */
             double truth = normal_measure(
                 sqrt(reached * reached + NOISE * NOISE / (8 << gamma * level)), measure);
             cvarisk_value fine = level_mean(done, level, CVR_FINE, measure);
@@ -158,14 +170,14 @@ static void smoothed_levels_match_the_closed_form(void **unused)
     check_closed_form(CVR_ESTIMATOR_SMOOTHED, 1, 0);
 }
 
-static void each_level_reaches_one_more_term(void **unused)
+static void each_level_reaches_one_more_depth(void **unused)
 {
     (void)unused;
     check_closed_form(CVR_ESTIMATOR_SMOOTHED, 1, 20);
 }
 
 /* Refinement has no closed form, but the identity must hold all the same. */
-static void the_adaptive_coarse_term_has_the_law_of_the_level_below(void **unused)
+static void the_adaptive_coarse_estimate_has_the_law_of_the_level_below(void **unused)
 {
     (void)unused;
     study *done = run_study(CVR_ESTIMATOR_ADAPTIVE, 1, 0);
@@ -184,8 +196,8 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(fixed_levels_match_the_closed_form),
         cmocka_unit_test(smoothed_levels_match_the_closed_form),
-        cmocka_unit_test(each_level_reaches_one_more_term),
-        cmocka_unit_test(the_adaptive_coarse_term_has_the_law_of_the_level_below),
+        cmocka_unit_test(each_level_reaches_one_more_depth),
+        cmocka_unit_test(the_adaptive_coarse_estimate_has_the_law_of_the_level_below),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

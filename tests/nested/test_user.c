@@ -1,4 +1,4 @@
-#include "nested/user.h"
+#include "nested/user/problem.h"
 
 #include "testing.h"
 

@@ -129,10 +129,10 @@ cvarisk_status sample_inner(cvr_problem *problem, const cvr_run *runs, size_t ru
     (void)error;
     cva_problem *self = (cva_problem *)problem;
     /* A scenario has one set of shifts, and terms that shared it would not be independent. */
-    bool with_points = self->scenarios.quasi_random && runs->term <= 0;
+    bool with_points = self->scenarios.quasi_random && runs->depth <= 0;
     batch_order order = {&self->inner_terms,
                          lay_out_runs(self, runs, run_count, with_points),
-                         runs->term,
+                         runs->depth,
                          with_points,
                          true,
                          store_values,

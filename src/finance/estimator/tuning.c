@@ -90,8 +90,9 @@ static void rate_terms(cva_problem *self, const double *means)
     double shallow = means[SHALLOW_NOISE] / self->path_law.weight[0];
     double first = means[FIRST_NOISE] / self->path_law.weight[1];
     double halvings = first > 0 && shallow > 0 ? round(0.5 * log2(shallow / first)) : MOST_RARITY;
-    self->problem.traits.term_rarity = (int)fmin(MOST_RARITY, fmax(LEAST_RARITY, halvings));
-    self->problem.traits.term_variance = ldexp(means[TERM_NOISE], self->problem.traits.term_rarity);
+    self->problem.traits.depth_rarity = (int)fmin(MOST_RARITY, fmax(LEAST_RARITY, halvings));
+    self->problem.traits.deep_variance =
+        ldexp(means[TERM_NOISE], self->problem.traits.depth_rarity);
 }
 
 static void price_terms(cva_problem *self)
@@ -101,13 +102,13 @@ static void price_terms(cva_problem *self)
         const cvr_netting_plan *netting = self->portfolio.terms[i].netting;
         double chance = cvr_discrete_law_chance(&self->inner_terms, i);
         double work = level_work(self, netting);
-        traits->term_work[0] += chance * (SAMPLE_OVERHEAD + netting->to_horizon.work + work);
+        traits->depth_work[0] += chance * (SAMPLE_OVERHEAD + netting->to_horizon.work + work);
         if (netting->has_levels) {
-            traits->term_work[1] += chance * 1.5 * work; /* it follows coarse paths as well */
-            traits->last_term = self->path_law.cap;
+            traits->depth_work[1] += chance * 1.5 * work; /* it follows coarse paths as well */
+            traits->max_depth = self->path_law.cap;
         }
     }
-    traits->term_rarity = traits->last_term > 0 ? traits->term_rarity : 0;
+    traits->depth_rarity = traits->max_depth > 0 ? traits->depth_rarity : 0;
 }
 
 /* Splits whole samples between path level 0 and the rest by their noise and their cost. */

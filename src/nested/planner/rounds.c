@@ -1,0 +1,258 @@
+/* Chooses the last level L of equation (15) in the paper, so that the bias is at most half of the
+ * error allowed, and takes the sample sizes toward their goal in strides. */
+#include "nested/planner/rounds.h"
+
+#include "nested/planner/allocation.h"
+#include "nested/planner/schedule.h"
+#include "nested/planner/start.h"
+
+#include <math.h>
+
+/* A round cuts the worst error by no more than this, so that its plan rests on sound variances. */
+static const double STRIDE = 2.5;
+enum { MOST_REGRIDS = 6 };
+/* An offline amount is given up if this many samples cannot tell it from 0, or if this much work
+ * has never drawn it. */
+static const double HOPELESS_SAMPLES = 0x1p28;
+static const double FRUITLESS_WORK = 0x1p28;
+/* A figure is given up if this many inner samples leave an error of a third of its size. */
+static const double HOPELESS_INNER_SAMPLES = 0x1p30;
+
+static const char FLOOR_REASON[] =
+    "the bias that no level removes exceeds the tolerance; raise method.max_path_level, "
+    "method.max_payoff_level or method.scenario_steps";
+
+static bool offline_is_hopeless(const cvr_estimation *estimation)
+{
+    return cvr_inner_samples_in(estimation, CVR_SERIES_OFFLINE) >= HOPELESS_SAMPLES;
+}
+
+static bool gives_up(const cvr_estimation *estimation, const cvr_amount *amount, cvr_error *reason)
+{
+    double samples = cvr_inner_samples_in(estimation, CVR_SERIES_OFFLINE);
+    double work = (double)estimation->state.plan.done[CVR_SERIES_OFFLINE] *
+                  cvr_chunk_cost(estimation, CVR_SERIES_OFFLINE);
+    if (amount->estimate == 0 && (work >= FRUITLESS_WORK || offline_is_hopeless(estimation)))
+        cvr_fail(reason, CVARISK_UNCONVERGED,
+                 "today's value was 0 in all of %.2g samples, but is not certainly 0: any exposure "
+                 "is too rare to draw",
+                 samples);
+    else if (amount->is_rare && offline_is_hopeless(estimation))
+        cvr_fail(reason, CVARISK_UNCONVERGED,
+                 "today's value rests on a handful of %.2g samples, so it cannot be told from 0; "
+                 "look for an extreme volatility or strike",
+                 samples);
+    else
+        return false;
+    return true;
+}
+
+bool cvr_plan_statistics(cvr_estimation *estimation, cvr_error *reason)
+{
+    double done = (double)estimation->state.plan.done[CVR_SERIES_OFFLINE];
+    bool all_met = true;
+    for (size_t i = 0; i < estimation->problem->required_statistics; i++) {
+        cvr_amount amount = cvr_statistic_amount(estimation, i);
+        if (cvr_amount_ratio(&amount) <= 1)
+            continue;
+        all_met = false;
+        if (gives_up(estimation, &amount, reason))
+            continue;
+        cvr_fail(reason, CVARISK_UNCONVERGED, "%s", FLOOR_REASON);
+        cvr_ask_for(estimation, CVR_SERIES_OFFLINE,
+                    fmin(cvr_offline_needs(estimation, &amount), 16 * done));
+    }
+    return all_met;
+}
+
+static double goal_of(const cvr_estimation *estimation, const cvr_figure *figure)
+{
+    double floor = cvr_error_floor(estimation, figure);
+    return floor < 0.9 * figure->allowed ? figure->allowed : 1.25 * floor;
+}
+
+static void deepen(cvr_estimation *estimation, cvr_hierarchy hierarchy)
+{
+    cvr_plan *plan = &estimation->state.plan;
+    size_t series = cvr_series_of(hierarchy, ++plan->levels.top[hierarchy]);
+    if (plan->estimator == CVR_ESTIMATOR_NESTED_MC)
+        plan->levels.start[hierarchy] = plan->levels.top[hierarchy];
+    cvr_ask_for_scenarios(estimation, series, 0);
+}
+
+/* How far the worst figure is from its goal, after this round. */
+static double slack_of_round(const cvr_estimation *estimation, const cvr_figure_set *figures)
+{
+    double slack = 1;
+    for (size_t i = 0; i < figures->count; i++)
+        slack =
+            fmax(slack, figures->items[i].error / goal_of(estimation, &figures->items[i]) / STRIDE);
+    return slack;
+}
+
+/* The offline means go first, in a round of their own, and keep ahead of the need. */
+static bool plan_offline(cvr_estimation *estimation, const cvr_figure_set *figures, double slack)
+{
+    double chunks[CVR_SERIES_COUNT] = {0};
+    for (const cvr_figure *figure = figures->items; figure < figures->items + figures->count;
+         figure++)
+        cvr_needs_of(estimation, figure, fmax(1, slack / STRIDE) * goal_of(estimation, figure),
+                     chunks);
+    double done = (double)estimation->state.plan.done[CVR_SERIES_OFFLINE];
+    if (chunks[CVR_SERIES_OFFLINE] > done)
+        cvr_ask_for(estimation, CVR_SERIES_OFFLINE,
+                    fmin(1.05 * chunks[CVR_SERIES_OFFLINE], 16 * done));
+    return !cvr_round_is_complete(&estimation->state.plan);
+}
+
+static void plan_levels(cvr_estimation *estimation, const cvr_figure_set *figures)
+{
+    const cvr_plan *plan = &estimation->state.plan;
+    double slack = slack_of_round(estimation, figures);
+    if (plan_offline(estimation, figures, slack))
+        return;
+    double chunks[CVR_SERIES_COUNT] = {0};
+    bool too_biased[CVR_HIERARCHIES] = {false};
+    for (const cvr_figure *figure = figures->items; figure < figures->items + figures->count;
+         figure++) {
+        double goal = slack * goal_of(estimation, figure);
+        cvr_needs_of(estimation, figure, goal, chunks);
+        too_biased[figure->reading.hierarchy] |= figure->reading.bias > goal / 2;
+    }
+    for (cvr_hierarchy hierarchy = 0; hierarchy < CVR_HIERARCHIES; hierarchy++)
+        if (too_biased[hierarchy] && plan->levels.top[hierarchy] < estimation->request.max_level)
+            deepen(estimation, hierarchy);
+    if (!cvr_round_is_complete(plan))
+        return;
+    for (size_t series = CVR_SERIES_LEVELS; series < CVR_SERIES_COUNT; series++)
+        cvr_ask_for(estimation, series, fmin(chunks[series], 16 * (double)plan->done[series]));
+    if (!cvr_round_is_complete(plan))
+        return;
+    /* The error has a part that the allocation does not see, such as that of VaR within ES. */
+    for (size_t series = CVR_SERIES_LEVELS; series < CVR_SERIES_COUNT; series++)
+        cvr_ask_for(estimation, series, chunks[series] > 0 ? 1.25 * (double)plan->done[series] : 0);
+}
+
+/* A variance is known far better than a bias. So where bias makes up much of an error, however
+ * small, and another level is cheap, the run takes it. */
+static void deepen_if_cheap(cvr_estimation *estimation, const cvr_figure_set *figures)
+{
+    const cvr_plan *plan = &estimation->state.plan;
+    double affordable = cvr_work_done(estimation) / 3;
+    for (const cvr_figure *figure = figures->items; figure < figures->items + figures->count;
+         figure++) {
+        cvr_hierarchy hierarchy = figure->reading.hierarchy;
+        if (figure->reading.bias <= 0.6 * figure->error ||
+            plan->levels.top[hierarchy] >= estimation->request.max_level ||
+            plan->estimator == CVR_ESTIMATOR_NESTED_MC || plan->has_converged)
+            continue;
+        size_t next = cvr_series_of(hierarchy, plan->levels.top[hierarchy] + 1);
+        if ((double)cvr_fewest_chunks(estimation, next) * cvr_chunk_cost(estimation, next) <=
+            affordable) {
+            deepen(estimation, hierarchy);
+            return;
+        }
+    }
+}
+
+/* The curve bends too sharply at a VaR, or the VaR is off the grid. The sums belong to the old
+ * grid, so the levels begin again. */
+static bool regrid(cvr_estimation *estimation, const cvr_figure_set *figures)
+{
+    cvr_plan *plan = &estimation->state.plan;
+    size_t count = estimation->request.confidence_count;
+    const cvr_figure *vars = figures->items + estimation->request.threshold_count;
+    bool needed = false;
+    for (const cvr_figure *figure = vars; figure < vars + 2 * count; figure++)
+        needed |= figure->error > figure->allowed && figure->from_grid > 0.7 * figure->error &&
+                  figure->from_grid > 0.7 * figure->allowed;
+    if (!needed || plan->grid.regrids == MOST_REGRIDS)
+        return false;
+    for (size_t c = 0; c < count; c++) {
+        const cvr_ruler *window = &estimation->grid.windows[c];
+        bool inside = fabs(vars[c].estimate - plan->grid.window_centres[c]) <
+                      window->spacing * (CVR_WINDOW_POINTS - 1) / 2;
+        double cell = inside ? window->spacing : estimation->grid.tail.spacing;
+        plan->grid.window_centres[c] = vars[c].estimate;
+        plan->grid.window_spacings[c] = cell / 4;
+        if (vars[c].from_grid > cell) {
+            plan->grid.tail_ends[0] =
+                fmin(plan->grid.tail_ends[0], vars[c].estimate - vars[c].from_grid);
+            plan->grid.tail_ends[1] =
+                fmax(plan->grid.tail_ends[1], vars[c].estimate + vars[c].from_grid);
+        }
+    }
+    plan->grid.regrids++;
+    cvr_retire(estimation, CVR_SERIES_LEVELS);
+    cvr_begin_hierarchies(estimation);
+    return true;
+}
+
+static void explain(const cvr_estimation *estimation, const cvr_figure *figure, cvr_error *reason)
+{
+    if (estimation->state.plan.pilot.loss_is_constant && figure->from_problem > figure->allowed / 2)
+        cvr_fail(reason, CVARISK_UNCONVERGED,
+                 "the loss was the same in a million scenarios, but is not certainly constant: any "
+                 "change is too rare to draw");
+    else if (estimation->state.plan.pilot.loss_is_constant)
+        cvr_fail(reason, CVARISK_UNCONVERGED,
+                 "the loss is a constant too close to a threshold, or the tolerance is too tight "
+                 "for it");
+    else if (figure->from_problem >= fmax(figure->from_grid, figure->reading.bias))
+        cvr_fail(reason, CVARISK_UNCONVERGED, "%s", FLOOR_REASON);
+    else if (figure->from_grid > figure->reading.bias)
+        cvr_fail(reason, CVARISK_UNCONVERGED,
+                 "the loss's distribution jumps at a VaR, which cannot be placed more finely");
+    else
+        cvr_fail(reason, CVARISK_UNCONVERGED,
+                 "the bias at level %d is too large; raise method.max_level and resume",
+                 (int)estimation->request.max_level);
+}
+
+/* Whatever the tolerance: noise so heavy that more samples do not shrink it. */
+static bool is_hopeless(const cvr_estimation *estimation, const cvr_figure_set *figures,
+                        cvr_error *reason)
+{
+    double samples = cvr_inner_samples_done(estimation);
+    const cvr_figure *vars = figures->items + estimation->request.threshold_count;
+    bool lost = false;
+    for (size_t i = 0; i < 2 * estimation->request.confidence_count; i++)
+        lost |= vars[i].error > vars[i].allowed * fmax(1, 1 / (3 * estimation->request.tolerance));
+    if (!lost || samples < HOPELESS_INNER_SAMPLES)
+        return false;
+    cvr_fail(reason, CVARISK_UNCONVERGED,
+             "after %.2g inner samples a VaR or an ES is still lost in their noise; look for an "
+             "extreme volatility or strike",
+             samples);
+    return true;
+}
+
+bool cvr_plan_figures(cvr_estimation *estimation, cvr_error *reason)
+{
+    cvr_figure_set figures;
+    cvr_find_figures(estimation, &figures);
+    bool all_met = true;
+    bool can_improve = false;
+    for (const cvr_figure *figure = figures.items; figure < figures.items + figures.count;
+         figure++) {
+        if (figure->error <= figure->allowed)
+            continue;
+        all_met = false;
+        can_improve |= figure->error > goal_of(estimation, figure);
+        explain(estimation, figure, reason);
+    }
+    const cvr_plan *plan = &estimation->state.plan;
+    if (all_met) {
+        deepen_if_cheap(estimation, &figures);
+    } else if (plan->pilot.loss_is_constant) {
+        if (can_improve && cvr_probe_amount(estimation, CVR_PROBE_ORIGIN).sampling_error > 0 &&
+            !offline_is_hopeless(estimation))
+            cvr_ask_for(estimation, CVR_SERIES_OFFLINE, 2 * (double)plan->done[CVR_SERIES_OFFLINE]);
+    } else if (!is_hopeless(estimation, &figures, reason) && !regrid(estimation, &figures) &&
+               can_improve) {
+        while (cvr_reconsider_start(estimation, &figures))
+            cvr_find_figures(estimation, &figures);
+        plan_levels(estimation, &figures);
+    }
+    return all_met;
+}

@@ -1,0 +1,137 @@
+#include "nested/series/shape.h"
+
+#include <math.h>
+
+/* Work that a scenario costs the solver, in random draws. */
+static const double POINT_WORK = 60;
+static const double LINE_WORK = 500;
+
+static cvr_shape level_shape(const cvr_estimation *estimation, size_t series)
+{
+    const cvr_request *request = &estimation->request;
+    cvr_shape shape = {
+        .hierarchy = (cvr_hierarchy)((series - CVR_SERIES_LEVELS) / (CVR_MAX_LEVEL + 1)),
+        .level = (int)((series - CVR_SERIES_LEVELS) % (CVR_MAX_LEVEL + 1)),
+        .nodes = 1,
+    };
+    int gamma = request->estimator == CVR_ESTIMATOR_MLMC ? (int)request->gamma : 1;
+    shape.inner = (uint64_t)fmin(0x1p62, ldexp((double)request->base_samples, gamma * shape.level));
+    shape.parts = (size_t)1 << gamma;
+    if (shape.hierarchy == CVR_HIERARCHY_SMOOTHED && estimation->problem->traits.direction)
+        shape.nodes = estimation->problem->smoothing_nodes;
+    return shape;
+}
+
+cvr_shape cvr_shape_of(const cvr_estimation *estimation, size_t series)
+{
+    const cvr_request *request = &estimation->request;
+    bool is_pilot = series == CVR_SERIES_PILOT;
+    cvr_shape shape = {CVR_HIERARCHY_FIXED, .inner = (uint64_t)estimation->state.plan.pilot.samples,
+                       .parts = 2, .nodes = 1};
+    if (!is_pilot)
+        shape = level_shape(estimation, series);
+    /* The paper has no pilot and no tail means, so there the better method is always the default.
+     */
+    bool ours = is_pilot || (shape.hierarchy == CVR_HIERARCHY_FIXED &&
+                             request->estimator == CVR_ESTIMATOR_ADAPTIVE);
+    bool stratify = ours ? request->stratify != CVR_CHOICE_OFF
+                         : cvr_request_chooses(request, request->stratify);
+    /* Refinement relies on the sample variance, so it needs whole and independent samples. */
+    if (shape.hierarchy != CVR_HIERARCHY_ADAPTIVE) {
+        shape.quasi_random = stratify;
+        shape.by_depth = estimation->problem->traits.max_depth > 0 &&
+                         (ours || shape.hierarchy == CVR_HIERARCHY_SMOOTHED ||
+                          cvr_request_chooses(request, request->tune_inner));
+    }
+    stratify &= !is_pilot;
+
+    size_t batches = 4;
+    /* Large groups stratify best, but a level needs several before its variance is known. */
+    size_t fewest = stratify ? CVR_LARGEST_GROUP : 1;
+    for (uint64_t inner = 256; inner < shape.inner && fewest > 8; inner *= 4)
+        fewest /= 2;
+    shape.scenarios = estimation->problem->max_scenarios;
+    while (shape.scenarios > fewest &&
+           shape.inner > batches * estimation->problem->batch / shape.scenarios)
+        shape.scenarios /= 2;
+    shape.group = !stratify                             ? 1
+                  : shape.scenarios < CVR_LARGEST_GROUP ? shape.scenarios
+                                                        : CVR_LARGEST_GROUP;
+    return shape;
+}
+
+int cvr_depth_reached(const cvr_traits *traits, uint64_t samples)
+{
+    int last = __builtin_ctzll(samples) - traits->depth_rarity;
+    return last < 0 ? 0 : last < traits->max_depth ? last : traits->max_depth;
+}
+
+int64_t cvr_fewest_chunks(const cvr_estimation *estimation, size_t series)
+{
+    cvr_shape shape = cvr_shape_of(estimation, series);
+    size_t scenarios = shape.group > 1 ? 16 * shape.group : 64;
+    return (int64_t)((scenarios + shape.scenarios - 1) / shape.scenarios);
+}
+
+double cvr_inner_samples_in(const cvr_estimation *estimation, size_t series)
+{
+    double chunks = (double)estimation->state.plan.done[series];
+    if (series == CVR_SERIES_SURVEY)
+        return chunks * (double)estimation->problem->survey_samples;
+    if (series == CVR_SERIES_OFFLINE)
+        return chunks * (double)estimation->problem->offline_samples;
+    return cvr_sum_at(estimation, series, CVR_LEVEL_INNER_SAMPLES);
+}
+
+static double work_of(const cvr_estimation *estimation, const cvr_shape *shape,
+                      double inner_samples)
+{
+    const cvr_traits *traits = &estimation->problem->traits;
+    double scenario = traits->scenario_work + (shape->nodes > 1 ? LINE_WORK : POINT_WORK);
+    double sample = traits->sample_work;
+    if (shape->by_depth)
+        sample = traits->depth_work[0] + cvr_depth_reached(traits, shape->inner) *
+                                             ldexp(traits->depth_work[1], -traits->depth_rarity);
+    sample += traits->node_work * (double)(shape->nodes - 1);
+    return scenario * (double)shape->scenarios + sample * inner_samples;
+}
+
+double cvr_nominal_cost(const cvr_estimation *estimation, size_t series)
+{
+    const cvr_problem *problem = estimation->problem;
+    if (series == CVR_SERIES_SURVEY)
+        return problem->traits.sample_work * (double)problem->survey_samples;
+    if (series == CVR_SERIES_OFFLINE)
+        return problem->traits.offline_work;
+    cvr_shape shape = cvr_shape_of(estimation, series);
+    return work_of(estimation, &shape, (double)shape.scenarios * (double)shape.inner);
+}
+
+double cvr_chunk_cost(const cvr_estimation *estimation, size_t series)
+{
+    double chunks = (double)estimation->state.plan.done[series];
+    if (series < CVR_SERIES_LEVELS || chunks == 0)
+        return cvr_nominal_cost(estimation, series);
+    cvr_shape shape = cvr_shape_of(estimation, series);
+    if (shape.by_depth)
+        return cvr_nominal_cost(estimation, series);
+    return work_of(estimation, &shape, cvr_inner_samples_in(estimation, series) / chunks);
+}
+
+double cvr_inner_samples_done(const cvr_estimation *estimation)
+{
+    double samples = (double)estimation->state.plan.retired.samples;
+    for (size_t series = 0; series < CVR_SERIES_COUNT; series++)
+        samples += cvr_inner_samples_in(estimation, series);
+    return samples;
+}
+
+double cvr_work_done(const cvr_estimation *estimation)
+{
+    const cvr_plan *plan = &estimation->state.plan;
+    double work = plan->retired.work;
+    for (size_t series = 0; series < CVR_SERIES_COUNT; series++)
+        if (plan->done[series] > 0)
+            work += (double)plan->done[series] * cvr_chunk_cost(estimation, series);
+    return work;
+}
