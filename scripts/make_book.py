@@ -1,33 +1,22 @@
 #!/usr/bin/env python3
 """Writes a synthetic book of any size: book.yaml, and the CSV files that it names.
 
+An equity book holds options and forwards. A bank's is 80% rates, 15% FX and 5% equity, with 80% of
+its netting sets under two-way margin.
+
 The same seed gives the same book. The market and the counterparties do not depend on the number of
 trades, so books that differ only in that can be compared.
 """
 
 import argparse
 import csv
-import itertools
-import math
 import random
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable
 from pathlib import Path
 
-RATE = 0.03
-SECTORS = 5
-CREDIT_WITH_MARKET = -0.5  # spreads widen when the market falls
-TENORS = (1, 3, 5, 10)
-LONGEST_DAYS = 3650
+from synthetic import bank, equity
 
-CASE = """\
-# make_book.py --counterparties {counterparties} --trades {trades} --assets {assets} --seed {seed}
-market:
-  rate: {rate}
-  assets: assets.csv
-  correlations: correlations.csv
-counterparties: counterparties.csv
-trades: trades.csv
+RISK = """\
 risk:
   horizon: 10d
   confidence: [0.99]
@@ -35,136 +24,35 @@ method:
   tolerance: 0.01
 """
 
-Row = Sequence[object]
 
-
-@dataclass(frozen=True)
-class Asset:
-    name: str
-    spot: float
-    vol: float
-    dividend: float
-    sector: int
-    market_loading: float
-    sector_loading: float
-
-
-@dataclass(frozen=True)
-class Counterparty:
-    name: str
-    activity: float  # its share of the trades
-    trade_size: float
-    netting_sets: list[str]
-    assets: list[Asset]
-    long_share: float
-
-
-def numbered(prefix: str, count: int) -> list[str]:
-    return [f"{prefix}{number:0{len(str(count))}}" for number in range(1, count + 1)]
-
-
-def draw_asset(rng: random.Random, name: str) -> Asset:
-    return Asset(
-        name=name,
-        spot=round(10 ** rng.uniform(1, 3.5), 2),
-        vol=round(rng.uniform(0.12, 0.45), 3),
-        dividend=round(rng.uniform(0, 0.03), 4),
-        sector=rng.randrange(SECTORS),
-        market_loading=rng.uniform(0.3, 0.7),
-        sector_loading=rng.uniform(0.2, 0.5),
-    )
-
-
-def asset_rows(assets: list[Asset]) -> Iterator[Row]:
-    yield "name", "spot", "vol", "drift", "dividend"
-    for asset in assets:
-        premium = 0.4 * asset.market_loading * asset.vol
-        drift = round(RATE - asset.dividend + premium, 4)
-        yield asset.name, asset.spot, asset.vol, drift, asset.dividend
-
-
-def correlation_rows(assets: list[Asset]) -> Iterator[Row]:
-    """From a market factor and a factor for each sector, so the matrix is positive definite."""
-    yield "first", "second", "correlation"
-    for asset in assets:
-        yield asset.name, "CREDIT", round(CREDIT_WITH_MARKET * asset.market_loading, 5)
-    for first, second in itertools.combinations(assets, 2):
-        value = first.market_loading * second.market_loading
-        if first.sector == second.sector:
-            value += first.sector_loading * second.sector_loading
-        yield first.name, second.name, round(value, 5)
-
-
-def credit_rows(rng: random.Random, names: list[str]) -> Iterator[Row]:
-    """Most have a rising curve, and the rest a flat spread."""
-    curve_columns = [f"spread_{tenor}y (bp)" for tenor in TENORS]
-    yield "name", "spread (bp)", *curve_columns, "recovery", "spread_vol", "loading"
-    for name in names:
-        level = min(rng.lognormvariate(math.log(130), 0.7), 1500)
-        slope = rng.uniform(0.05, 0.35)
-        curve = [round(level * (tenor / 5) ** slope, 1) for tenor in TENORS]
-        spreads = ["", *curve] if rng.random() < 0.7 else [round(level, 1), *[""] * len(TENORS)]
-        recovery = rng.choice((0.25, 0.35, 0.4, 0.4, 0.4))
-        spread_vol = round(rng.uniform(0.4, 1.0), 2)
-        yield name, *spreads, recovery, spread_vol, round(rng.uniform(0.3, 0.8), 2)
-
-
-def draw_counterparty(rng: random.Random, name: str, assets: list[Asset]) -> Counterparty:
-    """Busy ones trade larger amounts, on more assets, in more netting sets."""
-    activity = rng.lognormvariate(0, 1)
-    set_count = min(1 + int(activity / 2), 4)
-    return Counterparty(
-        name=name,
-        activity=activity,
-        trade_size=1e6 * math.sqrt(activity),
-        netting_sets=numbered(f"{name}-", set_count) if set_count > 1 else [""],
-        assets=rng.sample(assets, min(2 + int(2 * activity), len(assets))),
-        long_share=rng.uniform(0.3, 0.8),
-    )
-
-
-def draw_trade(rng: random.Random, party: Counterparty) -> Row:
-    asset = rng.choice(party.assets)
-    kind = rng.choice(("call", "put", "forward"))
-    days = round(rng.triangular(5, LONGEST_DAYS, 180))
-    years = days / 365
-    forward = asset.spot * math.exp((RATE - asset.dividend) * years)
-    strike = forward * rng.lognormvariate(0, 0.4 * asset.vol * math.sqrt(years))
-    size = math.ceil(party.trade_size * rng.lognormvariate(0, 0.7) / asset.spot)
-    quantity = size if rng.random() < party.long_share else -size
-    netting_set = rng.choice(party.netting_sets)
-    return party.name, netting_set, kind, asset.name, round(strike, 2), f"{days}d", quantity
-
-
-def trade_rows(rng: random.Random, parties: list[Counterparty], count: int) -> Iterator[Row]:
-    """Each counterparty has a trade before any has two."""
-    yield "id", "counterparty", "netting_set", "type", "asset", "strike", "maturity", "quantity"
-    activities = [party.activity for party in parties]
-    owners = parties[:count] + rng.choices(parties, activities, k=max(count - len(parties), 0))
-    for trade_id, party in zip(numbered("T", count), owners, strict=True):
-        yield trade_id, *draw_trade(rng, party)
-
-
-def write_table(path: Path, rows: Iterable[Row]) -> None:
+def write_table(path: Path, rows: Iterable[equity.Row]) -> None:
     with path.open("w", newline="", encoding="utf-8") as file:
         csv.writer(file, lineterminator="\n").writerows(rows)
 
 
-def write_book(folder: Path, *, counterparties: int, trades: int, assets: int, seed: int) -> Path:
-    """Returns the path of the case file."""
+def write_book(
+    folder: Path,
+    *,
+    counterparties: int,
+    trades: int,
+    assets: int,
+    seed: int,
+    currencies: int | None = None,
+) -> Path:
+    """A bank's book if it has currencies. Returns the path of the case file."""
     rng = random.Random(seed)
-    market = [draw_asset(rng, name) for name in numbered("A", assets)]
-    names = numbered("C", counterparties)
-    parties = [draw_counterparty(rng, name, market) for name in names]
+    flags = f"--counterparties {counterparties} --trades {trades} --assets {assets} --seed {seed}"
+    if currencies:
+        flags += f" --mix bank --currencies {currencies}"
+        head, tables = bank.CASE, bank.tables(rng, counterparties, trades, assets, currencies)
+    else:
+        head, tables = equity.CASE, equity.tables(rng, counterparties, trades, assets)
 
     folder.mkdir(parents=True, exist_ok=True)
-    write_table(folder / "assets.csv", asset_rows(market))
-    write_table(folder / "correlations.csv", correlation_rows(market))
-    write_table(folder / "counterparties.csv", credit_rows(rng, names))
-    write_table(folder / "trades.csv", trade_rows(rng, parties, trades))
+    for name, rows in tables:
+        write_table(folder / f"{name}.csv", rows)
     case = folder / "book.yaml"
-    sizes = {"counterparties": counterparties, "trades": trades, "assets": assets}
-    case.write_text(CASE.format(**sizes, seed=seed, rate=RATE), encoding="utf-8")
+    case.write_text(f"# make_book.py {flags}\n{head}{RISK}", encoding="utf-8")
     return case
 
 
@@ -175,16 +63,26 @@ def positive(text: str) -> int:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.ArgumentDefaultsHelpFormatter
-    )
+    most = len(bank.CURRENCIES)
+    parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, help="where to write; made if it is missing")
-    parser.add_argument("--counterparties", type=positive, default=1000, help="how many")
-    parser.add_argument("--trades", type=positive, default=10000, help="how many")
-    parser.add_argument("--assets", type=positive, default=50, help="how many")
-    parser.add_argument("--seed", type=int, default=1, help="of the random choices")
+    parser.add_argument(
+        "--mix", choices=("equity", "bank"), help="default: equity, or bank given --currencies"
+    )
+    for name, default in (("counterparties", 1000), ("trades", 10000), ("assets", 50)):
+        parser.add_argument(f"--{name}", type=positive, default=default, help=f"default: {default}")
+    parser.add_argument(
+        "--currencies", type=int, choices=range(1, most + 1), help=f"of a bank; default: {most}"
+    )
+    parser.add_argument("--seed", type=int, default=1, help="of the random choices; default: 1")
+    options = vars(parser.parse_args())
+    mix = options.pop("mix")
+    if mix == "equity" and options["currencies"]:
+        parser.error("--currencies needs --mix bank")
+    if mix == "bank":
+        options["currencies"] = options["currencies"] or most
     try:
-        print(write_book(**vars(parser.parse_args())))
+        print(write_book(**options))
     except OSError as error:
         parser.exit(1, f"{parser.prog}: {error}\n")
 
