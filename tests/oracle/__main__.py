@@ -1,14 +1,17 @@
-"""Recomputes data/references.csv for the named cases of data/cases.yaml, or for all, which takes
-some minutes. Run it in tests/ as `python -m oracle [NAME]...`."""
+"""Recomputes data/references.csv for the named cases of data/cases.yaml and data/rates.yaml, or for
+all, which takes some minutes. Run it in tests/ as `python -m oracle [NAME]...`."""
 
 import csv
 import sys
 
 from oracle import cases, loss
+from oracle.rates import loss as rates_loss
 
 
 def rows(name, recompute):
-    if recompute:
+    if recompute and name in cases.rates_cases():
+        figures = rates_loss.solve(cases.case(name), scenarios=2**16, paths=2**9, repeats=8)
+    elif recompute:
         figures = loss.solve(cases.case(name), scenarios=2**18, paths=2**8, repeats=8)
     else:
         figures = cases.truth(name)

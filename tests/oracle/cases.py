@@ -11,9 +11,10 @@ import yaml
 ROOT = Path(__file__).resolve().parents[2]
 DATA = ROOT / "tests" / "data"
 
-# Those of jobs/cases have their figures in answers.csv, which this package did not compute. Those
-# of cases.yaml have theirs in references.csv, which it did.
+# Cases with a file of their own have their figures in answers.csv, which this package did not
+# compute. Those of cases.yaml and rates.yaml have theirs in references.csv, which it did.
 SHIPPED = ("paper", "forward", "distressed", "book", "collateral", "bilateral")
+KNOWN_RATES = ("swap", "fx_forward", "rates_book", "two_way", "hundred_swaps")
 REFERENCES = DATA / "references.csv"
 AWKWARD = (
     "still_spread",
@@ -65,15 +66,46 @@ def published(name):
     }, today
 
 
+# One long option on the market of swap.yaml: (trade, price, today's CVA), by QuantLib 1.44.
+_SWAPTION = {"fixed_rate": 0.03, "start": 2, "maturity": 7, "settlement": "cash"}
+PUBLISHED_RATES = {
+    "payer_swaption": (_SWAPTION, 235975.55, 9131.265),
+    "receiver_swaption": (_SWAPTION, 216396.89, 8373.653),
+    "cap": ({"strike": 0.03, "start": 1, "maturity": 5}, 228414.48, 14790.434),
+}
+
+
+def published_rates(name):
+    terms, price, today = PUBLISHED_RATES[name]
+    long = {"id": "O", "counterparty": "ACME", "currency": "USD", "side": "long", "notional": 1e7}
+    changes = {
+        "counterparties": [{"name": "ACME", "spread": 0.02, "lgd": 0.6, "spread_vol": 0.6}],
+        "trades": [long | terms | {"type": name}],
+        "risk": {"horizon": "10d"},
+    }
+    return case("swap") | changes, price, Truth(today, 1e-3)
+
+
+@functools.cache
+def rates_cases():
+    return yaml.safe_load((DATA / "rates.yaml").read_text())
+
+
 @functools.cache
 def extra_cases():
-    return yaml.safe_load((DATA / "cases.yaml").read_text())
+    return yaml.safe_load((DATA / "cases.yaml").read_text()) | rates_cases()
+
+
+def own_file(name):
+    """Or None."""
+    paths = (folder / f"{name}.yaml" for folder in (ROOT / "jobs" / "cases", DATA))
+    return next((path for path in paths if path.exists()), None)
 
 
 def case(name):
     """A dict to change at will, in which no two places share an object."""
-    if name in SHIPPED:
-        return yaml.safe_load((ROOT / "jobs" / "cases" / f"{name}.yaml").read_text())
+    if path := own_file(name):
+        return yaml.safe_load(path.read_text())
     return json.loads(json.dumps(extra_cases()[name]))
 
 
@@ -85,7 +117,7 @@ def _place(row):
 
 def truth(name):
     """{(figure, at): Truth}"""
-    with (DATA / "answers.csv" if name in SHIPPED else REFERENCES).open() as file:
+    with (DATA / "answers.csv" if own_file(name) else REFERENCES).open() as file:
         rows = [row for row in csv.DictReader(file) if row["case"] == name]
     assert rows, f"no figures are known for {name}"
     return {

@@ -148,7 +148,7 @@ def reach_horizon(market, horizon, normals):
     return state, {name: sum(step[2][name] for step in steps) for name in market.drivers}
 
 
-def claims(case, paths, rng):
+def claims(case, paths, rng, kind=Claim):
     sets = defaultdict(list)
     for trade in case["trades"]:
         sets[trade["counterparty"], trade.get("netting_set")].append(trade)
@@ -156,9 +156,9 @@ def claims(case, paths, rng):
     adjustment = case["risk"].get("adjustment", "cva")
     for (name, _), trades in sets.items():
         if adjustment != "dva":
-            yield Claim(case, trades, parties[name], 1, paths, rng)
+            yield kind(case, trades, parties[name], 1, paths, rng)
         if adjustment != "cva":
-            yield Claim(case, trades, case["bank"], -1, paths, rng)
+            yield kind(case, trades, case["bank"], -1, paths, rng)
 
 
 def sample_losses(case, scenarios, paths, rng):
@@ -180,17 +180,19 @@ def sample_losses(case, scenarios, paths, rng):
 
 
 def _figures(case, losses):
-    figures = {("probability", at): np.mean(losses > at) for at in case["risk"]["thresholds"]}
+    figures = {
+        ("probability", at): np.mean(losses > at) for at in case["risk"].get("thresholds", [])
+    }
     for confidence in case["risk"].get("confidence", []):
         var = figures["var", confidence] = np.quantile(losses, confidence)
         figures["es", confidence] = var + np.maximum(losses - var, 0).mean() / (1 - confidence)
     return figures
 
 
-def solve(case, scenarios=2**16, paths=2**8, repeats=4):
+def solve(case, scenarios=2**16, paths=2**8, repeats=4, sample=sample_losses):
     """{(figure, at): (value, standard error)}, from independently scrambled repeats."""
     rng = np.random.default_rng(0)
-    samples = (sample_losses(case, scenarios, paths, rng) for _ in range(repeats))
+    samples = (sample(case, scenarios, paths, rng) for _ in range(repeats))
     runs = [today | _figures(case, losses) for losses, today in samples]
     values = {key: [run[key] for run in runs] for key in runs[0]}
     return {key: (np.mean(v), np.std(v, ddof=1) / np.sqrt(repeats)) for key, v in values.items()}

@@ -1,0 +1,184 @@
+"""The law of the loss, as oracle.loss finds it. Each fixing and exercise is a date of the path."""
+
+import itertools
+import math
+from collections import defaultdict
+
+import numpy as np
+from scipy.special import ndtri
+
+from oracle import loss
+from oracle.formulas import sobol
+from oracle.market import years
+from oracle.rates.market import Future, Market
+from oracle.rates.trades import build, deciders
+
+# The fitted polynomial's degree and number of trial scenarios, by its number of variables.
+FITS = {0: (0, 1), 1: (8, 16), 2: (6, 128), 3: (6, 256), 4: (5, 512), 5: (4, 512)}
+
+
+class Agreement:
+    """A netting set's margin terms, for the side that survives: 1 is the bank."""
+
+    def __init__(self, terms, side):
+        self.period = years(terms.get("margin_period", 0))
+        theirs = terms.get("threshold", np.inf)
+        thresholds = [theirs, np.inf]
+        if terms.get("two_way"):
+            thresholds = [theirs, terms.get("bank_threshold", theirs)][::side]
+        self.holds_above, self.posts_above = np.add(thresholds, terms.get("minimum_transfer", 0))
+        self.independent_amount = terms.get("independent_amount", 0) if side > 0 else 0
+        self.calls_margin = "threshold" in terms
+
+    def exposure(self, value, value_at_call):
+        held = np.maximum(value_at_call - self.holds_above, 0)
+        posted = np.maximum(-value_at_call - self.posts_above, 0)
+        return np.maximum(value - held + posted - self.independent_amount, 0)
+
+
+class Claim:
+    """What one side of a netting set loses if the other defaults. `side` is 1 for CVA, and -1 for
+    DVA. A mean takes `paths` points, or more where there are few pasts to pay for."""
+
+    def __init__(self, case, trades, party, side, paths, rng):
+        self.market = Market(case, trades)
+        self.trades = [build(self.market, trade) for trade in trades]
+        self.credit = loss.Credit(party)
+        self.side, self.paths, self.rng = side, paths, rng
+        agreements = {terms["name"]: terms for terms in case.get("netting_sets", [])}
+        self.agreement = Agreement(agreements.get(trades[0].get("netting_set"), {}), side)
+
+    def quadrature(self, start):
+        """Gauss-Legendre in the square root of time, between the dates where anything jumps."""
+        events = np.array([start, *(date for trade in self.trades for date in trade.events)])
+        yearly = start + np.append(0.05, np.arange(1, events.max()))
+        kinks = [*self.credit.tenors[:-1], *self.market.jumps, *(events + self.agreement.period)]
+        ends = np.unique(
+            np.round([*events, *kinks, *(yearly if len(events) < 9 else yearly[:1])], 9)
+        )
+        ends = ends[(ends > start + 1e-9) & (ends < events.max() + 1e-9)]
+        ends = np.append(start, ends)
+        nodes, weights = np.polynomial.legendre.leggauss(5)
+        roots, lengths = (nodes + 1) / 2, np.diff(ends)[:, None]
+        return (ends[:-1, None] + lengths * roots**2).ravel(), (lengths * roots * weights).ravel()
+
+    def value(self, path, date, after):
+        return self.side * sum(trade.value(path, date, after) for trade in self.trades)
+
+    def dates(self, date):
+        return [date, *(time for trade in self.trades for time in trade.looks_back(date))]
+
+    def expected_exposure(self, past, date):
+        """Discounted to the last date of each of a column of pasts."""
+        start, account = max(past), ("account", self.market.base)
+        call = max(date - self.agreement.period, start)
+        future = Future(self.market, past, [call, *self.dates(date)])
+
+        def at_default(path):
+            return self.value(path, date, date)
+
+        def at_call(path):
+            return self.value(path, call, date) if self.agreement.calls_margin else 0
+
+        move = [lambda path: at_default(path) - at_call(path)] * self.agreement.calls_margin
+        axes = future.axes(*move, *deciders(self.trades, date), at_default)
+        # The leading normal is widened, as in oracle.loss.
+        count = self.paths * {1: 8, 16: 4}.get(future.means.shape[-1], 1)
+        normals, width = ndtri(sobol(future.dimension, count, self.rng)), 1.6
+        weights = np.exp((1 - width**2) * normals[:, 0] ** 2 / 2)
+        normals[:, 0] *= width
+        path = future.path(normals @ axes)
+        discount = np.exp(path[start][account] - path[date][account])
+        exposure = self.agreement.exposure(at_default(path), at_call(path))
+        return (discount * exposure) @ weights / weights.sum()
+
+    def profile(self, past):
+        """The quadrature's times, and for each past the weighted exposures at them."""
+        times, weights = self.quadrature(max(past))
+        return times, np.array([self.expected_exposure(past, date) for date in times]).T * weights
+
+    def today(self):
+        times, profile = self.profile(self.market.today())
+        return float(profile[0] @ self.credit.loss_density(0, times, 1))
+
+    def _variables(self, path, horizon):
+        """All that the exposure after the horizon depends on, as [variable][scenario]."""
+        state = [path[horizon][key] for key in self.market.keys if key[0] != "account"]
+        memory = [value for trade in self.trades for value in trade.memory(path, horizon)]
+        return np.array(np.broadcast_arrays(*state, *memory), dtype=float)[:, 0]
+
+    def fit(self, horizon):
+        """A function from scenarios to the claim's value in each, discounted to today."""
+        future = Future(self.market, self.market.today(), self.dates(horizon), in_scenario=True)
+        normals = 1.7 * ndtri(sobol(future.dimension, 512, self.rng))
+        basis, size = polynomials(self._variables(future.path(normals), horizon))
+        trial = future.path(normals[: FITS[size][1]])
+        times, profile = self.profile(as_pasts(trial))
+        terms = basis(self._variables(trial, horizon))
+        # Far scenarios keep the polynomial tame, but must not spoil it where the mass is.
+        weights = np.exp(-(terms[:, 1 : 1 + size] ** 2).sum(axis=1, keepdims=True) / 2)
+        coefficients = np.linalg.lstsq(weights * terms, weights * profile, rcond=1e-9)[0]
+
+        def value(path):
+            state = path[horizon]
+            motions = {name: row.T for (kind, name), row in state.items() if kind == "spread"}
+            density = self.credit.loss_density(
+                horizon, times, self.credit.scaling(motions, horizon)
+            )
+            total = np.einsum(
+                "ij,ij->i", basis(self._variables(path, horizon)) @ coefficients, density
+            )
+            return total * np.exp(-state["account", self.market.base][0])
+
+        return value
+
+
+def as_pasts(path):
+    return {date: {key: row.T for key, row in state.items()} for date, state in path.items()}
+
+
+def polynomials(sample):
+    """A function from variables to all monomials, up to some degree, in the directions in which the
+    sample varies; and how many those are. The monomials of degree 1 follow the constant."""
+    centre, scale = sample.mean(axis=1), sample.std(axis=1)
+    scale[scale < 1e-10] = np.inf
+    _, spreads, axes = np.linalg.svd((sample.T - centre) / scale, full_matrices=False)
+    whitening = (axes / np.maximum(spreads, 1e-6)[:, None])[spreads > 1e-6] * np.sqrt(len(sample.T))
+    degree = FITS[len(whitening)][0]
+    products = list(itertools.combinations_with_replacement(range(len(whitening) + 1), degree))
+
+    def basis(variables):
+        factors = [np.ones(len(variables.T)), *(whitening @ ((variables.T - centre) / scale).T)]
+        return np.array([factors[0] * math.prod(factors[i] for i in each) for each in products]).T
+
+    return basis, len(whitening)
+
+
+def scenarios_of(case, book):
+    names = list(dict.fromkeys(claim.credit.name for claim in book))
+    names += ["CREDIT"] if any(claim.credit.loading for claim in book) else []
+    market, horizon = Market(case, case["trades"], names), years(case["risk"]["horizon"])
+    dates = [date for claim in book for date in claim.dates(horizon)]
+    return Future(market, market.today(), dates, in_scenario=True)
+
+
+def sample_losses(case, scenarios, paths, rng):
+    """Losses in quasi-random scenarios, and today's values by (figure, at)."""
+    book = list(loss.claims(case, paths, rng, Claim))
+    fits = [(claim.side, claim.fit(years(case["risk"]["horizon"]))) for claim in book]
+    today = defaultdict(float)
+    for claim in book:
+        today["cva0" if claim.side > 0 else "dva0", None] += claim.today()
+    net = today["cva0", None] - today.get(("dva0", None), 0)
+
+    def losses(path):
+        return sum(side * fit(path) for side, fit in fits) - net
+
+    future = scenarios_of(case, book)
+    normals = ndtri(sobol(future.dimension, scenarios, rng)) @ future.axes(losses)
+    parts = np.array_split(normals, max(scenarios // 2048, 1))
+    return np.concatenate([losses(future.path(part)) for part in parts]), dict(today)
+
+
+def solve(case, scenarios=2**15, paths=2**8, repeats=4):
+    return loss.solve(case, scenarios, paths, repeats, sample_losses)
