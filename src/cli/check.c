@@ -38,8 +38,8 @@ static void print_asset(const cvr_asset *asset)
            100 * asset->vol, 100 * asset->drift, 100 * asset->dividend);
     const cvr_model_info *model = cvr_model_kind(asset->model);
     printf(", %s", model->name);
-    if (model->parameter)
-        printf(" with %s %g", model->parameter, asset->parameters[0]);
+    for (size_t i = 0; i < CVR_MAX_PARAMETERS && model->parameters[i].key; i++)
+        printf("%s %s %g", i ? "," : " with", model->parameters[i].key, asset->parameters[i]);
     printf("\n");
 }
 

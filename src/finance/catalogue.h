@@ -5,10 +5,14 @@
 #include "finance/case.h"
 
 typedef struct {
-    const char *name;
-    const char *parameter; /* the key of its one parameter, or NULL */
-    double lowest;         /* the parameter's range, ends included */
+    const char *key;
+    double lowest; /* the range includes its ends */
     double highest;
+} cvr_parameter_info;
+
+typedef struct {
+    const char *name;
+    cvr_parameter_info parameters[CVR_MAX_PARAMETERS]; /* those that it lacks have no key */
 } cvr_model_info;
 
 typedef struct {
@@ -16,6 +20,7 @@ typedef struct {
     bool has_strike;
     bool has_fixings;
     bool allows_basket;
+    bool allows_barrier;
 } cvr_payoff_info;
 
 /* NULL past the last. Model 0 is the default, geometric Brownian motion. */

@@ -32,7 +32,7 @@ static void volatility(const cvr_asset *asset, const double *spots, double *out,
 }
 
 MODEL(cev) = {
-    .info = {.name = "cev", .parameter = "beta", .lowest = 0, .highest = 1},
+    .info = {.name = "cev", .parameters = {{"beta", 0, 1}}},
     .milstein = milstein,
     .volatility = volatility,
 };

@@ -97,20 +97,20 @@ bool cvr_correlation_root(size_t size, const double *matrix, size_t leading, dou
     return reproduces_matrix(&factor);
 }
 
-/* Rows are the assets, CREDIT, then the parties that a correlation names. */
+/* Rows are the assets, the short rates, CREDIT, then the parties that a correlation names. */
 static void number_rows(const cvr_case *book, cvr_linked_drivers *linked)
 {
-    size_t credit = book->asset_count + book->party_count;
+    size_t credit = cvr_market_drivers(book) + book->party_count;
     for (size_t driver = 0; driver < credit; driver++)
         linked->row[driver] = CVR_UNLINKED;
     for (size_t i = 0; i < book->correlation_count; i++) {
         linked->row[book->correlations[i].first] = 0;
         linked->row[book->correlations[i].second] = 0;
     }
-    for (size_t asset = 0; asset < book->asset_count; asset++)
-        linked->row[asset] = linked->size++;
+    for (size_t driver = 0; driver < cvr_market_drivers(book); driver++)
+        linked->row[driver] = linked->size++;
     linked->row[credit] = linked->size++;
-    for (size_t driver = book->asset_count; driver < credit; driver++)
+    for (size_t driver = cvr_market_drivers(book); driver < credit; driver++)
         if (linked->row[driver] != CVR_UNLINKED)
             linked->row[driver] = linked->size++;
 }
@@ -132,9 +132,9 @@ static void set_listed_pairs(const cvr_case *book, cvr_linked_drivers *linked)
 /* A party with a loading takes that share of each of CREDIT's correlations. */
 static void set_implied_pairs(const cvr_case *book, cvr_linked_drivers *linked)
 {
-    const double *with_credit = &linked->matrix[book->asset_count * linked->size];
+    const double *with_credit = &linked->matrix[cvr_market_drivers(book) * linked->size];
     for (size_t party = 0; party < book->party_count; party++) {
-        size_t row = linked->row[book->asset_count + party];
+        size_t row = linked->row[cvr_market_drivers(book) + party];
         double loading = book->parties[party].loading;
         if (row == CVR_UNLINKED || loading == 0)
             continue;
@@ -147,7 +147,7 @@ static void set_implied_pairs(const cvr_case *book, cvr_linked_drivers *linked)
 bool cvr_link_drivers(const cvr_case *book, cvr_arena *arena, cvr_linked_drivers *linked)
 {
     *linked = (cvr_linked_drivers){
-        .row = CVR_NEW(arena, size_t, book->asset_count + book->party_count + 1)};
+        .row = CVR_NEW(arena, size_t, cvr_market_drivers(book) + book->party_count + 1)};
     if (!linked->row)
         return false;
     number_rows(book, linked);
@@ -162,6 +162,6 @@ bool cvr_link_drivers(const cvr_case *book, cvr_arena *arena, cvr_linked_drivers
     set_listed_pairs(book, linked); /* first for CREDIT's own, then again to take precedence */
     set_implied_pairs(book, linked);
     set_listed_pairs(book, linked);
-    return cvr_correlation_root(size, linked->matrix, book->asset_count, linked->root,
+    return cvr_correlation_root(size, linked->matrix, cvr_market_drivers(book), linked->root,
                                 &linked->asset_rank, &linked->rank);
 }

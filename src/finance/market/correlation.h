@@ -7,16 +7,17 @@
 
 #define CVR_UNLINKED SIZE_MAX
 
-/* The linked drivers are all assets (the first rows, in order), CREDIT, and each party that a
- * correlation names. A pair that is not listed has the correlation that the loadings imply, which
- * is 0 without them. Any other party is loading * CREDIT + sqrt(1 - loading^2) * its own normal. */
+/* The linked drivers are all assets and short rates (the first rows, in order), CREDIT, and each
+ * party that a correlation names. A pair that is not listed has the correlation that the loadings
+ * imply, which is 0 without them. Any other party is loading * CREDIT + sqrt(1 - loading^2) * its
+ * own normal. */
 typedef struct {
     size_t size;
     size_t *row;       /* for each driver, or CVR_UNLINKED */
     double *matrix;    /* [size][size] */
     double *root;      /* [size][size]; root * root' = matrix */
     size_t rank;       /* columns of root from this one on are 0 */
-    size_t asset_rank; /* and in the assets' rows, from this one on */
+    size_t asset_rank; /* and in the assets' and rates' rows, from this one on */
 } cvr_linked_drivers;
 
 /* False if memory ran out (see arena->failed) or the matrix is not positive semi-definite. */

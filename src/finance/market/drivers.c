@@ -5,7 +5,7 @@
 
 static size_t common_factor(const cvr_case *book)
 {
-    return book->asset_count + book->party_count;
+    return cvr_market_drivers(book) + book->party_count;
 }
 
 static bool is_linked(const cvr_drivers *drivers, size_t driver)
@@ -28,7 +28,7 @@ bool cvr_drivers_make(const cvr_case *book, cvr_arena *arena, cvr_drivers *drive
     for (size_t p = 0; p < book->party_count; p++) {
         double loading = book->parties[p].loading;
         drivers->own_weight[p] = sqrt(1 - loading * loading);
-        drivers->factors += !is_linked(drivers, book->asset_count + p);
+        drivers->factors += !is_linked(drivers, cvr_market_drivers(book) + p);
     }
     return true;
 }
@@ -49,7 +49,7 @@ void cvr_party_drivers(const cvr_drivers *drivers, const double *factors, double
     double common = cvr_linked_driver(drivers, common_factor(book), factors);
     const double *own = factors + drivers->linked.rank;
     for (size_t p = 0; p < book->party_count; p++) {
-        size_t driver = book->asset_count + p;
+        size_t driver = cvr_market_drivers(book) + p;
         out[p * stride] = is_linked(drivers, driver)
                               ? cvr_linked_driver(drivers, driver, factors)
                               : book->parties[p].loading * common + drivers->own_weight[p] * *own++;
@@ -74,7 +74,7 @@ void cvr_factor_gradient(const cvr_drivers *drivers, const double *slopes, doubl
         if (is_linked(drivers, driver)) {
             add_linked_slope(drivers, driver, slopes[driver], gradient);
         } else {
-            size_t p = driver - book->asset_count;
+            size_t p = driver - cvr_market_drivers(book);
             common_slope += book->parties[p].loading * slopes[driver];
             *own++ = drivers->own_weight[p] * slopes[driver];
         }

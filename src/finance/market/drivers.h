@@ -1,5 +1,6 @@
 /* The linear map from a scenario's independent normals, the factors, to the correlated normals
- * that drive each asset and each party's spread. The linked drivers' factors come first. */
+ * that drive each asset, each short rate and each party's spread. The linked drivers' factors come
+ * first. */
 #ifndef CVR_FINANCE_MARKET_DRIVERS_H
 #define CVR_FINANCE_MARKET_DRIVERS_H
 
@@ -14,14 +15,14 @@ typedef struct {
 
 bool cvr_drivers_make(const cvr_case *book, cvr_arena *arena, cvr_drivers *drivers);
 
-/* Assets and parties are numbered as in cvr_correlation. */
+/* Drivers are numbered as in cvr_correlation. */
 double cvr_linked_driver(const cvr_drivers *drivers, size_t driver, const double *factors);
 
 /* Writes party p's driver to out[p * stride]. */
 void cvr_party_drivers(const cvr_drivers *drivers, const double *factors, double *out,
                        size_t stride);
 
-/* The map's transpose: from slopes in the assets' and then the parties' drivers to a gradient. */
+/* The map's transpose: from slopes in the market's and then the parties' drivers to a gradient. */
 void cvr_factor_gradient(const cvr_drivers *drivers, const double *slopes, double *gradient);
 
 #endif

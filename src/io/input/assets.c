@@ -9,32 +9,40 @@ static const char *model_word(size_t index)
     return cvr_model_kind(index) ? cvr_model_kind(index)->name : NULL;
 }
 
+static size_t parameter_index(const cvr_model_info *model, const char *key)
+{
+    for (size_t i = 0; i < CVR_MAX_PARAMETERS && model->parameters[i].key; i++)
+        if (strcmp(model->parameters[i].key, key) == 0)
+            return i;
+    return CVR_NOT_FOUND;
+}
+
 static void report_foreign_parameter(const cvr_row *row, size_t field, const cvr_model_info *model)
 {
     const char *key = row->schema->fields[field].key;
     cvr_mistake *mistake =
         cvr_report(row->reader, row->cells[field], "the model %s has no %s", model->name, key);
     for (size_t i = 0; cvr_model_kind(i); i++)
-        if (cvr_model_kind(i)->parameter && strcmp(cvr_model_kind(i)->parameter, key) == 0)
+        if (parameter_index(cvr_model_kind(i), key) != CVR_NOT_FOUND)
             cvr_hint(mistake, "; it goes with 'model: %s'", cvr_model_kind(i)->name);
 }
 
-static double read_parameter(cvr_row *row, const cvr_model_info *model)
+static void read_parameters(cvr_row *row, const cvr_model_info *model, double *parameters)
 {
-    double parameter = 0;
     for (size_t i = ASSET_FIELDS; i < row->schema->count; i++) {
         cvr_field field = row->schema->fields[i];
-        if (!model->parameter || strcmp(model->parameter, field.key) != 0) {
+        size_t index = parameter_index(model, field.key);
+        if (index == CVR_NOT_FOUND) {
             if (row->cells[i])
                 report_foreign_parameter(row, i, model);
             continue;
         }
-        field.lowest = model->lowest;
-        field.highest = model->highest;
+        field.lowest = model->parameters[index].lowest;
+        field.highest = model->parameters[index].highest;
         cvr_row_require(row, i, model->name);
-        parameter = row->cells[i] ? cvr_read_number(row->reader, &field, row->cells[i]) : NAN;
+        parameters[index] =
+            row->cells[i] ? cvr_read_number(row->reader, &field, row->cells[i]) : NAN;
     }
-    return parameter;
 }
 
 static const char *read_asset(cvr_row *row, void *item)
@@ -49,7 +57,7 @@ static const char *read_asset(cvr_row *row, void *item)
     size_t model = cvr_row_word(row, ASSET_MODEL, model_word, 0);
     if (model != CVR_NOT_FOUND) {
         asset->model = model;
-        asset->parameters[0] = read_parameter(row, cvr_model_kind(model));
+        read_parameters(row, cvr_model_kind(model), asset->parameters);
     }
     return asset->name;
 }

@@ -12,14 +12,16 @@ typedef struct {
 
 static size_t credit_driver(const cvr_case *book)
 {
-    return book->asset_count + book->party_count;
+    return cvr_market_drivers(book) + book->party_count;
 }
 
 const char *cvr_driver_name(const cvr_case *book, size_t driver)
 {
     if (driver < book->asset_count)
         return book->assets[driver].name;
-    return driver < credit_driver(book) ? book->parties[driver - book->asset_count].name
+    if (driver < cvr_market_drivers(book))
+        return book->currencies[driver - book->asset_count].name;
+    return driver < credit_driver(book) ? book->parties[driver - cvr_market_drivers(book)].name
                                         : CVR_CREDIT_NAME;
 }
 
@@ -49,9 +51,9 @@ static size_t read_driver(const cvr_draft *draft, const cvr_row *row, size_t fie
     if (asset != CVR_NOT_FOUND)
         meanings[count++] = asset;
     if (counterparty != CVR_NOT_FOUND)
-        meanings[count++] = book->asset_count + counterparty;
+        meanings[count++] = cvr_market_drivers(book) + counterparty;
     else if (draft->bank && strcasecmp(name, draft->bank) == 0)
-        meanings[count++] = book->asset_count + book->counterparty_count;
+        meanings[count++] = cvr_market_drivers(book) + book->counterparty_count;
     if (strcasecmp(name, CVR_CREDIT_NAME) == 0)
         meanings[count++] = credit_driver(book);
 
@@ -68,9 +70,9 @@ static size_t read_driver(const cvr_draft *draft, const cvr_row *row, size_t fie
 static void check_against_loading(const cvr_draft *draft, const listing *listed)
 {
     const cvr_case *book = draft->book;
-    if (listed->pair.second != credit_driver(book) || listed->pair.first < book->asset_count)
+    if (listed->pair.second != credit_driver(book) || listed->pair.first < cvr_market_drivers(book))
         return;
-    const cvr_party *party = &book->parties[listed->pair.first - book->asset_count];
+    const cvr_party *party = &book->parties[listed->pair.first - cvr_market_drivers(book)];
     if (fabs(party->loading) > 0 && party->loading != listed->pair.value)
         cvr_report(draft->reader, listed->node,
                    "the correlation of %s with CREDIT is its loading, %g; remove one of them",
@@ -186,8 +188,8 @@ static bool within_size(const cvr_draft *draft, const listing *listings, bool *n
     const cvr_case *book = draft->book;
     for (size_t i = 0; i < book->correlation_count; i++)
         named[listings[i].pair.first] = named[listings[i].pair.second] = true;
-    size_t size = book->asset_count;
-    for (size_t driver = book->asset_count; driver < credit_driver(book); driver++)
+    size_t size = cvr_market_drivers(book);
+    for (size_t driver = cvr_market_drivers(book); driver < credit_driver(book); driver++)
         size += named[driver];
     if (size > CVR_MAX_LINKED_DRIVERS)
         cvr_report(draft->reader, listings[0].node,

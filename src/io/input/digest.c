@@ -38,7 +38,9 @@ static void add_asset(uint64_t *digest, const cvr_asset *asset)
     add_number(digest, asset->vol);
     add_number(digest, asset->drift);
     add_number(digest, asset->dividend);
-    add_number(digest, asset->parameters[0]);
+    for (size_t i = 0;
+         i < CVR_MAX_PARAMETERS && (i == 0 || cvr_model_kind(asset->model)->parameters[i].key); i++)
+        add_number(digest, asset->parameters[i]);
 }
 
 static void add_party(uint64_t *digest, const cvr_party *party)

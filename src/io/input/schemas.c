@@ -64,7 +64,8 @@ static bool has_key(const cvr_schema *schema, const char *key)
     return false;
 }
 
-/* Each model in the catalogue may bring a key. Its range is the model's, and is set on reading. */
+/* Each model in the catalogue may bring keys. Their ranges are the model's, and are set on reading.
+ */
 static const cvr_schema *asset_schema(cvr_arena *arena)
 {
     cvr_schema *schema = CVR_NEW(arena, cvr_schema, 1);
@@ -73,11 +74,12 @@ static const cvr_schema *asset_schema(cvr_arena *arena)
         return NULL;
     memcpy(fields, asset_fields, sizeof asset_fields);
     *schema = (cvr_schema){.what = "an asset", .fields = fields, .count = ASSET_FIELDS};
-    for (size_t i = 0; cvr_model_kind(i) && schema->count < CVR_MAX_FIELDS; i++) {
-        const char *key = cvr_model_kind(i)->parameter;
-        if (key && !has_key(schema, key))
-            fields[schema->count++] = (cvr_field){.key = key, .kind = CVR_FRACTION};
-    }
+    for (size_t i = 0; cvr_model_kind(i); i++)
+        for (size_t p = 0; p < CVR_MAX_PARAMETERS && schema->count < CVR_MAX_FIELDS; p++) {
+            const char *key = cvr_model_kind(i)->parameters[p].key;
+            if (key && !has_key(schema, key))
+                fields[schema->count++] = (cvr_field){.key = key, .kind = CVR_FRACTION};
+        }
     return schema;
 }
 
