@@ -21,6 +21,8 @@ typedef struct {
 typedef struct {
     cvr_arena arena; /* owns all of the rest */
     cvr_case book;
+    const char *as_of;    /* such as 2026-12-21; empty or NULL if the case has none */
+    const char *currency; /* the base; likewise */
     size_t source_count;
     cvr_source *sources; /* the case file first */
     size_t override_count;
@@ -30,6 +32,8 @@ typedef struct {
     uint64_t book_digest;  /* of all else in the resolved case; blind to spelling and row order */
     size_t note_count;
     const char **notes; /* worth telling once, and no mistake: unused columns, units read */
+    size_t warning_count;
+    const char **warnings; /* "FILE:LINE: cause": read as documented, but probably a slip */
 } cvr_input;
 
 /* Each override is KEY=VALUE. Mistakes give CVARISK_BAD_INPUT and lines "FILE:LINE: cause".
@@ -46,6 +50,9 @@ cvarisk_status cvr_input_parse(const cvr_source *sources, size_t source_count,
  * the request's keys are allowed. */
 cvarisk_status cvr_input_request(const char *const *overrides, size_t override_count,
                                  cvr_input *input, cvr_error *error);
+
+/* For a strict run: CVARISK_BAD_INPUT, with a line for each warning, if there are any. */
+cvarisk_status cvr_input_refuse_warnings(const cvr_input *input, cvr_error *error);
 
 void cvr_input_free(cvr_input *input);
 

@@ -47,6 +47,12 @@ typedef struct {
 } cvr_mistake;
 
 typedef struct {
+    size_t unlisted_count;
+    size_t count;
+    cvr_mistake listed[CVR_MAX_MISTAKES];
+} cvr_findings;
+
+typedef struct {
     cvr_input *input;
     cvr_arena scratch; /* holds the tree */
     size_t value_count;
@@ -58,14 +64,17 @@ typedef struct {
     double as_of; /* as cvr_date counts days; NaN if it was mistaken */
 
     size_t mistake_count; /* all that were found, repeats too */
-    size_t unlisted_count;
-    size_t listed_count;
-    cvr_mistake mistakes[CVR_MAX_MISTAKES];
+    cvr_findings mistakes;
+    cvr_findings warnings;
 } cvr_reader;
 
 /* Records a mistake at a node. One that repeats another only adds its line to that. The result is
  * NULL unless the mistake is newly listed, so that a costly hint is worked out only if needed. */
 cvr_mistake *cvr_report(cvr_reader *reader, const cvr_node *at, const char *format, ...)
+    __attribute__((format(printf, 3, 4)));
+
+/* The same for what is read as documented, but is probably a slip. */
+cvr_mistake *cvr_warn(cvr_reader *reader, const cvr_node *at, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
 
 /* Adds to the end of a mistake, which may be NULL. */
@@ -79,7 +88,8 @@ void cvr_hint_place(cvr_mistake *mistake, const char *before, const cvr_node *ot
 
 void cvr_note(cvr_reader *reader, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
-/* The status of the whole read, with the mistakes in the order of their lines. */
+/* The status of the whole read, with the mistakes in the order of their lines. Puts the warnings
+ * in the input. */
 cvarisk_status cvr_verdict(cvr_reader *reader, cvr_error *error);
 
 /* A node with no key and no text. NULL if memory ran out or the input has too many values. */

@@ -14,30 +14,45 @@ static void add_line(cvr_mistake *mistake, uint32_t line)
     mistake->line_count++;
 }
 
-cvr_mistake *cvr_report(cvr_reader *reader, const cvr_node *at, const char *format, ...)
+__attribute__((format(printf, 3, 0))) static cvr_mistake *
+record(cvr_findings *findings, const cvr_node *at, const char *format, va_list arguments)
 {
-    reader->mistake_count++;
     if (at->kind == CVR_BROKEN)
         return NULL;
-    cvr_mistake mistake = {.file = at->origin->name, .lines = {at->line}, .line_count = 1};
-    va_list arguments;
-    va_start(arguments, format);
-    (void)vsnprintf(mistake.cause, sizeof mistake.cause, format, arguments);
-    va_end(arguments);
-
-    for (size_t i = 0; i < reader->listed_count; i++) {
-        cvr_mistake *listed = &reader->mistakes[i];
-        if (listed->file == mistake.file && strcmp(listed->cause, mistake.cause) == 0) {
+    cvr_mistake found = {.file = at->origin->name, .lines = {at->line}, .line_count = 1};
+    (void)vsnprintf(found.cause, sizeof found.cause, format, arguments);
+    for (size_t i = 0; i < findings->count; i++) {
+        cvr_mistake *listed = &findings->listed[i];
+        if (listed->file == found.file && strcmp(listed->cause, found.cause) == 0) {
             add_line(listed, at->line);
             return NULL;
         }
     }
-    if (reader->listed_count == CVR_MAX_MISTAKES) {
-        reader->unlisted_count++;
+    if (findings->count == CVR_MAX_MISTAKES) {
+        findings->unlisted_count++;
         return NULL;
     }
-    reader->mistakes[reader->listed_count] = mistake;
-    return &reader->mistakes[reader->listed_count++];
+    findings->listed[findings->count] = found;
+    return &findings->listed[findings->count++];
+}
+
+cvr_mistake *cvr_report(cvr_reader *reader, const cvr_node *at, const char *format, ...)
+{
+    reader->mistake_count++;
+    va_list arguments;
+    va_start(arguments, format);
+    cvr_mistake *mistake = record(&reader->mistakes, at, format, arguments);
+    va_end(arguments);
+    return mistake;
+}
+
+cvr_mistake *cvr_warn(cvr_reader *reader, const cvr_node *at, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    cvr_mistake *warning = record(&reader->warnings, at, format, arguments);
+    va_end(arguments);
+    return warning;
 }
 
 void cvr_hint(cvr_mistake *mistake, const char *format, ...)
@@ -125,26 +140,57 @@ static void sort_mistakes(cvr_mistake *mistakes, size_t count)
     }
 }
 
-cvarisk_status cvr_verdict(cvr_reader *reader, cvr_error *error)
+/* A line for each finding that is listed, and one that counts the rest. */
+static const char **list_findings(cvr_findings *findings, cvr_arena *arena, size_t *count)
+{
+    sort_mistakes(findings->listed, findings->count);
+    *count = findings->count + (findings->unlisted_count > 0);
+    const char **lines = CVR_NEW(arena, const char *, *count);
+    for (size_t i = 0; lines && i < *count; i++) {
+        char line[2048] = "";
+        if (i < findings->count)
+            describe(&findings->listed[i], line, sizeof line);
+        else
+            cvr_append(line, sizeof line, "and %zu more", findings->unlisted_count);
+        lines[i] = cvr_arena_string(arena, line);
+    }
+    return lines;
+}
+
+static cvarisk_status refuse(const char *const *lines, size_t count, size_t unlisted_count,
+                             cvr_error *error)
 {
     enum { ROOM_FOR_COUNT = 48 };
-    if (reader->scratch.failed || reader->input->arena.failed)
-        return cvr_out_of_memory(error);
-    if (reader->mistake_count == 0)
-        return CVARISK_OK;
-
-    sort_mistakes(reader->mistakes, reader->listed_count);
     error->message[0] = '\0';
     size_t shown = 0;
-    for (; shown < reader->listed_count; shown++) {
-        char line[2048] = "";
-        describe(&reader->mistakes[shown], line, sizeof line);
-        if (strlen(error->message) + strlen(line) + ROOM_FOR_COUNT > sizeof error->message)
+    for (; shown < count; shown++) {
+        if (strlen(error->message) + strlen(lines[shown]) + ROOM_FOR_COUNT > sizeof error->message)
             break;
-        cvr_append(error->message, sizeof error->message, "%s%s", shown ? "\n" : "", line);
+        cvr_append(error->message, sizeof error->message, "%s%s", shown ? "\n" : "", lines[shown]);
     }
-    size_t hidden = reader->listed_count - shown + reader->unlisted_count;
+    size_t hidden = count - shown + unlisted_count;
     if (hidden > 0)
         cvr_append(error->message, sizeof error->message, "\nand %zu more", hidden);
     return CVARISK_BAD_INPUT;
+}
+
+cvarisk_status cvr_verdict(cvr_reader *reader, cvr_error *error)
+{
+    cvr_input *input = reader->input;
+    size_t count = 0;
+    const char **mistakes = list_findings(&reader->mistakes, &reader->scratch, &count);
+    const char **warnings = list_findings(&reader->warnings, &input->arena, &count);
+    if (reader->scratch.failed || input->arena.failed)
+        return cvr_out_of_memory(error);
+    if (reader->mistake_count > 0)
+        return refuse(mistakes, reader->mistakes.count, reader->mistakes.unlisted_count, error);
+    input->warnings = warnings;
+    input->warning_count = count;
+    return CVARISK_OK;
+}
+
+cvarisk_status cvr_input_refuse_warnings(const cvr_input *input, cvr_error *error)
+{
+    return input->warning_count ? refuse(input->warnings, input->warning_count, 0, error)
+                                : CVARISK_OK;
 }

@@ -126,10 +126,10 @@ static void read_number(cvr_reader *reader, const setting *entry, const cvr_node
 {
     double value = entry->unset_value;
     if (!entry->unset_word || !cvr_is_one_of(node->text, entry->unset_word)) {
-        size_t listed_before = reader->listed_count;
+        size_t listed_before = reader->mistakes.count;
         value = cvr_read_number(reader, &entry->field, node);
-        if (entry->unset_word && reader->listed_count > listed_before)
-            cvr_hint(&reader->mistakes[listed_before], ", or %s", entry->unset_word);
+        if (entry->unset_word && reader->mistakes.count > listed_before)
+            cvr_hint(&reader->mistakes.listed[listed_before], ", or %s", entry->unset_word);
     }
     if (entry->kept_as == REAL)
         *(double *)kept = value;
