@@ -99,6 +99,7 @@ import('pkgconfig').generate(
 executable('time_draw', 'scripts/time_draw.c', dependencies: [cc.find_library('m'), random123],
   build_by_default: false)
 
+subdir('scripts/replay')
 subdir('examples')
 cmocka = dependency('cmocka', required: get_option('tests'))
 if cmocka.found()

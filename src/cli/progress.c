@@ -70,7 +70,7 @@ static void print_time(FILE *stream, const char *label, double seconds, double w
             whole > 0 ? 100 * seconds / whole : 0);
 }
 
-void cvr_print_statistics(FILE *stream, const cvarisk_statistics *statistics)
+void cvr_print_statistics(FILE *stream, const cvarisk_statistics *statistics, double useful_ranks)
 {
     double whole = statistics->seconds;
     fprintf(stream, "\nTime:\n");
@@ -89,4 +89,6 @@ void cvr_print_statistics(FILE *stream, const cvarisk_statistics *statistics)
             statistics->broadcasts, statistics->broadcast_bytes);
     fprintf(stream, "  reductions %10" PRIu64 "  of %" PRIu64 " bytes in all\n",
             statistics->reductions, statistics->reduced_bytes);
+    fprintf(stream, "Ranks that this run could use at 50%% efficiency or better: about %.0f\n",
+            useful_ranks);
 }

@@ -21,6 +21,6 @@ cvarisk_progress_callback cvr_display_progress;
 /* Leaves the stream at the start of a line. */
 void cvr_display_close(const cvr_display *display);
 
-void cvr_print_statistics(FILE *stream, const cvarisk_statistics *statistics);
+void cvr_print_statistics(FILE *stream, const cvarisk_statistics *statistics, double useful_ranks);
 
 #endif

@@ -78,7 +78,7 @@ static void report(const cvarisk_context *context, cvarisk_status status,
     fflush(stdout);
     if (record && arguments->statistics) {
         const cvarisk_statistics statistics = cvarisk_get_statistics(context);
-        cvr_print_statistics(stderr, &statistics);
+        cvr_print_statistics(stderr, &statistics, context->job.useful_ranks);
     }
     if (failed)
         fprintf(stderr, "%s\n", cvarisk_get_message(context));

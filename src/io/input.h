@@ -41,7 +41,19 @@ typedef struct {
 cvarisk_status cvr_input_read(const char *path, const char *const *overrides, size_t override_count,
                               cvr_input *input, cvr_error *error);
 
-/* The same from the sources of an earlier read, touching no file: every rank sees one case. */
+/* Lets several readers parse one case at once. As each file is needed, `pass` is called with its
+ * text by the one that reads files (NULL if that failed), and returns the text to the others. */
+typedef struct {
+    bool reads_files;
+    const char *(*pass)(void *context, const char *text);
+    void *context;
+} cvr_relay;
+
+cvarisk_status cvr_input_relay(const char *path, const char *const *overrides,
+                               size_t override_count, const cvr_relay *relay, cvr_input *input,
+                               cvr_error *error);
+
+/* The same from the sources of an earlier read, touching no file. */
 cvarisk_status cvr_input_parse(const cvr_source *sources, size_t source_count,
                                const char *const *overrides, size_t override_count,
                                cvr_input *input, cvr_error *error);

@@ -5,7 +5,11 @@
 
 static const double USUAL_SLICE_SECONDS = 3;
 
-/* The master looks for requests once a millisecond, so a shorter range would leave a rank idle. */
+/* From here on the master only deals. The little that it would sample is worth less than prompt
+ * answers, which let the others ask late, when it is clear who is free. */
+enum { RANKS_FOR_A_FULL_TIME_DEALER = 64 };
+
+/* A master that samples answers once a millisecond, so a shorter range would leave a rank idle. */
 static const double SHORTEST_RANGE_SECONDS = 1e-3;
 
 /* The time that the master is given for one request. With many ranks this sets the shortest range,
@@ -15,7 +19,7 @@ static const double REQUEST_SECONDS = 1e-5;
 /* Ranks idle for about one shortest range, or half a chunk, at the end of a slice. */
 enum { SHORTEST_RANGES_IN_A_SLICE = 100, DEAREST_CHUNKS_IN_A_SLICE = 10 };
 
-/* A rank holds two ranges, which it must finish before a slice can end early. */
+/* A rank holds up to two ranges, which it must finish before a slice can end early. */
 enum { LONGEST_RANGES_IN_A_SLICE = 12 };
 
 /* A range is this part of a rank's fair share of what is left: two for the ranges that it holds,
@@ -67,7 +71,9 @@ static double slice_seconds(double shortest_range, double dearest_chunk, double 
 void cvr_dealer_open(cvr_dealer *dealer, const cvr_plan *plan,
                      const double chunk_seconds[CVR_SERIES_COUNT], int ranks, double most_seconds)
 {
-    *dealer = (cvr_dealer){.ranks = ranks};
+    bool master_samples = ranks < RANKS_FOR_A_FULL_TIME_DEALER;
+    ranks -= !master_samples;
+    *dealer = (cvr_dealer){.ranks = ranks, .master_samples = master_samples};
     for (size_t s = 0; s < CVR_SERIES_COUNT; s++) {
         if (plan->done[s] < plan->target[s])
             dealer->lots[dealer->lot_count++] =
@@ -105,7 +111,7 @@ cvr_range cvr_dealer_deal_around(cvr_dealer *dealer, int rank)
     cvr_range own = {0};
     for (int other = 0; other < dealer->ranks && !cvr_dealer_is_empty(dealer); other++) {
         cvr_range range = cvr_dealer_deal(dealer);
-        if (other == rank)
+        if (other + !dealer->master_samples == rank)
             own = range;
     }
     return own;

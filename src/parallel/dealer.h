@@ -21,7 +21,8 @@ typedef struct {
 } cvr_lot;
 
 typedef struct {
-    int ranks;
+    int ranks; /* that sample */
+    bool master_samples;
     double seconds;        /* that the slice may be expected to last, at most */
     double undealt;        /* seconds of one rank */
     double shortest_range; /* seconds */
@@ -36,8 +37,8 @@ typedef struct {
 void cvr_dealer_open(cvr_dealer *dealer, const cvr_plan *plan,
                      const double chunk_seconds[CVR_SERIES_COUNT], int ranks, double most_seconds);
 
-/* Deals one range to every rank, and returns this rank's. Each rank does so on its own copy of the
- * dealer, so a small round needs no request at all. */
+/* Deals one range to every rank that samples, and returns this rank's. Each does so on its own copy
+ * of the dealer, so a small round needs no request at all. */
 cvr_range cvr_dealer_deal_around(cvr_dealer *dealer, int rank);
 
 cvr_range cvr_dealer_deal(cvr_dealer *dealer);

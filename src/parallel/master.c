@@ -5,10 +5,6 @@
 #include <math.h>
 #include <string.h>
 
-/* The first slice is only a probe, since nothing is known of the machine or the problem. */
-static const double GUESSED_PACE = 2e-8;
-static const double PROBE_SECONDS = 0.01;
-
 /* A slice that has taken this many times what was meant is closed. */
 static const double MOST_OVERRUN = 2;
 
@@ -88,25 +84,14 @@ void cvr_master_share(cvr_master *master)
     cvr_protocol_adopt(master->protocol, changed);
 }
 
-static double chunk_work(const cvr_master *master, size_t series)
-{
-    return fmax(1, cvr_solver_chunk_work(master->protocol->solver, series));
-}
-
 static void open_slice(cvr_master *master, double most_seconds)
 {
     cvr_protocol *protocol = master->protocol;
     const cvr_plan *plan = &cvr_solver_state(protocol->solver)->plan;
-    bool is_probe = master->overall_pace == 0;
-    double usual_pace = is_probe ? GUESSED_PACE : master->overall_pace;
-    double chunk_seconds[CVR_SERIES_COUNT] = {0};
-    for (size_t s = 0; s < CVR_SERIES_COUNT; s++) {
+    for (size_t s = 0; s < CVR_SERIES_COUNT; s++)
         if (plan->done[s] < plan->target[s])
-            chunk_seconds[s] =
-                chunk_work(master, s) * (master->pace[s] > 0 ? master->pace[s] : usual_pace);
-    }
-    cvr_dealer_open(&protocol->dealer, plan, chunk_seconds, protocol->team->size,
-                    is_probe ? fmin(PROBE_SECONDS, most_seconds) : most_seconds);
+            master->pace.work[s] = fmax(1, cvr_solver_chunk_work(protocol->solver, s));
+    cvr_pace_open_slice(&master->pace, plan, protocol->team->size, most_seconds, &protocol->dealer);
     master->closing_time = cvr_now() + MOST_OVERRUN * protocol->dealer.seconds;
 }
 
@@ -127,6 +112,7 @@ static void expect_request(cvr_master *master)
 
 static void answer(cvr_master *master, int worker)
 {
+    double start = cvr_now();
     cvr_range range = deal(master);
     MPI_Send(&range, sizeof range, MPI_BYTE, worker, CVR_TAG_RANGE,
              master->protocol->team->communicator);
@@ -134,20 +120,19 @@ static void answer(cvr_master *master, int worker)
         master->askers--;
     expect_request(master);
     master->requests++;
+    master->serving_seconds += cvr_now() - start;
 }
 
 static bool answer_requests(void *context)
 {
     cvr_master *master = context;
     while (master->askers > 0) {
-        double start = cvr_now();
         int arrived = 0;
         MPI_Status status;
         MPI_Test(&master->request, &arrived, &status);
         if (!arrived)
             break;
         answer(master, status.MPI_SOURCE);
-        master->serving_seconds += cvr_now() - start;
     }
     return urgency(master) != CVR_HALT;
 }
@@ -168,26 +153,6 @@ static void sample_slice(cvr_master *master)
     cvr_protocol_end_slice(protocol);
 }
 
-static void measure_paces(cvr_master *master, const cvr_plan *before)
-{
-    const cvr_protocol *protocol = master->protocol;
-    double all_seconds = 0;
-    double all_work = 0;
-    for (size_t i = 0; i < protocol->dealer.lot_count; i++) {
-        size_t series = protocol->dealer.lots[i].series;
-        int64_t chunks = protocol->dealer.lots[i].next - before->done[series];
-        double work = (double)chunks * chunk_work(master, series);
-        double seconds = 1e-9 * (double)protocol->report.nanoseconds[series];
-        if (chunks > 0)
-            master->pace[series] = seconds / work;
-        all_seconds += seconds;
-        all_work += work;
-    }
-    if (all_work > 0)
-        master->overall_pace = all_seconds / all_work;
-    master->sampling_seconds += all_seconds;
-}
-
 static void merge_slice(const cvr_protocol *protocol, cvr_state *state)
 {
     for (size_t i = 0; i < protocol->dealer.lot_count; i++) {
@@ -201,6 +166,7 @@ static void merge_slice(const cvr_protocol *protocol, cvr_state *state)
 cvarisk_status cvr_master_sample(cvr_master *master, double most_seconds, cvr_error *error)
 {
     cvr_protocol *protocol = master->protocol;
+    uint64_t reduced_before = protocol->team->reduced_bytes;
     open_slice(master, most_seconds);
     sample_slice(master);
     if (protocol->report.failed > 0) {
@@ -212,7 +178,11 @@ cvarisk_status cvr_master_sample(cvr_master *master, double most_seconds, cvr_er
     if (master->halted || protocol->report.halted > 0)
         return CVARISK_STOPPED;
     cvr_state *state = cvr_solver_state(protocol->solver);
-    measure_paces(master, &state->plan);
+    master->sampling_seconds += cvr_pace_measure(&master->pace, &state->plan, &protocol->dealer,
+                                                 protocol->report.nanoseconds);
     merge_slice(protocol, state);
+    cvr_scaling_add_slice(&master->scaling, &master->pace, &protocol->dealer,
+                          protocol->team->reduced_bytes - reduced_before,
+                          cvr_round_is_complete(&state->plan));
     return protocol->report.asked_to_stop > 0 ? CVARISK_STOPPED : CVARISK_OK;
 }

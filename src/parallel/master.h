@@ -1,8 +1,10 @@
-/* Rank 0: it samples like the others, and answers their requests from its heartbeat. */
+/* Rank 0: it answers the others' requests. Among few ranks it samples too, and answers from its
+ * heartbeat. */
 #ifndef CVR_PARALLEL_MASTER_H
 #define CVR_PARALLEL_MASTER_H
 
 #include "parallel/protocol.h"
+#include "parallel/scaling.h"
 
 typedef enum {
     CVR_CARRY_ON,
@@ -26,10 +28,8 @@ typedef struct {
     double *shared_constants; /* as the workers have them */
     bool has_shared;
 
-    /* Measured seconds for a unit of work, or 0 before there is a measure. */
-    double pace[CVR_SERIES_COUNT];
-    double overall_pace;
-
+    cvr_pace pace;
+    cvr_scaling scaling;
     double closing_time;
     int askers; /* workers that have yet to get an empty range */
     MPI_Request request;

@@ -1,6 +1,7 @@
 #include "parallel/protocol.h"
 
 #include "parallel/clock.h"
+#include "parallel/packing.h"
 
 #include <string.h>
 
@@ -8,7 +9,9 @@ void cvr_protocol_init(cvr_protocol *protocol, cvr_team *team, cvr_solver *solve
                        const volatile sig_atomic_t *stop_flag, cvr_arena *arena)
 {
     *protocol = (cvr_protocol){.team = team, .solver = solver, .stop_flag = stop_flag};
-    protocol->sums = CVR_NEW(arena, cvr_sum, cvr_solver_state(solver)->sum_count);
+    size_t count = cvr_solver_state(solver)->sum_count;
+    protocol->sums = CVR_NEW(arena, cvr_sum, count);
+    protocol->used_limbs = CVR_NEW(arena, uint8_t, cvr_packing_blocks(count));
 }
 
 cvr_order cvr_protocol_order(cvr_protocol *protocol, cvr_order order)
@@ -80,6 +83,17 @@ static bool has_failed(const cvr_protocol *protocol)
     return protocol->status != CVARISK_OK && protocol->status != CVARISK_STOPPED;
 }
 
+static void add_up(cvr_protocol *protocol, cvr_span span)
+{
+    cvr_sum *sums = protocol->sums + span.first;
+    cvr_find_used_limbs(sums, span.count, protocol->used_limbs);
+    cvr_team_unite(protocol->team, protocol->used_limbs, cvr_packing_blocks(span.count));
+    size_t bytes = cvr_pack(sums, span.count, protocol->used_limbs);
+    cvr_team_add(protocol->team, sums, bytes);
+    if (protocol->team->rank == CVR_MASTER)
+        cvr_unpack(sums, span.count, protocol->used_limbs, bytes);
+}
+
 void cvr_protocol_end_slice(cvr_protocol *protocol)
 {
     protocol->report.failed = has_failed(protocol);
@@ -90,8 +104,7 @@ void cvr_protocol_end_slice(cvr_protocol *protocol)
     cvr_span spans[CVR_SERIES_COUNT] = {{0}};
     size_t count = touched_spans(protocol, spans);
     for (size_t i = 0; i < count; i++)
-        cvr_team_add(protocol->team, protocol->sums + spans[i].first,
-                     spans[i].count * sizeof *protocol->sums);
+        add_up(protocol, spans[i]);
 }
 
 cvarisk_status cvr_protocol_explain(cvr_protocol *protocol)

@@ -40,6 +40,7 @@ typedef struct {
     const volatile sig_atomic_t *stop_flag; /* or NULL */
     cvr_dealer dealer;
     cvr_sum *sums; /* of this slice alone; laid out like the state's */
+    uint8_t *used_limbs;
     cvr_slice_report report;
     cvarisk_status status; /* once it is not CVARISK_OK, this rank samples no more */
     cvr_error error;

@@ -6,7 +6,7 @@
 #include <string.h>
 
 /* Large arrays travel in pieces, as MPI allocates whole copies of what it reduces. */
-static const size_t PIECE_BYTES = (size_t)1 << 20;
+static const size_t PIECE_BYTES = (size_t)1 << 23;
 
 static const double SPIN_SECONDS = 1e-4;
 static const double LONGEST_NAP = 1e-3;
@@ -26,7 +26,13 @@ void cvr_team_leave(cvr_team *team)
     MPI_Comm_free(&team->communicator);
 }
 
-/* Naps grow with the wait, so they lengthen it by a small share at most. */
+/* Naps grow with the wait. They are a very small share of it, since each of a collective's steps
+ * may have to wait for one to end. */
+double cvr_team_nap(double waited)
+{
+    return waited > SPIN_SECONDS ? fmin(waited / 128, LONGEST_NAP) : 0;
+}
+
 int cvr_team_wait(const cvr_team *team, MPI_Request *request)
 {
     double start = cvr_now();
@@ -38,9 +44,9 @@ int cvr_team_wait(const cvr_team *team, MPI_Request *request)
             return status.MPI_SOURCE;
         if (team->while_waiting)
             team->while_waiting(team->context);
-        double waited = cvr_now() - start;
-        if (waited > SPIN_SECONDS)
-            cvr_nap(fmin(waited / 16, LONGEST_NAP));
+        double nap = cvr_team_nap(cvr_now() - start);
+        if (nap > 0)
+            cvr_nap(nap);
     }
 }
 
@@ -91,6 +97,13 @@ void cvr_team_add(cvr_team *team, void *integers, size_t bytes)
         team->reductions++;
     }
     team->reduced_bytes += bytes;
+}
+
+void cvr_team_unite(const cvr_team *team, uint8_t *bits, size_t bytes)
+{
+    MPI_Request request = MPI_REQUEST_NULL;
+    MPI_Iallreduce(MPI_IN_PLACE, bits, (int)bytes, MPI_BYTE, MPI_BOR, team->communicator, &request);
+    cvr_team_wait(team, &request);
 }
 
 int cvr_team_lowest(const cvr_team *team, int value)

@@ -30,6 +30,9 @@ void cvr_team_leave(cvr_team *team);
 /* Not collective. Returns the sender, if the request is a receive. */
 int cvr_team_wait(const cvr_team *team, MPI_Request *request);
 
+/* How long a rank sleeps between looks, once it has waited so many seconds. */
+double cvr_team_nap(double waited);
+
 /* From the master. */
 void cvr_team_broadcast(cvr_team *team, void *data, size_t bytes);
 
@@ -38,6 +41,9 @@ bool cvr_team_broadcast_text(cvr_team *team, const char **text, cvr_arena *arena
 
 /* Adds every rank's 64-bit integers to the master's. */
 void cvr_team_add(cvr_team *team, void *integers, size_t bytes);
+
+/* Sets on every rank each bit that is set on any. */
+void cvr_team_unite(const cvr_team *team, uint8_t *bits, size_t bytes);
 
 int cvr_team_lowest(const cvr_team *team, int value);
 bool cvr_team_all(const cvr_team *team, bool condition);

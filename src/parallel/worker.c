@@ -27,7 +27,7 @@ static bool may_go_on(void *context)
     return !arrived;
 }
 
-/* Asks before sampling, so that the answer is there when it is needed. */
+/* A master that samples is slow to answer, so it is asked a range ahead. */
 static cvr_range sample_and_ask(cvr_protocol *protocol, cvr_range range,
                                 const cvr_heartbeat *heartbeat)
 {
@@ -35,8 +35,12 @@ static cvr_range sample_and_ask(cvr_protocol *protocol, cvr_range range,
     cvr_range next = {0};
     MPI_Request answer = MPI_REQUEST_NULL;
     MPI_Irecv(&next, sizeof next, MPI_BYTE, CVR_MASTER, CVR_TAG_RANGE, communicator, &answer);
+    bool asks_ahead = protocol->dealer.master_samples;
+    if (!asks_ahead)
+        cvr_protocol_sample(protocol, range, heartbeat);
     MPI_Send(NULL, 0, MPI_BYTE, CVR_MASTER, CVR_TAG_REQUEST, communicator);
-    cvr_protocol_sample(protocol, range, heartbeat);
+    if (asks_ahead)
+        cvr_protocol_sample(protocol, range, heartbeat);
     cvr_team_wait(protocol->team, &answer);
     return next;
 }

@@ -36,6 +36,7 @@ typedef struct {
     cvr_error reason;
     cvr_record record; /* its results are NULL unless the job ended with some */
     cvarisk_statistics statistics;
+    double useful_ranks;
 } cvr_job;
 
 /* Frees what lasts only while the job runs, and then the rest. */

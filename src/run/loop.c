@@ -202,6 +202,12 @@ static void count_traffic(cvr_job *job)
     statistics->serving_seconds = job->master.serving_seconds;
     statistics->sampling_seconds = job->master.sampling_seconds / job->team.size;
     statistics->seconds = cvr_now() - job->start;
+
+    /* A shorter run would have had fewer checkpoints, but still its last save. */
+    double serial = statistics->setup_seconds + statistics->planning_seconds +
+                    statistics->saving_seconds / fmax(1, (double)statistics->saves);
+    job->useful_ranks = cvr_useful_ranks(&job->master.scaling, job->master.sampling_seconds, serial,
+                                         statistics->broadcast_bytes);
 }
 
 cvarisk_status cvr_loop_run(cvr_job *job)

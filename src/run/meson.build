@@ -1,1 +1,1 @@
-sources += files('changes.c', 'context.c', 'job.c', 'loop.c', 'meter.c', 'resume.c', 'setup.c')
+sources += files('changes.c', 'context.c', 'job.c', 'loop.c', 'meter.c', 'relay.c', 'resume.c', 'setup.c')

@@ -2,6 +2,7 @@
 
 #include "finance/cva.h"
 #include "nested/user/problem.h"
+#include "run/relay.h"
 #include "run/resume.h"
 
 #include <fcntl.h>
@@ -63,11 +64,17 @@ static cvarisk_status describe_nested(cvr_job *job, const char *const *overrides
 
 static cvarisk_status read_input(cvr_job *job)
 {
-    const char *path = job->subject.case_path;
-    const char *const *overrides = (const char *const *)job->options->overrides;
-    size_t count = job->options->override_count;
-    cvarisk_status status = path ? cvr_input_read(path, overrides, count, &job->input, &job->error)
-                                 : describe_nested(job, overrides, count);
+    cvr_briefing brief = {job->subject.case_path, job->options->override_count,
+                          (const char *const *)job->options->overrides};
+    if (!cvr_share_briefing(&job->team, &brief, &job->arena))
+        return cvr_out_of_memory(&job->error);
+    cvarisk_status status = brief.path
+                                ? cvr_read_together(&job->team, &brief, &job->input, &job->error)
+                                : describe_nested(job, brief.overrides, brief.override_count);
+    if (job->team.rank != CVR_MASTER) {
+        job->subject.case_path = brief.path;
+        return status;
+    }
     job->input.book.request.study = job->options->study;
     for (size_t i = 0; status == CVARISK_OK && i < job->input.note_count; i++)
         cvr_job_note(job, "%s", job->input.notes[i]);
@@ -123,79 +130,20 @@ static cvarisk_status claim_output(cvr_job *job, cvr_saved *saved)
                     path);
 }
 
-static cvarisk_status prepare_master(cvr_job *job, cvr_saved *saved)
+static cvarisk_status check_master(cvr_job *job)
 {
-    const cvr_options *options = job->options;
-    cvarisk_status status = check_options(options, &job->error);
-    if (status == CVARISK_OK && names_an_isa(options))
-        status = use_named_isa(job);
-    if (status == CVARISK_OK)
-        status = read_input(job);
-    if (status == CVARISK_OK && options->output)
-        status = claim_output(job, saved);
+    cvarisk_status status = check_options(job->options, &job->error);
+    return status == CVARISK_OK && names_an_isa(job->options) ? use_named_isa(job) : status;
+}
+
+static cvarisk_status read_and_claim(cvr_job *job, cvr_saved *saved)
+{
+    cvarisk_status status = read_input(job);
+    if (status != CVARISK_OK || job->team.rank != CVR_MASTER || !job->options->output)
+        return status;
+    status = claim_output(job, saved);
     if (status == CVARISK_OK && saved->record.state)
-        cvr_resume_choose_isa(job, saved, !names_an_isa(options));
-    return status;
-}
-
-/* What the workers need to know of the master's input. */
-typedef struct {
-    cvr_isa isa;
-    bool is_case;
-    bool study;
-    uint64_t digest;
-    size_t source_count;
-    size_t override_count;
-    cvr_source *sources;
-    const char **overrides;
-} briefing;
-
-static bool share_briefing(cvr_job *job, briefing *brief, cvr_arena *arena)
-{
-    cvr_team *team = &job->team;
-    const cvr_input *input = &job->input;
-    cvr_team_broadcast(team, brief, offsetof(briefing, sources));
-    brief->sources = CVR_NEW(arena, cvr_source, brief->source_count);
-    brief->overrides = CVR_NEW(arena, const char *, brief->override_count);
-    bool shared = cvr_team_all(team, !arena->failed);
-    for (size_t i = 0; shared && i < brief->source_count; i++) {
-        if (team->rank == CVR_MASTER)
-            brief->sources[i] = input->sources[i];
-        shared = cvr_team_broadcast_text(team, &brief->sources[i].name, arena) &&
-                 cvr_team_broadcast_text(team, &brief->sources[i].text, arena);
-    }
-    for (size_t i = 0; shared && i < brief->override_count; i++) {
-        if (team->rank == CVR_MASTER)
-            brief->overrides[i] = input->overrides[i];
-        shared = cvr_team_broadcast_text(team, &brief->overrides[i], arena);
-    }
-    return shared;
-}
-
-static cvarisk_status follow_briefing(cvr_job *job, const briefing *brief)
-{
-    cvr_input *input = &job->input;
-    cvarisk_status status =
-        brief->is_case ? cvr_input_parse(brief->sources, brief->source_count, brief->overrides,
-                                         brief->override_count, input, &job->error)
-                       : describe_nested(job, brief->overrides, brief->override_count);
-    job->isa = brief->isa;
-    input->book.request.study = brief->study;
-    if (status == CVARISK_OK && input->book_digest != brief->digest)
-        return cvr_fail(&job->error, CVARISK_BAD_INPUT, "the problem is not the same as on rank 0");
-    return status;
-}
-
-/* The workers parse the master's text, so they need no file system and cannot see another case. */
-static cvarisk_status share_input(cvr_job *job, briefing *brief)
-{
-    cvr_arena arena = {0};
-    cvarisk_status status = CVARISK_OK;
-    if (!share_briefing(job, brief, &arena))
-        status = cvr_out_of_memory(&job->error);
-    else if (job->team.rank != CVR_MASTER)
-        status = follow_briefing(job, brief);
-    cvr_arena_free(&arena);
+        cvr_resume_choose_isa(job, saved, !names_an_isa(job->options));
     return status;
 }
 
@@ -219,24 +167,28 @@ static cvarisk_status create_solver(cvr_job *job, bool is_case)
 
 static cvarisk_status prepare_all(cvr_job *job)
 {
-    briefing brief = {
-        .isa = job->isa,
-        .is_case = job->subject.case_path != NULL,
-        .study = job->input.book.request.study,
-        .digest = job->input.book_digest,
-        .source_count = job->input.source_count,
-        .override_count = job->input.override_count,
-    };
-    cvarisk_status status = share_input(job, &brief);
-    return status == CVARISK_OK ? create_solver(job, brief.is_case) : status;
+    cvr_request *request = &job->input.book.request;
+    struct {
+        uint64_t digest;
+        int32_t isa;
+        int32_t study;
+    } masters = {job->input.book_digest, (int32_t)job->isa, request->study};
+    cvr_team_broadcast(&job->team, &masters, sizeof masters);
+    job->isa = (cvr_isa)masters.isa;
+    request->study = masters.study;
+    if (job->input.book_digest != masters.digest)
+        return cvr_fail(&job->error, CVARISK_BAD_INPUT, "the problem is not the same as on rank 0");
+    return create_solver(job, job->subject.case_path != NULL);
 }
 
 cvarisk_status cvr_set_up(cvr_job *job)
 {
     cvr_saved saved = {0};
     job->isa = (cvr_isa)cvr_team_lowest(&job->team, (int)cvr_isa_best());
-    cvarisk_status status = job->team.rank == CVR_MASTER ? prepare_master(job, &saved) : CVARISK_OK;
+    cvarisk_status status = job->team.rank == CVR_MASTER ? check_master(job) : CVARISK_OK;
     status = cvr_team_agree(&job->team, status, &job->error);
+    if (status == CVARISK_OK)
+        status = cvr_team_agree(&job->team, read_and_claim(job, &saved), &job->error);
     if (status == CVARISK_OK)
         status = cvr_team_agree(&job->team, prepare_all(job), &job->error);
     if (status == CVARISK_OK) {

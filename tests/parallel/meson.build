@@ -1,2 +1,2 @@
-unit_tests += files('test_dealer.c')
+unit_tests += files('test_dealer.c', 'test_packing.c', 'test_scaling.c')
 mpi_tests += files('test_protocol.c')

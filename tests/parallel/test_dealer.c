@@ -111,6 +111,22 @@ static void each_rank_finds_its_first_range_alone(void **state)
     assert_true(cvr_round_is_complete(&t.plan));
 }
 
+static void among_many_ranks_the_master_only_deals(void **state)
+{
+    (void)state;
+    table t = {0};
+    want(&t, DEAR, 0, 99, 1);
+    open_slice(&t, 100, 60);
+    for (int rank = 0; rank < 100; rank++) {
+        cvr_dealer copy = t.dealer;
+        cvr_range range = cvr_dealer_deal_around(&copy, rank);
+        assert_int_equal(range.count, rank > 0);
+        if (range.count > 0)
+            take(&t, range);
+    }
+    assert_true(cvr_round_is_complete(&t.plan));
+}
+
 /* Plays out a slice in which every other rank takes half as long again, and each holds a range in
  * reserve. */
 static double busy_share(int ranks)
@@ -148,7 +164,6 @@ static void unequal_ranks_finish_together(void **state)
         assert_true(busy_share(ranks[i]) > 0.98);
 }
 
-/* docs/clusters.md builds its estimate on these counts. */
 static void a_rank_asks_seldom_however_many_there_are(void **state)
 {
     (void)state;
@@ -159,8 +174,6 @@ static void a_rank_asks_seldom_however_many_there_are(void **state)
         double ranges = 0;
         while (cvr_dealer_deal(&t.dealer).count > 0)
             ranges++;
-        print_message("%d ranks: %.1f ranges each in a slice of %.0f s\n", ranks, ranges / ranks,
-                      t.dealer.seconds);
         assert_true(ranges / ranks < 30);
         assert_true(ranges / t.dealer.seconds < 20000);
     }
@@ -174,6 +187,7 @@ int main(void)
         cmocka_unit_test(a_slice_takes_a_like_share_of_each_series),
         cmocka_unit_test(every_rank_is_busy_while_a_dear_chunk_lasts),
         cmocka_unit_test(each_rank_finds_its_first_range_alone),
+        cmocka_unit_test(among_many_ranks_the_master_only_deals),
         cmocka_unit_test(unequal_ranks_finish_together),
         cmocka_unit_test(a_rank_asks_seldom_however_many_there_are),
     };

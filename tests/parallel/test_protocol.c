@@ -177,8 +177,9 @@ static void sample_small_rounds(rig *r)
     assert_prefix(r, LEVEL, 0);
     assert_near(sum_of(r, LEVEL, CONSTANTS), 2 * 5 + 4 * 100, 0);
     assert_true(r->team.broadcast_bytes - first_bytes < first_bytes / 20);
+    /* Whole numbers use one limb each. */
     assert_int_equal(r->team.reduced_bytes,
-                     3 * (sizeof(cvr_slice_report) + SMALL_SPAN * sizeof(cvr_sum)));
+                     3 * (sizeof(cvr_slice_report) + SMALL_SPAN * sizeof(int64_t)));
 }
 
 static void small_rounds_send_only_what_changed(void **state)

@@ -163,7 +163,14 @@ static cvarisk_status read_in_c_locale(cvr_reader *reader, const char *path,
 cvarisk_status cvr_input_read(const char *path, const char *const *overrides, size_t override_count,
                               cvr_input *input, cvr_error *error)
 {
-    cvr_reader reader = {.input = input};
+    return cvr_input_relay(path, overrides, override_count, NULL, input, error);
+}
+
+cvarisk_status cvr_input_relay(const char *path, const char *const *overrides,
+                               size_t override_count, const cvr_relay *relay, cvr_input *input,
+                               cvr_error *error)
+{
+    cvr_reader reader = {.input = input, .relay = relay};
     return read_in_c_locale(&reader, path, overrides, override_count, error);
 }
 

@@ -59,6 +59,7 @@ typedef struct {
 
     const cvr_source *given; /* if not NULL, these stand in for the file system */
     size_t given_count;
+    const cvr_relay *relay; /* or NULL */
 
     bool has_as_of;
     double as_of; /* as cvr_date counts days; NaN if it was mistaken */

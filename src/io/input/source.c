@@ -192,6 +192,22 @@ static const char *text_as_given(cvr_reader *reader, const char *name, const cvr
     return NULL;
 }
 
+static const char *text_by_relay(cvr_reader *reader, const cvr_origin *origin,
+                                 const cvr_node *named_at)
+{
+    const cvr_relay *relay = reader->relay;
+    if (!relay || relay->reads_files) {
+        const char *text = text_from_disk(reader, origin, named_at);
+        if (relay)
+            (void)relay->pass(relay->context, text);
+        return text;
+    }
+    const char *text = relay->pass(relay->context, NULL);
+    if (!text)
+        report_unreadable(reader, origin, named_at, ENOENT);
+    return text ? cvr_arena_string(&reader->input->arena, text) : NULL;
+}
+
 static const char *path_beside(cvr_arena *arena, const char *case_path, const char *name)
 {
     const char *slash = strrchr(case_path, '/');
@@ -224,7 +240,7 @@ cvr_file cvr_source_load(cvr_reader *reader, const char *name, const cvr_node *n
         return (cvr_file){0};
     }
     source.text = reader->given ? text_as_given(reader, name, origin, named_at)
-                                : text_from_disk(reader, origin, named_at);
+                                : text_by_relay(reader, origin, named_at);
     if (source.text)
         input->sources[input->source_count++] = source;
     return (cvr_file){source.text, origin};
