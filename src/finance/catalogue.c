@@ -16,6 +16,8 @@ const cvr_payoff_info *cvr_payoff_kind(size_t index)
 
 bool cvr_trade_has_closed_form(const cvr_trade *trade, const cvr_asset *assets)
 {
+    if (trade->product != CVR_ON_ASSETS)
+        return true;
     const cvr_payoff *payoff = cvr_kinds_scalar.payoff(trade->payoff);
     if (!payoff->price)
         return false;

@@ -7,6 +7,12 @@ cvarisk_status cvr_cva_problem(const cvr_case *book, cvr_isa isa, cvr_problem **
     return *problem ? CVARISK_OK : cvr_out_of_memory(error);
 }
 
+cvarisk_status cvr_values_today(const cvr_case *book, double *values, cvr_error *error)
+{
+    return cvr_cva_kernels_scalar.value_each_trade(book, values) ? CVARISK_OK
+                                                                 : cvr_out_of_memory(error);
+}
+
 void cvr_cva_results(const cvr_case *book, const cvr_solver *solver, cvr_arena *arena,
                      cvarisk_results *results)
 {

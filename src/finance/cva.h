@@ -9,6 +9,10 @@
 cvarisk_status cvr_cva_problem(const cvr_case *book, cvr_isa isa, cvr_problem **problem,
                                cvr_error *error);
 
+/* Writes today's value in the base currency of each trade, each market hedge and each CDS, in that
+ * order; NAN for a trade that has no formula. */
+cvarisk_status cvr_values_today(const cvr_case *book, double *values, cvr_error *error);
+
 /* Fills today's values and the counterparties. Arrays come from the arena. */
 void cvr_cva_results(const cvr_case *book, const cvr_solver *solver, cvr_arena *arena,
                      cvarisk_results *results);
@@ -18,6 +22,7 @@ enum { CVR_TOTAL_CVA, CVR_TOTAL_DVA, CVR_FIRST_COUNTERPARTY };
 
 typedef struct {
     cvr_problem *(*create)(const cvr_case *book); /* NULL if memory ran out */
+    bool (*value_each_trade)(const cvr_case *book, double *values);
 } cvr_cva_kernels;
 
 CVR_DECLARE_FOR_ISAS(cvr_cva_kernels, cvr_cva_kernels);

@@ -97,6 +97,7 @@ struct cvr_problem {
     size_t max_scenarios;   /* in one call of set_scenarios; a power of two, 64 or more */
     size_t batch;           /* most inner samples in one call of sample; a power of two */
     bool loss_is_constant;  /* it is the known part alone, the same in every scenario */
+    const char *obstacle;   /* or NULL: why no figure can be had, so that nothing is sampled */
     cvr_traits traits;      /* set at creation, or by tune */
     cvr_poll poll;          /* for set_scenarios, sample, survey and offline */
 

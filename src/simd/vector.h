@@ -195,6 +195,21 @@ ALWAYS_INLINE double lane_sum(vec x)
 #endif
 }
 
+ALWAYS_INLINE double lane_max(vec x)
+{
+    double largest = x[0];
+    for (int i = 1; i < LANES; i++)
+        largest = x[i] > largest ? x[i] : largest;
+    return largest;
+}
+
+/* For whole numbers from 0 to below 2^31. */
+ALWAYS_INLINE vec_places places_of(vec x)
+{
+    typedef int32_t signed_places __attribute__((vector_size(4 * LANES)));
+    return (vec_places) __builtin_convertvector(x, signed_places);
+}
+
 /* The product of each vector's lanes. Two at once cost hardly more than one. */
 ALWAYS_INLINE void store_products(vec a, vec b, double *of_a, double *of_b)
 {

@@ -5,7 +5,7 @@ from scipy.integrate import quad
 from scipy.optimize import brentq
 from scipy.stats import norm
 
-from agreement import assert_agrees, assert_close, method, shortfalls
+from agreement import assert_agrees, method
 from oracle import cases
 
 LGD = 0.6
@@ -60,13 +60,6 @@ def last_minute_forward(strike, **risk):
     return book([asset], [trade | {"maturity": HORIZON * 1.01}], 0, **risk)
 
 
-def assert_agrees_without_todays_value(results, truth):
-    """Today's value needs a move of over ten deviations. Never drawn, it cannot converge."""
-    assert results.today["cva"].estimate == 0 < results.today["cva"].error
-    assert shortfalls(results) == [("cva0", None)]
-    assert_close(results, truth)
-
-
 def test_a_loss_too_rare_for_the_pilot_is_still_found(solve):
     def loss(driver):
         spot = 100 * np.exp((2 - 0.03**2 / 2) * HORIZON + 0.03 * np.sqrt(HORIZON) * driver)
@@ -80,14 +73,14 @@ def test_a_loss_too_rare_for_the_pilot_is_still_found(solve):
     truth = norm.sf(brentq(lambda driver: loss(driver) - 0.1, 0, 6))
     for estimator in ("adaptive", "auto"):
         case = last_minute_forward(107.48, thresholds=[0.1])
-        results = solve(case, method(estimator=estimator, tolerance=0.1), status=4)
-        assert_agrees_without_todays_value(results, {("probability", 0.1): (truth, 0)})
+        results = solve(case, method(estimator=estimator, tolerance=0.1))
+        assert_agrees(results, {("probability", 0.1): (truth, 0)})
 
 
 def test_a_var_on_an_atom_ends_the_run(solve):
     # The loss is within 1e-3 of 0 in a third of the scenarios, and its deviation is about 2.
-    results = solve(last_minute_forward(105.6, confidence=[0.2]), status=4)
-    assert_agrees_without_todays_value(results, {("var", 0.2): (0, 1e-3)})
+    results = solve(last_minute_forward(105.6, confidence=[0.2]))
+    assert_agrees(results, {("var", 0.2): (0, 1e-3)})
 
 
 def still_forward(spread_vol, **risk):

@@ -77,7 +77,7 @@ static double mean_square(const one_trade *c, int path_level, int payoff_level)
     cvr_random random =
         cvr_random_open(CVR_ISA_SCALAR, 1, (uint16_t)path_level, (uint64_t)payoff_level);
     restart_noise(&self->sampler.engine.noise, &random);
-    tile samples = self->blank;
+    tile samples = self->samples.blank;
     samples.term = self->portfolio.terms;
     samples.level = path_level;
     samples.lanes = self->sampler.engine.width / 2;

@@ -113,7 +113,7 @@ static findings sample_tiles(cva_problem *self, const trial *given, measurer mea
 {
     const double scenario[] = {108, 85};
     const uint32_t scenarios[MOST_LANES + LANES] = {0};
-    tile samples = self->blank;
+    tile samples = self->samples.blank;
     samples.term = self->portfolio.terms;
     while (samples.term->early)
         samples.term++;

@@ -19,10 +19,16 @@ cvr_hazard_curve cvr_hazard_curve_of(const cvr_party *party, cvr_arena *arena)
     return (cvr_hazard_curve){party->tenor_count, pieces};
 }
 
-double cvr_cumulative_hazard(const cvr_hazard_curve *curve, double time)
+const cvr_hazard_piece *cvr_hazard_piece_at(const cvr_hazard_curve *curve, double time)
 {
     const cvr_hazard_piece *piece = curve->pieces + curve->count - 1;
     while (piece > curve->pieces && piece->time > time)
         piece--;
+    return piece;
+}
+
+double cvr_cumulative_hazard(const cvr_hazard_curve *curve, double time)
+{
+    const cvr_hazard_piece *piece = cvr_hazard_piece_at(curve, time);
     return piece->cumulative + piece->hazard * (time - piece->time);
 }

@@ -26,7 +26,7 @@ void make_batch(cva_problem *self)
         .members = CVR_NEW(arena, uint32_t, stride),
         .tile_scenarios = CVR_NEW(arena, uint32_t, stride),
     };
-    self->blank = (tile){
+    self->samples.blank = (tile){
         .uniforms = CVR_NEW(arena, double, cvr_whole_groups(stride)),
         .leads = CVR_NEW(arena, double, stride),
         .hazards = CVR_NEW(arena, double, stride),
@@ -34,7 +34,6 @@ void make_batch(cva_problem *self)
         .baseline = CVR_NEW(arena, double, stride),
         .deltas = CVR_NEW(arena, double, stride * self->portfolio.most_columns),
     };
-    self->spare = CVR_NEW(arena, double, 2 * stride);
 }
 
 /* Folded, so that the integrand is in effect periodic, which is what such points are good at. */
@@ -108,7 +107,7 @@ static void run_tile(cva_problem *self, const batch_order *order, size_t term, i
                      const uint32_t *tags, size_t lanes)
 {
     const batch all = self->samples;
-    tile samples = self->blank;
+    tile samples = self->samples.blank;
     samples.term = &self->portfolio.terms[term];
     samples.level = level;
     samples.lanes = lanes;
@@ -130,8 +129,9 @@ static void run_tile(cva_problem *self, const batch_order *order, size_t term, i
     }
     double weight = 1 / cvr_discrete_law_chance(order->terms, term);
     if (samples.term->netting->has_levels && order->level == CVR_WHOLE_SAMPLE)
-        weight *= self->path_law.weight[level];
+        weight *= self->laws.path_law.weight[level];
     order->use(self, &samples, all.members, weight, order->out);
+    cvr_should_stop(&self->problem.poll, (double)lanes);
 }
 
 static void run_queued(cva_problem *self, const batch_order *order, size_t term, size_t fewest)
@@ -144,7 +144,7 @@ static void run_queued(cva_problem *self, const batch_order *order, size_t term,
         size_t most = level > 0 ? width / 2 : width;
         if (level >= LONG_LEVEL && count < LANES)
             most = 1; /* a few long paths fill the lanes better one at a time */
-        for (size_t done = 0; done < count; done += most)
+        for (size_t done = 0; done < count && !self->problem.poll.stopped; done += most)
             run_tile(self, order, term, level, tags + done, smaller(most, count - done));
     }
 }
@@ -158,8 +158,10 @@ static void run_term(cva_problem *self, const batch_order *order, size_t term, s
         size_t lanes = smaller(width, end - first);
         const uint32_t *tags = self->samples.tags + first;
         if (has_levels && order->level == CVR_WHOLE_SAMPLE) {
-            cvr_uniforms(self->sampler.engine.noise.random, self->spare, lanes);
-            enqueue_by_level(&self->samples.queues, &self->path_law, self->spare, tags, lanes,
+            double uniforms[MOST_LANES];
+            cvr_uniforms(self->sampler.engine.noise.random, uniforms, lanes);
+            pad_column(uniforms, 1, lanes);
+            enqueue_by_level(&self->samples.queues, &self->laws.path_law, uniforms, tags, lanes,
                              true);
         } else {
             enqueue_at(&self->samples.queues, order->level > 0 ? order->level : 0, tags, lanes);

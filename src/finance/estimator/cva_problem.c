@@ -1,5 +1,7 @@
 #include "finance/estimator/cva_problem.h"
 
+#include "finance/simulate/formulas.h"
+
 #include <stdlib.h>
 
 /* The paper's zeta_0 and zeta_1. */
@@ -24,10 +26,10 @@ static double given_or(double given, double otherwise)
 static void choose_levels(cva_problem *self)
 {
     const cvr_request *request = &self->portfolio.book->request;
-    bool tunes = self->tunes = cvr_request_chooses(request, request->tune_inner);
-    self->path_decay = given_or(request->path_decay, tunes ? 1.3 : PATH_DECAY);
-    self->path_law = cvr_level_law_make(tunes ? 0.125 : exp2(-self->path_decay), self->path_decay,
-                                        (int)request->max_path_level);
+    bool tunes = cvr_request_chooses(request, request->tune_inner);
+    self->laws.path_decay = given_or(request->path_decay, tunes ? 1.3 : PATH_DECAY);
+    self->laws.path_law = cvr_level_law_make(tunes ? 0.125 : exp2(-self->laws.path_decay),
+                                             self->laws.path_decay, (int)request->max_path_level);
     valuer *valuation = &self->sampler.valuation;
     double decay = given_or(request->payoff_decay, PAYOFF_DECAY);
     valuation->law =
@@ -38,25 +40,6 @@ static void choose_levels(cva_problem *self)
     valuation->payoff_samples = (size_t)given_or((double)request->payoff_samples, tunes ? 8 : 1);
 }
 
-/* g is analytic while the log of X has an imaginary part below pi / 2, which sets how fast
- * polynomials in the driver converge to it. */
-static void choose_nodes(cva_problem *self)
-{
-    const double good_enough = 1e-6;
-    double shock = 1e-9;
-    for (size_t p = 0; p < self->portfolio.book->party_count; p++)
-        if (self->portfolio.laws[p].curve_count > 0)
-            shock = fmax(shock, self->portfolio.laws[p].shock);
-    double gain = asinh(acos(0) / (DRIVER_RANGE * shock));
-    for (self->nodes = 8;; self->nodes += 8) {
-        self->curve_error = exp(-gain * (double)self->nodes);
-        if (self->curve_error < good_enough || self->nodes == CVR_MAX_NODES)
-            break;
-    }
-    self->curve_error +=
-        2e-5 * pow(shock, 4); /* from the cells that the smoother cuts a line into */
-}
-
 /* A batch takes about a millisecond, unless it must be larger to fill each term's vectors. */
 static void choose_sizes(cva_problem *self, double sample_work)
 {
@@ -65,12 +48,14 @@ static void choose_sizes(cva_problem *self, double sample_work)
     double wanted = fmax(6e5 / sample_work, 64 * (double)portfolio->loss_term_count);
     problem->batch = power_of_two_within(
         wanted, 1024, portfolio->loss_term_count > 128 ? LARGEST_BATCH : 1 << 13);
-    double numbers = (double)(problem->factors + portfolio->market.column_count);
+    double numbers = (double)(problem->factors + portfolio->market.layout.column_count);
     problem->max_scenarios = power_of_two_within(0x1p19 / numbers, 64, MOST_SCENARIOS);
-    double curve_work =
-        (double)portfolio->curve_count + (double)(portfolio->book->party_count * self->nodes) / 4;
-    problem->traits.scenario_work = 2 * (double)problem->factors + portfolio->market.plan.work +
-                                    0.15 * (double)self->nodes * curve_work;
+    double curve_work = (double)portfolio->curve_count +
+                        (double)(portfolio->book->party_count * self->known.nodes) / 4;
+    problem->traits.scenario_work =
+        2 * (double)problem->factors + portfolio->market.plan.work +
+        (0.15 * curve_work + 8 * (double)portfolio->book->cds_count) * (double)self->known.nodes +
+        portfolio->hedges->price_work;
     problem->traits.node_work = 0.6;
     problem->traits.sample_work = sample_work;
 }
@@ -82,6 +67,7 @@ static cvarisk_status set_scenarios(cvr_problem *problem, const cvr_scenarios *s
     cva_problem *self = (cva_problem *)problem;
     draw_scenarios(self, scenarios, random, NULL);
     find_known_part(self, scenarios, known);
+    subtract_hedges(self, scenarios->count, known);
     return CVARISK_OK;
 }
 
@@ -96,21 +82,24 @@ static bool assemble(cva_problem *self)
     const cvr_portfolio *portfolio = &self->portfolio;
     /* A set with many columns gets narrower tiles, to fit the cache. */
     double columns =
-        fmax((double)portfolio->most_columns, (double)portfolio->market.column_count / 64);
+        fmax((double)portfolio->most_columns, (double)portfolio->market.layout.column_count / 64);
     make_exposure_sampler(&self->sampler, portfolio,
                           power_of_two_within(0x1p14 / fmax(1, columns), 16, MOST_LANES),
-                          &self->arena);
+                          &self->problem.poll, &self->arena);
+    if (self->arena.failed)
+        return false;
     choose_levels(self);
-    choose_nodes(self);
     self->problem = (cvr_problem){
         .scale = portfolio->scale,
         .factors = portfolio->drivers.factors,
-        .smoothing_nodes = self->nodes,
-        .loss_is_constant = portfolio->loss_term_count == 0,
+        .loss_is_constant = portfolio->loss_term_count == 0 && !has_hedges(self),
+        .obstacle = portfolio->obstacle,
         .set_scenarios = set_scenarios,
         .sample = sample_inner,
         .destroy = destroy,
     };
+    prepare_known_part(self);
+    prepare_hedges(self);
     choose_sizes(self, fmax(1, prepare_terms(self)));
     make_batch(self);
     make_scenario_tables(self);
@@ -131,4 +120,4 @@ static cvr_problem *create(const cvr_case *book)
     return NULL;
 }
 
-const cvr_cva_kernels ISA_NAME(cvr_cva_kernels) = {create};
+const cvr_cva_kernels ISA_NAME(cvr_cva_kernels) = {create, value_each_trade};

@@ -1,12 +1,14 @@
-/* The change in a book's adjustment as a nested problem. For one term, with exposure f at a default
- * time drawn by today's law, and g the ratio of the scenario's law to today's, an inner sample is
+/* The change in a book's adjustment as a nested problem. For one CVA term, with exposure f at a
+ * default time drawn by today's law, and g the ratio of the scenario's law to today's, an inner
+ * sample is
  *
- *     g * (f in the scenario - f on the baseline - the baseline's delta * the assets' moves).
+ *     g * (f in the scenario - f on the baseline - the baseline's delta * the market's moves).
  *
- * The means of the last two terms, as curves in the spread, and today's value are found offline. */
+ * The means of the last two parts, as curves in the spread, and today's value are found offline. */
 #ifndef CVR_FINANCE_ESTIMATOR_CVA_PROBLEM_H
 #define CVR_FINANCE_ESTIMATOR_CVA_PROBLEM_H
 
+#include "finance/credit/cds.h"
 #include "finance/cva.h"
 #include "finance/estimator/discrete_law.h"
 #include "finance/simulate/exposure.h"
@@ -30,14 +32,15 @@ typedef struct {
     level_queues queues;
     uint32_t *members;
     uint32_t *tile_scenarios;
+    tile blank; /* has the columns of a tile */
 } batch;
 
-/* Tables are [asset, column or party][scenario]. */
+/* Tables are [column, driver or party][scenario]. */
 typedef struct {
     size_t stride;
     size_t node_count;
     double *states;
-    double *moves;         /* of each asset, over its forward */
+    double *moves;         /* of each market driver */
     double *drivers;       /* of each party's spread */
     double *hazard_scales; /* X */
     double *node_scales;   /* [party][node]: the further factor on X at each node */
@@ -47,36 +50,62 @@ typedef struct {
     double *paths[SCHEMES];
 } scenario_tables;
 
+/* How a sample draws its CVA term and its path level. */
+typedef struct {
+    cvr_discrete_law inner;
+    cvr_discrete_law offline;
+    cvr_level_law path_law; /* kappa_0 */
+    double path_decay;
+    double *shares; /* room for one for each term */
+} sampling_laws;
+
+/* The part of the loss that needs no inner sample. */
+typedef struct {
+    size_t nodes;          /* of each curve */
+    double curve_error;    /* relative, of interpolating between them */
+    double *curve_scales;  /* [party][node]: X there */
+    double *transform;     /* from values at the nodes to Chebyshev coefficients */
+    double *curves;        /* [curve][coefficient] */
+    double constant;       /* what no scenario changes */
+    double *probe_weights; /* [probe][party][node] */
+    double *probe_moves;   /* [probe][driver] */
+} known_part;
+
+typedef struct {
+    double value_today; /* of the flows after the horizon */
+    cvr_cds_plan *cds;
+    double *bonds;
+    double *states;
+    double *deltas;
+} hedge_book;
+
+/* What the survey works with, and the unit vectors over the factors that it finds. */
+typedef struct {
+    double *normals;
+    size_t *moments; /* where each term's are among the means */
+    double *gradient;
+    double *direction;
+    double *party_gradient; /* each party's driver along them */
+    double *party_direction;
+} survey_state;
+
 typedef struct {
     cvr_problem problem;
     cvr_arena arena;
     cvr_portfolio portfolio;
     exposure_sampler sampler;
+    sampling_laws laws;
     batch samples;
     scenario_tables scenarios;
-    tile blank;    /* has the columns of a tile */
-    double *spare; /* two more columns */
-    bool tunes;
-    double path_decay;
-    cvr_level_law path_law; /* kappa_0 */
-    cvr_discrete_law inner_terms;
-    cvr_discrete_law offline_terms;
-
-    size_t nodes;          /* of each offline curve */
-    double curve_error;    /* relative, of interpolating between them */
-    double *curve_scales;  /* [party][node]: X there */
-    double *transform;     /* from values at the nodes to Chebyshev coefficients */
-    double *curves;        /* [curve][coefficient] */
-    double constant;       /* the part of the loss that no scenario changes */
-    double *probe_weights; /* [probe][party][node] */
-    double *probe_moves;   /* [probe][asset] */
-
-    double *direction;
-    double *party_direction;
-    double *gradient;
-    double *survey_normals;
-    double *workspace; /* for a number for each term or driver */
+    known_part known;
+    hedge_book hedges;
+    survey_state survey;
 } cva_problem;
+
+static inline bool has_hedges(const cva_problem *self)
+{
+    return self->portfolio.hedges->last_payment > 0 || self->portfolio.book->cds_count > 0;
+}
 
 /* g, for hazard scale X and today's hazard summed from the horizon to default. */
 ALWAYS_INLINE vec likelihood_ratio(vec hazard_scale, vec hazard)
@@ -128,9 +157,22 @@ cvarisk_status sample_inner(cvr_problem *problem, const cvr_run *runs, size_t ru
 
 /* offline.c */
 void prepare_offline(cva_problem *self) PER_ISA(prepare_offline);
+
+/* known_part.c. Its means are the constant, then each curve's values at the nodes. */
+void prepare_known_part(cva_problem *self) PER_ISA(prepare_known_part);
+double probe_known_part(const cva_problem *self, size_t probe, const double *means)
+    PER_ISA(probe_known_part);
 void place_probes(cva_problem *self) PER_ISA(place_probes);
 void find_known_part(const cva_problem *self, const cvr_scenarios *given, double *known)
     PER_ISA(find_known_part);
+
+/* hedges.c. In the first `count` of the scenarios drawn: their gains from losses[scenario][node],
+ * or their mean slopes from those in each driver. */
+void prepare_hedges(cva_problem *self) PER_ISA(prepare_hedges);
+void subtract_hedges(const cva_problem *self, size_t count, double *losses)
+    PER_ISA(subtract_hedges);
+void subtract_hedges_slopes(const cva_problem *self, size_t count, double *slopes)
+    PER_ISA(subtract_hedges_slopes);
 
 /* survey.c */
 void prepare_survey(cva_problem *self) PER_ISA(prepare_survey);

@@ -4,7 +4,7 @@
 static void add_delta_term(const cva_problem *self, tile samples)
 {
     const cvr_netting_plan *netting = samples.term->netting;
-    for (size_t c = 0; c < netting->asset_count; c++) {
+    for (size_t c = 0; c < netting->layout.driver_count; c++) {
         const double *moves = self->scenarios.moves + netting->origins[c] * self->scenarios.stride;
         const double *deltas = samples.deltas + c * self->sampler.engine.stride;
         for (size_t i = 0; i < samples.lanes; i += LANES)
@@ -39,10 +39,11 @@ static void sample_under_own_law(cva_problem *self, tile *samples)
     noise_source *noise = &self->sampler.engine.noise;
     cvr_random replay = *noise->random;
     cvr_random *random = noise->random;
+    double scales[MOST_LANES];
     tile own = *samples;
-    own.hazard_scales = self->spare;
+    own.hazard_scales = scales;
     own.with_deltas = false;
-    gather_column(self->spare, hazard_scales_of(self, samples), samples->scenarios, samples->lanes);
+    gather_column(scales, hazard_scales_of(self, samples), samples->scenarios, samples->lanes);
     restart_noise(noise, &replay);
     sample_exposures(&self->sampler, &own);
 
@@ -69,7 +70,7 @@ static void store_values(cva_problem *self, tile *samples, const uint32_t *membe
 {
     sample_tile(self, samples);
     const tile done = *samples;
-    double *scales = self->spare;
+    double scales[MOST_LANES];
     if (self->portfolio.book->sampling.change_of_measure)
         gather_column(scales, hazard_scales_of(self, samples), done.scenarios, done.lanes);
     else
@@ -88,7 +89,7 @@ static void add_at_nodes(cva_problem *self, tile *samples, const uint32_t *membe
                          double *sums)
 {
     sample_tile(self, samples);
-    size_t nodes = self->nodes;
+    size_t nodes = self->known.nodes;
     const double *scales = hazard_scales_of(self, samples);
     const double *node_scales = self->scenarios.node_scales + samples->term->party * nodes;
     const uint32_t *runs = self->samples.runs;
@@ -130,7 +131,7 @@ cvarisk_status sample_inner(cvr_problem *problem, const cvr_run *runs, size_t ru
     cva_problem *self = (cva_problem *)problem;
     /* A scenario has one set of shifts, and terms that shared it would not be independent. */
     bool with_points = self->scenarios.quasi_random && runs->depth <= 0;
-    batch_order order = {&self->inner_terms,
+    batch_order order = {&self->laws.inner,
                          lay_out_runs(self, runs, run_count, with_points),
                          runs->depth,
                          with_points,
@@ -138,13 +139,13 @@ cvarisk_status sample_inner(cvr_problem *problem, const cvr_run *runs, size_t ru
                          store_values,
                          self->samples.values};
     if (self->scenarios.node_count > 1) {
-        memset(sums, 0, run_count * self->nodes * sizeof *sums);
+        memset(sums, 0, run_count * self->known.nodes * sizeof *sums);
         order.use = add_at_nodes;
         order.out = sums;
         run_batch(self, &order, random);
         return CVARISK_OK;
     }
-    if (order.level > 0) /* a term without levels has no such term */
+    if (order.level > 0 || order.terms->count == 0) /* then some samples are not drawn */
         fill_column(order.out, 0, order.count);
     run_batch(self, &order, random);
     const double *values = order.out;

@@ -5,18 +5,18 @@ void make_scenario_tables(cva_problem *self)
 {
     cvr_arena *arena = &self->arena;
     const cvr_case *book = self->portfolio.book;
-    size_t columns = self->portfolio.market.column_count;
+    size_t columns = self->portfolio.market.layout.column_count;
     size_t stride = self->problem.max_scenarios + LANES;
     size_t path_size = columns * self->sampler.engine.stride;
     self->scenarios = (scenario_tables){
         .stride = stride,
         .states = CVR_NEW(arena, double, columns *stride),
-        .moves = CVR_NEW(arena, double, book->asset_count *stride),
+        .moves = CVR_NEW(arena, double, cvr_market_drivers(book) * stride),
         .drivers = CVR_NEW(arena, double, book->party_count *stride),
         .hazard_scales = CVR_NEW(arena, double, book->party_count *stride),
-        .node_scales = CVR_NEW(arena, double, book->party_count * self->nodes),
+        .node_scales = CVR_NEW(arena, double, book->party_count * self->known.nodes),
         .shifts = CVR_NEW(arena, double, 2 * stride),
-        .pinned = CVR_NEW(arena, double, book->asset_count * self->sampler.engine.stride),
+        .pinned = CVR_NEW(arena, double, cvr_market_drivers(book) * self->sampler.engine.stride),
         .paths = {CVR_NEW(arena, double, path_size), CVR_NEW(arena, double, path_size)},
     };
 }
@@ -24,7 +24,7 @@ void make_scenario_tables(cva_problem *self)
 static void pin_factors(const cva_problem *self, const double *normals, size_t count, size_t lanes)
 {
     double root_horizon = sqrt(self->portfolio.book->horizon);
-    for (size_t f = 0; f < self->portfolio.market.plan.factors; f++) {
+    for (size_t f = 0; f < self->portfolio.market.plan.scenario_factors; f++) {
         double *column = self->scenarios.pinned + f * self->sampler.engine.stride;
         for (size_t i = 0; i < lanes; i++)
             column[i] = i < count ? root_horizon * normals[i * self->problem.factors + f] : 0;
@@ -52,26 +52,26 @@ static void move_market(cva_problem *self, const double *normals, size_t first, 
     const cvr_market *market = &self->portfolio.market;
     scenario_tables *tables = &self->scenarios;
     stepper *engine = &self->sampler.engine;
+    static const double today[MOST_LANES];
     double *coarse = misses ? tables->paths[COARSE] : NULL;
     path_block paths = {
         .plan = &market->plan,
         .lanes = whole_vectors(count),
         .rows = 1,
-        .row_stride = market->column_count * engine->stride,
+        .row_stride = market->layout.column_count * engine->stride,
         .level = 1,
-        .start = self->spare,
+        .start = today,
         .latest = self->portfolio.book->horizon,
         .from = {tables->paths[FINE], coarse},
         .to = {tables->paths[FINE], coarse},
         .pinned = tables->pinned,
     };
-    fill_column(self->spare, 0, count);
     pin_factors(self, normals, count, paths.lanes);
     for (int scheme = 0; scheme < SCHEMES && paths.to[scheme]; scheme++)
-        for (size_t c = 0; c < market->column_count; c++)
-            fill_column(paths.to[scheme] + c * engine->stride, market->today[c], count);
+        for (size_t c = 0; c < market->layout.column_count; c++)
+            fill_column(paths.to[scheme] + c * engine->stride, market->layout.today[c], count);
     step_to_end(engine, &paths);
-    for (size_t c = 0; c < market->column_count; c++)
+    for (size_t c = 0; c < market->layout.column_count; c++)
         copy_column(tables->states + c * tables->stride + first,
                     tables->paths[FINE] + c * engine->stride, count);
     if (misses)
@@ -80,13 +80,13 @@ static void move_market(cva_problem *self, const double *normals, size_t first, 
 
 static void find_moves(const cva_problem *self, size_t count)
 {
-    const cvr_case *book = self->portfolio.book;
-    for (size_t a = 0; a < book->asset_count; a++) {
-        const cvr_asset *asset = &book->assets[a];
-        double per_forward = exp((asset->dividend - book->rate) * book->horizon) / asset->spot;
-        size_t at = a * self->scenarios.stride;
+    const cvr_market *market = &self->portfolio.market;
+    for (size_t driver = 0; driver < market->layout.driver_count; driver++) {
+        const cvr_move move = market->moves[driver];
+        size_t at = driver * self->scenarios.stride;
         for (size_t i = at; i < at + count; i += LANES)
-            store(self->scenarios.moves + i, load(self->scenarios.states + i) * per_forward - 1);
+            store(self->scenarios.moves + i,
+                  move.scale * load(self->scenarios.states + i) - move.offset);
     }
 }
 
@@ -100,9 +100,9 @@ static void move_spreads(const cva_problem *self, const cvr_scenarios *given)
         const cvr_default_law *law = &self->portfolio.laws[p];
         for (size_t i = p * tables->stride; i < p * tables->stride + given->count; i += LANES)
             store(tables->hazard_scales + i, hazard_scale_at(law, load(tables->drivers + i)));
-        double slope = law->shock * self->party_direction[p];
+        double slope = law->shock * self->survey.party_direction[p];
         for (size_t k = 0; given->node_count > 1 && k < given->node_count; k += LANES)
-            store(tables->node_scales + p * self->nodes + k,
+            store(tables->node_scales + p * self->known.nodes + k,
                   vec_exp(slope * load(given->nodes + k)));
     }
 }

@@ -1,18 +1,17 @@
 /* A first look at the book: the means that tuning.c works from. */
 #include "finance/estimator/survey.h"
 
-enum { SURVEY_CHUNKS = 8, SURVEY_SCENARIOS = 64 };
+enum { SURVEY_SCENARIOS = 64 };
 
 static void survey_deltas(const cva_problem *self, const tile *samples, double weight,
                           double square_weight, double *means)
 {
-    const cvr_case *book = self->portfolio.book;
     const cvr_cva_term *term = samples->term;
-    for (size_t c = 0; c < term->netting->asset_count; c++) {
+    for (size_t c = 0; c < term->netting->layout.driver_count; c++) {
         const double *deltas = samples->deltas + c * self->sampler.engine.stride;
-        size_t asset = term->netting->origins[c];
-        double move = book->assets[asset].vol * sqrt(book->horizon);
-        means[TOTALS + asset] +=
+        size_t driver = term->netting->origins[c];
+        double move = self->portfolio.market.moves[driver].deviation;
+        means[TOTALS + driver] +=
             term->loss_sign * weight * move * column_sum(deltas, samples->lanes);
         means[moments_of(self, term) + DELTA_SQUARE] +=
             square_weight * move * move * dot(deltas, deltas, samples->lanes);
@@ -27,14 +26,33 @@ static void survey_baseline(const cva_problem *self, const tile *samples, double
     means[BASELINE] += weight * sum;
     for (size_t i = 0; samples->level > 0 && i < samples->lanes; i++)
         means[PATH_CORRECTIONS] += weight * fabs(samples->baseline[i]);
-    if (samples->level == 0)
-        means[PAYOFF_CORRECTIONS] +=
-            weight * self->sampler.chances[0] * self->sampler.valuation.corrections;
+    means[PLAN_BIASES] += weight * sum * term->netting->bias;
     /* At X = 1, g rises with the log of X by 1 - the hazard. */
     double slope = sum - dot(samples->baseline, samples->hazards, samples->lanes);
     if (!term->early)
-        means[TOTALS + self->portfolio.book->asset_count + term->party] +=
+        means[TOTALS + cvr_market_drivers(self->portfolio.book) + term->party] +=
             term->loss_sign * weight * self->portfolio.laws[term->party].shock * slope;
+}
+
+static void survey_tilt(const tilted_paths *paths, const tile *samples, double weight,
+                        double *moments)
+{
+    const cvr_tilt *tilt = samples->term->tilt;
+    double shares[MOST_LANES]; /* of the baseline, for each unit of a law's density */
+    moments[DRAWS] += (double)samples->lanes;
+    fill_column(shares, 0, samples->lanes);
+    for (size_t i = 0; i < samples->lanes; i++) {
+        double baseline = fabs(samples->baseline[i]);
+        shares[i] = weight * baseline * paths->weights[i];
+        moments[HITS] += baseline > 0 ? paths->weights[i] : 0;
+        moments[TILTED_SQUARE] += weight * baseline * baseline;
+        /* Far enough above any tilted square to decide, and within the range of the sums. */
+        moments[PLAIN_SQUARE] += weight * baseline * baseline / fmax(1e-4, paths->weights[i]);
+    }
+    for (size_t k = 0; k < tilt->count; k++)
+        moments[CONTRIBUTIONS + k] +=
+            dot(shares, paths->densities + k * paths->stride, samples->lanes);
+    moments[CONTRIBUTIONS + tilt->count] += tilt->plain_share * column_sum(shares, samples->lanes);
 }
 
 static void survey_tile(cva_problem *self, tile *samples, const uint32_t *members, double weight,
@@ -46,17 +64,22 @@ static void survey_tile(cva_problem *self, tile *samples, const uint32_t *member
     samples->with_deltas = in_loss && samples->level == 0;
     if (!in_loss)
         samples->scenario_states = NULL;
-    self->sampler.valuation.corrections = 0;
-    self->sampler.valuation.measures_corrections = samples->level == 0;
+    double corrections[MOST_LANES];
+    fill_column(corrections, 0, samples->lanes);
+    self->sampler.valuation.corrections = samples->level == 0 ? corrections : NULL;
     sample_exposures(&self->sampler, samples);
-    self->sampler.valuation.measures_corrections = false;
+    self->sampler.valuation.corrections = NULL;
 
     double mean_weight = weight / (double)self->problem.batch;
     double chance =
-        cvr_discrete_law_chance(&self->offline_terms, (size_t)(term - self->portfolio.terms));
+        cvr_discrete_law_chance(&self->laws.offline, (size_t)(term - self->portfolio.terms));
     double square_weight = mean_weight * weight * chance; /* as if it were the only term */
     double *moments = means + moments_of(self, term);
     survey_baseline(self, samples, mean_weight, means);
+    means[PAYOFF_CORRECTIONS] +=
+        mean_weight * dot(corrections, self->sampler.chances, samples->lanes);
+    if (term->tilt->count > 0 && samples->level == 0)
+        survey_tilt(&self->sampler.tilted, samples, mean_weight, moments);
     moments[BASELINE_SQUARE] +=
         square_weight * dot(samples->baseline, samples->baseline, samples->lanes);
     if (samples->with_deltas)
@@ -70,8 +93,8 @@ static void survey_tile(cva_problem *self, tile *samples, const uint32_t *member
     moments[INNER_SQUARE] += square;
     means[samples->level > 0 ? DEEP_NOISE : SHALLOW_NOISE] += square / chance;
     if (samples->level > 0)
-        means[TERM_NOISE] +=
-            ldexp(square / chance / self->path_law.weight[samples->level], samples->level);
+        means[LEVEL_NOISE] +=
+            ldexp(square / chance / self->laws.path_law.weight[samples->level], samples->level);
     means[FIRST_NOISE] += samples->level == 1 ? square / chance : 0;
 }
 
@@ -81,12 +104,13 @@ static cvarisk_status survey(cvr_problem *problem, cvr_random *random, double *m
     (void)error;
     cva_problem *self = (cva_problem *)problem;
     memset(means, 0, problem->survey_size * sizeof *means);
-    cvr_normals(random, self->survey_normals, SURVEY_SCENARIOS * problem->factors);
-    cvr_scenarios scenarios = {SURVEY_SCENARIOS, self->survey_normals, .node_count = 1};
+    cvr_normals(random, self->survey.normals, SURVEY_SCENARIOS * problem->factors);
+    cvr_scenarios scenarios = {SURVEY_SCENARIOS, self->survey.normals, .node_count = 1};
     draw_scenarios(self, &scenarios, random, means + SCENARIO_MOVES);
+    subtract_hedges_slopes(self, SURVEY_SCENARIOS, means + TOTALS);
 
-    batch_order order = {&self->offline_terms, problem->batch, CVR_WHOLE_SAMPLE, false, true,
-                         survey_tile,          means};
+    batch_order order = {&self->laws.offline, problem->batch, CVR_WHOLE_SAMPLE, false, true,
+                         survey_tile,         means};
     for (uint32_t i = 0; i < order.count; i++)
         self->samples.scenarios[i] = i % SURVEY_SCENARIOS;
     run_batch(self, &order, random);
@@ -95,14 +119,25 @@ static cvarisk_status survey(cvr_problem *problem, cvr_random *random, double *m
 
 void prepare_survey(cva_problem *self)
 {
+    const cvr_portfolio *portfolio = &self->portfolio;
     cvr_problem *problem = &self->problem;
-    problem->survey_size = moments_of(self, self->portfolio.terms + self->portfolio.term_count);
+    size_t parties = portfolio->book->party_count;
+    self->survey = (survey_state){
+        .normals = CVR_NEW(&self->arena, double, SURVEY_SCENARIOS * problem->factors),
+        .moments = CVR_NEW(&self->arena, size_t, portfolio->term_count),
+        .gradient = CVR_NEW(&self->arena, double, problem->factors),
+        .direction = CVR_NEW(&self->arena, double, problem->factors),
+        .party_gradient = CVR_NEW(&self->arena, double, parties),
+        .party_direction = CVR_NEW(&self->arena, double, parties),
+    };
+    problem->survey_size = TOTALS + cvr_market_drivers(portfolio->book) + parties;
+    for (size_t i = 0; self->survey.moments && i < portfolio->term_count; i++) {
+        size_t drifts = portfolio->terms[i].tilt->count;
+        self->survey.moments[i] = problem->survey_size;
+        problem->survey_size += drifts > 0 ? CONTRIBUTIONS + drifts + 1 : DRAWS;
+    }
     problem->survey_chunks = SURVEY_CHUNKS;
     problem->survey_samples = problem->batch;
     problem->survey = survey;
     problem->tune = tune;
-    self->survey_normals = CVR_NEW(&self->arena, double, SURVEY_SCENARIOS * problem->factors);
-    self->gradient = CVR_NEW(&self->arena, double, problem->factors);
-    self->direction = CVR_NEW(&self->arena, double, problem->factors);
-    self->party_direction = CVR_NEW(&self->arena, double, self->portfolio.book->party_count);
 }

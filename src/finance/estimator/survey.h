@@ -9,24 +9,32 @@ enum {
     SHALLOW_NOISE, /* an inner sample's square, from path level 0 and from the levels above */
     DEEP_NOISE,
     FIRST_NOISE, /* the part of that from level 1 */
-    TERM_NOISE,  /* each later term's own mean square, times 2^level */
+    LEVEL_NOISE, /* each later level's own mean square, times 2^level */
     BASELINE,
     PATH_CORRECTIONS, /* the baseline's, in size, summed over the levels */
     PAYOFF_CORRECTIONS,
+    PLAN_BIASES, /* the baseline, times each set's relative bias */
     SCENARIO_MOVES,
     SCENARIO_MISSES,
     TOTALS
 };
-enum { INNER_SQUARE, BASELINE_SQUARE, DELTA_SQUARE, TERM_MOMENTS };
+enum {
+    INNER_SQUARE,
+    BASELINE_SQUARE,
+    DELTA_SQUARE,
+    /* The rest are kept only if the term has a tilt, and at path level 0. */
+    DRAWS,
+    HITS,          /* the draws with an exposure, by their weights */
+    TILTED_SQUARE, /* of the baseline */
+    PLAIN_SQUARE,  /* what that would be without the tilt */
+    CONTRIBUTIONS  /* to the baseline, of each drift and of the plain law */
+};
 
-static inline size_t driver_count(const cva_problem *self)
-{
-    return self->portfolio.book->asset_count + self->portfolio.book->party_count;
-}
+enum { SURVEY_CHUNKS = 8 };
 
 static inline size_t moments_of(const cva_problem *self, const cvr_cva_term *term)
 {
-    return TOTALS + driver_count(self) + TERM_MOMENTS * (size_t)(term - self->portfolio.terms);
+    return self->survey.moments[term - self->portfolio.terms];
 }
 
 void tune(cvr_problem *problem, const double *means) PER_ISA(tune);

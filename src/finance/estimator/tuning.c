@@ -5,53 +5,67 @@
 enum { LEAST_RARITY = 1, MOST_RARITY = 5 };
 
 /* Every term keeps this much of the share that its size gives it, in case the survey saw nothing.
- */
+ * The survey and today's values must also see the smallest name, so each set has a part of the
+ * second share, whatever its size. */
 static const double DEFENSIVE_SHARE = 0.15;
+static const double EVEN_SHARE = 0.3;
 
 static const double SAMPLE_OVERHEAD = 12;
 
 /* Of the part of a sample that doubles with each path level. */
-static double level_work(const cva_problem *self, const cvr_netting_plan *netting)
+static double level_work(const cva_problem *self, const cvr_cva_term *term)
 {
-    const double price_work = 8;
+    const cvr_netting_plan *netting = term->netting;
     const valuer *valuation = &self->sampler.valuation;
     double samples = (double)valuation->payoff_samples;
     double refined = cvr_level_law_cost(&valuation->law);
     refined = valuation->always_level_zero
                   ? samples + refined * samples / (double)samples_a_correction(valuation)
                   : samples * refined;
-    double work = netting->to_default.work + price_work * (double)netting->priced_count;
+    double work = netting->to_default.work + netting->price_work +
+                  (double)netting->strip_count * netting->to_default.step_work / 2 +
+                  2 * (double)term->tilt->count;
     for (const cvr_group *g = netting->groups; g < netting->groups + netting->group_count; g++)
         work += g->plan.work * (g->plan.refines ? refined : samples);
-    return netting->collateralised ? 2 * work : work;
+    return term->margin.is_called ? 2 * work : work;
 }
 
 static double term_work(const cva_problem *self, const cvr_cva_term *term)
 {
-    double levels = term->netting->has_levels ? cvr_level_law_cost(&self->path_law) : 1;
-    return SAMPLE_OVERHEAD + term->netting->to_horizon.work +
-           levels * level_work(self, term->netting);
+    double levels = term->netting->has_levels ? cvr_level_law_cost(&self->laws.path_law) : 1;
+    return SAMPLE_OVERHEAD + term->netting->to_horizon.work + levels * level_work(self, term);
 }
 
-/* Shares in proportion to noise over the root of work are the best. Returns the mean work. */
-static double weigh_terms(cva_problem *self, cvr_discrete_law *discrete_law, double *noise)
+static bool lasts_to_the_end(const cvr_cva_term *term)
+{
+    return term->end == term->netting->last_payment;
+}
+
+/* From each term's noise in laws.shares. Shares in proportion to noise over the root of work are
+ * the best. Returns the mean work. */
+static double weigh_terms(cva_problem *self, cvr_discrete_law *law, double even_share)
 {
     const cvr_cva_term *terms = self->portfolio.terms;
+    double *shares = self->laws.shares;
     double total_size = 0;
     double total_noise = 0;
-    for (size_t i = 0; i < discrete_law->count; i++) {
-        noise[i] /= sqrt(term_work(self, &terms[i]));
-        total_noise += noise[i];
+    double lasting = 0;
+    for (size_t i = 0; i < law->count; i++) {
+        shares[i] /= sqrt(term_work(self, &terms[i]));
+        total_noise += shares[i];
         total_size += terms[i].size;
+        lasting += lasts_to_the_end(&terms[i]);
     }
     double work = 0;
-    for (size_t i = 0; i < discrete_law->count; i++) {
+    for (size_t i = 0; i < law->count; i++) {
         double by_size = terms[i].size / total_size;
-        double by_noise = total_noise > 0 ? noise[i] / total_noise : by_size;
-        noise[i] = DEFENSIVE_SHARE * by_size + (1 - DEFENSIVE_SHARE) * by_noise;
-        work += noise[i] * term_work(self, &terms[i]);
+        double by_noise = total_noise > 0 ? shares[i] / total_noise : by_size;
+        double evenly = lasting > 0 ? lasts_to_the_end(&terms[i]) / lasting : by_size;
+        shares[i] = DEFENSIVE_SHARE * by_size + even_share * evenly +
+                    (1 - DEFENSIVE_SHARE - even_share) * by_noise;
+        work += shares[i] * term_work(self, &terms[i]);
     }
-    cvr_discrete_law_weigh(discrete_law, noise);
+    cvr_discrete_law_weigh(law, shares);
     return work;
 }
 
@@ -67,45 +81,66 @@ static double offline_noise(const cva_problem *self, const cvr_cva_term *term,
     return sqrt(left * left * moments[BASELINE_SQUARE] + 2 * moments[DELTA_SQUARE]);
 }
 
+/* A tilt costs work and spoils the evenness of the points, so it stays only if it halves the mean
+ * square, or if too few draws were seen to tell that the plain law misses nothing. */
+static void tune_tilts(cva_problem *self, const double *means)
+{
+    enum { FEWEST_DRAWS = 16 };
+    for (size_t i = 0; i < self->portfolio.term_count; i++) {
+        cvr_tilt *tilt = self->portfolio.terms[i].tilt;
+        const double *moments = means + moments_of(self, &self->portfolio.terms[i]);
+        if (tilt->count == 0)
+            continue;
+        double draws = SURVEY_CHUNKS * moments[DRAWS];
+        bool saw_enough =
+            draws >= FEWEST_DRAWS * (tilt->reach > CVR_FAR_REACH ? 2 * (double)tilt->count : 1);
+        if (saw_enough && moments[HITS] > 0.1 * moments[DRAWS] &&
+            moments[PLAIN_SQUARE] < 2 * moments[TILTED_SQUARE])
+            tilt->count = 0;
+        else if (saw_enough)
+            cvr_tilt_reweigh(tilt, moments + CONTRIBUTIONS);
+    }
+}
+
 static void tune_terms(cva_problem *self, const double *means)
 {
     const cvr_portfolio *portfolio = &self->portfolio;
     cvr_traits *traits = &self->problem.traits;
-    double *noise = self->workspace;
+    double *noise = self->laws.shares;
     for (size_t i = 0; i < portfolio->loss_term_count; i++)
         noise[i] = sqrt(means[moments_of(self, &portfolio->terms[i]) + INNER_SQUARE]);
-    traits->sample_work = weigh_terms(self, &self->inner_terms, noise);
+    traits->sample_work = weigh_terms(self, &self->laws.inner, 0);
     for (size_t i = 0; i < portfolio->term_count; i++)
         noise[i] = offline_noise(self, &portfolio->terms[i],
                                  means + moments_of(self, &portfolio->terms[i]));
-    double sample_work =
-        weigh_terms(self, &self->offline_terms, noise) + traits->node_work * (double)self->nodes;
+    double sample_work = weigh_terms(self, &self->laws.offline, EVEN_SHARE) +
+                         traits->node_work * (double)self->known.nodes;
     traits->offline_work = sample_work * (double)self->problem.offline_samples +
                            20 * (double)self->problem.offline_size;
 }
 
 /* Before the path law is tuned, since the survey's weights are those of the first law. */
-static void rate_terms(cva_problem *self, const double *means)
+static void rate_depths(cva_problem *self, const double *means)
 {
-    double shallow = means[SHALLOW_NOISE] / self->path_law.weight[0];
-    double first = means[FIRST_NOISE] / self->path_law.weight[1];
+    double shallow = means[SHALLOW_NOISE] / self->laws.path_law.weight[0];
+    double first = means[FIRST_NOISE] / self->laws.path_law.weight[1];
     double halvings = first > 0 && shallow > 0 ? round(0.5 * log2(shallow / first)) : MOST_RARITY;
     self->problem.traits.depth_rarity = (int)fmin(MOST_RARITY, fmax(LEAST_RARITY, halvings));
     self->problem.traits.deep_variance =
-        ldexp(means[TERM_NOISE], self->problem.traits.depth_rarity);
+        ldexp(means[LEVEL_NOISE], self->problem.traits.depth_rarity);
 }
 
-static void price_terms(cva_problem *self)
+static void price_depths(cva_problem *self)
 {
     cvr_traits *traits = &self->problem.traits;
-    for (size_t i = 0; i < self->inner_terms.count; i++) {
+    for (size_t i = 0; i < self->laws.inner.count; i++) {
         const cvr_netting_plan *netting = self->portfolio.terms[i].netting;
-        double chance = cvr_discrete_law_chance(&self->inner_terms, i);
-        double work = level_work(self, netting);
+        double chance = cvr_discrete_law_chance(&self->laws.inner, i);
+        double work = level_work(self, &self->portfolio.terms[i]);
         traits->depth_work[0] += chance * (SAMPLE_OVERHEAD + netting->to_horizon.work + work);
         if (netting->has_levels) {
             traits->depth_work[1] += chance * 1.5 * work; /* it follows coarse paths as well */
-            traits->max_depth = self->path_law.cap;
+            traits->max_depth = self->laws.path_law.cap;
         }
     }
     traits->depth_rarity = traits->max_depth > 0 ? traits->depth_rarity : 0;
@@ -114,15 +149,15 @@ static void price_terms(cva_problem *self)
 /* Splits whole samples between path level 0 and the rest by their noise and their cost. */
 static void tune_path_levels(cva_problem *self, const double *means)
 {
-    if (!self->tunes || means[SHALLOW_NOISE] <= 0)
+    if (!self->sampler.valuation.always_level_zero || means[SHALLOW_NOISE] <= 0)
         return;
-    double share = self->path_law.at_least[1];
-    double deep_cost = (cvr_level_law_cost(&self->path_law) - (1 - share)) / share;
+    double share = self->laws.path_law.at_least[1];
+    double deep_cost = (cvr_level_law_cost(&self->laws.path_law) - (1 - share)) / share;
     double odds =
         sqrt(means[DEEP_NOISE] * share / (means[SHALLOW_NOISE] * (1 - share) * deep_cost));
     /* Rarer corrections would be larger, and make the means of few samples far from normal. */
     double best = fmin(0.5, fmax(1.0 / 32, odds / (1 + odds)));
-    self->path_law = cvr_level_law_make(best, self->path_decay, self->path_law.cap);
+    self->laws.path_law = cvr_level_law_make(best, self->laws.path_decay, self->laws.path_law.cap);
 }
 
 /* Returns the length that it had. */
@@ -138,15 +173,16 @@ static void tune_directions(cva_problem *self, const double *slopes)
 {
     const cvr_drivers *drivers = &self->portfolio.drivers;
     cvr_traits *traits = &self->problem.traits;
-    cvr_factor_gradient(drivers, slopes, self->gradient);
+    cvr_factor_gradient(drivers, slopes, self->survey.gradient);
     for (size_t f = 0; f < drivers->factors; f++)
-        self->direction[f] = f < drivers->linked.asset_rank ? 0 : self->gradient[f];
-    traits->gradient_length = normalise(self->gradient, drivers->factors);
-    traits->gradient = traits->gradient_length > 0 ? self->gradient : NULL;
-    bool moves_spreads = normalise(self->direction, drivers->factors) > 0;
+        self->survey.direction[f] = f < drivers->linked.asset_rank ? 0 : self->survey.gradient[f];
+    traits->gradient_length = normalise(self->survey.gradient, drivers->factors);
+    traits->gradient = traits->gradient_length > 0 ? self->survey.gradient : NULL;
+    bool moves_spreads = normalise(self->survey.direction, drivers->factors) > 0;
     bool smooth = moves_spreads && self->portfolio.book->sampling.change_of_measure;
-    traits->direction = smooth ? self->direction : NULL;
-    cvr_party_drivers(drivers, self->direction, self->party_direction, 1);
+    traits->direction = smooth ? self->survey.direction : NULL;
+    cvr_party_drivers(drivers, self->survey.gradient, self->survey.party_gradient, 1);
+    cvr_party_drivers(drivers, self->survey.direction, self->survey.party_direction, 1);
 }
 
 /* Corrections at least halve from level to level, so those past a cap add up to no more than the
@@ -158,17 +194,12 @@ static double bias_past_cap(double corrections, int cap)
 
 static double relative_bias(const cva_problem *self, const double *means)
 {
-    /* A set that is nothing but the gap between two extremes is 16% off in one step. That falls
-     * faster than steps^-1.5. */
-    const double joint_extremes_bias = 3e-4;
-    double bias = self->curve_error;
-    for (size_t i = 0; i < self->portfolio.term_count; i++)
-        if (self->portfolio.terms[i].netting->to_default.joins_extremes)
-            bias = self->curve_error + joint_extremes_bias;
+    double bias = self->known.curve_error;
     if (means[BASELINE] > 0)
-        bias += (bias_past_cap(means[PATH_CORRECTIONS], self->path_law.cap) +
-                 bias_past_cap(means[PAYOFF_CORRECTIONS], self->sampler.valuation.law.cap)) /
-                means[BASELINE];
+        bias +=
+            (means[PLAN_BIASES] + bias_past_cap(means[PATH_CORRECTIONS], self->laws.path_law.cap) +
+             bias_past_cap(means[PAYOFF_CORRECTIONS], self->sampler.valuation.law.cap)) /
+            means[BASELINE];
     if (means[SCENARIO_MOVES] > 0)
         bias += sqrt(means[SCENARIO_MISSES] / means[SCENARIO_MOVES]);
     return bias;
@@ -177,10 +208,11 @@ static double relative_bias(const cva_problem *self, const double *means)
 void tune(cvr_problem *problem, const double *means)
 {
     cva_problem *self = (cva_problem *)problem;
-    rate_terms(self, means);
+    rate_depths(self, means);
     tune_path_levels(self, means);
+    tune_tilts(self, means);
     tune_terms(self, means);
-    price_terms(self);
+    price_depths(self);
     tune_directions(self, means + TOTALS);
     place_probes(self);
     problem->traits.relative_bias = relative_bias(self, means);
@@ -189,8 +221,8 @@ void tune(cvr_problem *problem, const double *means)
 double prepare_terms(cva_problem *self)
 {
     const cvr_portfolio *portfolio = &self->portfolio;
-    self->inner_terms = cvr_discrete_law_make(portfolio->loss_term_count, &self->arena);
-    self->offline_terms = cvr_discrete_law_make(portfolio->term_count, &self->arena);
-    self->workspace = CVR_NEW(&self->arena, double, portfolio->term_count + driver_count(self));
-    return self->arena.failed ? 0 : weigh_terms(self, &self->offline_terms, self->workspace);
+    self->laws.inner = cvr_discrete_law_make(portfolio->loss_term_count, &self->arena);
+    self->laws.offline = cvr_discrete_law_make(portfolio->term_count, &self->arena);
+    self->laws.shares = CVR_NEW(&self->arena, double, portfolio->term_count);
+    return self->arena.failed ? 0 : weigh_terms(self, &self->laws.offline, 2 * EVEN_SHARE);
 }

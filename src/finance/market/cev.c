@@ -8,14 +8,13 @@ ALWAYS_INLINE vec local_vol(const cvr_asset *asset, vec spot)
     return asset->vol * vec_exp((asset->parameters[0] - 1) * vec_log(moneyness));
 }
 
-ALWAYS_INLINE vec milstein_step(const cvr_asset *asset, double drift, vec spot, vec dt, vec root_dt,
-                                vec normal)
+ALWAYS_INLINE vec milstein_step(const cvr_asset *asset, vec spot, vec dt, vec root_dt, vec normal)
 {
     vec spread = local_vol(asset, spot) * root_dt;
     /* Near 0 the diffusion's slope has no bound, and the correction would throw the path far up. */
     vec slope = vec_min(splat(1), asset->parameters[0] * vec_abs(spread));
     vec correction = 0.5 * vec_abs(spread) * slope * (normal * normal - 1);
-    return positive_part(spot * (1 + drift * dt + spread * normal + correction));
+    return positive_part(spot * (1 + asset->drift * dt + spread * normal + correction));
 }
 
 static void milstein(const cvr_walk *walk)
@@ -23,12 +22,12 @@ static void milstein(const cvr_walk *walk)
     walk_by(milstein_step, walk);
 }
 
-static void volatility(const cvr_asset *asset, const double *spots, double *out, size_t lanes)
+/* Bounded for the same reason. It only shapes a path within a step, so the limit is the same. */
+static void volatility(const cvr_walk *walk, double *out)
 {
-    /* Bounded for the same reason. It only shapes a path within a step, so the limit is the same.
-     */
-    for (size_t i = 0; i < lanes; i += LANES)
-        store(out + i, vec_min(splat(4 * asset->vol), local_vol(asset, load(spots + i))));
+    for (size_t i = 0; i < walk->lanes; i += LANES)
+        store(out + i,
+              vec_min(splat(4 * walk->vol), local_vol(walk->process->asset, load(walk->from + i))));
 }
 
 MODEL(cev) = {

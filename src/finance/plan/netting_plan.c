@@ -1,222 +1,277 @@
 #include "finance/plan/netting_plan.h"
 
 #include <math.h>
-#include <stdlib.h>
+#include <string.h>
 
-/* The cashflow on `count` of a trade's holdings, in the case's own asset numbers. */
-static cvr_cashflow cashflow_of(const cvr_builder *builder, const cvr_trade *trade, size_t first,
-                                size_t count)
+static cvr_flows list_flows(const cvr_builder *builder, const cvr_trade *trades, size_t count,
+                            cvr_arena *scratch)
 {
-    const cvr_case *book = builder->drivers->book;
-    cvr_cashflow cashflow = {
-        .payoff = builder->kinds->payoff(trade->payoff),
-        .strike = first == 0 ? trade->strike : 0,
-        .fixings = (double)trade->fixings,
-        .maturity = trade->maturity,
-        .amount = trade->quantity * exp(-book->rate * trade->maturity) / builder->scale,
-        .holdings = CVR_NEW(builder->arena, cvr_holding, count),
-        .priced = book->sampling.exposure != CVR_EXPOSURE_SIMULATED &&
-                  cvr_trade_has_closed_form(trade, book->assets),
-    };
-    for (size_t h = 0; cashflow.holdings && h < count; h++)
-        cashflow.holdings[cashflow.holding_count++] = trade->holdings[first + h];
-    if (cashflow.holding_count != 1)
-        return cashflow;
-    /* A lone holding's weight moves into the amount, and the trade is then no basket. */
-    double weight = cashflow.holdings->weight;
-    if (weight > 0 || (weight < 0 && cashflow.payoff->is_linear)) {
-        cashflow.amount *= weight;
-        cashflow.strike /= weight;
-        cashflow.holdings->weight = 1;
+    bool by_formula = builder->by_formula;
+    size_t most = 0;
+    size_t most_cashflows = 0;
+    for (const cvr_trade *trade = trades; trade < trades + count; trade++) {
+        most += cvr_most_flows(trade);
+        most_cashflows += by_formula && trade->product == CVR_SWAP ? 0 : cvr_most_flows(trade);
     }
-    return cashflow;
+    cvr_flows flows = {builder->book,
+                       builder->kinds,
+                       by_formula,
+                       builder->arena,
+                       .cashflows = CVR_NEW(scratch, cvr_cashflow, most_cashflows),
+                       .bonds = CVR_NEW(scratch, cvr_bond, most),
+                       .fixings = CVR_NEW(scratch, cvr_fixing, most)};
+    for (size_t t = 0; !scratch->failed && t < count; t++)
+        cvr_add_trade(&flows, &trades[t]);
+    if (!scratch->failed)
+        cvr_net_flows(&flows);
+    return flows;
 }
 
-cvr_market cvr_market_make(const cvr_builder *builder)
+static int compare_ledgers(cvr_ledger_key a, cvr_ledger_key b)
 {
-    const cvr_case *book = builder->drivers->book;
-    cvr_market market = {
-        .column_count = book->asset_count,
-        .memories = CVR_NEW(builder->arena, size_t, book->trade_count),
-        .today = CVR_NEW(builder->arena, double, book->asset_count + book->trade_count),
-    };
-    size_t *columns = CVR_NEW(builder->arena, size_t, book->asset_count);
-    cvr_cashflow *cashflows = CVR_NEW(builder->arena, cvr_cashflow, book->trade_count);
-    if (builder->arena->failed)
-        return market;
-    for (size_t a = 0; a < book->asset_count; a++) {
-        columns[a] = a;
-        market.today[a] = book->assets[a].spot;
-    }
+    if (a.currency != b.currency)
+        return a.currency < b.currency ? -1 : 1;
+    return (a.swaption > b.swaption) - (a.swaption < b.swaption);
+}
+
+/* Takes the flows of the first ledger off the front of the rest. */
+static cvr_flows take_ledger(cvr_flows *rest)
+{
+    cvr_flows part = *rest;
+    bool bond_is_first =
+        rest->fixing_count == 0 ||
+        (rest->bond_count > 0 && compare_ledgers(rest->bonds->ledger, rest->fixings->ledger) < 0);
+    cvr_ledger_key key = bond_is_first ? rest->bonds->ledger : rest->fixings->ledger;
+    for (; rest->bond_count && !compare_ledgers(rest->bonds->ledger, key); rest->bond_count--)
+        rest->bonds++;
+    for (; rest->fixing_count && !compare_ledgers(rest->fixings->ledger, key); rest->fixing_count--)
+        rest->fixings++;
+    part.bond_count -= rest->bond_count;
+    part.fixing_count -= rest->fixing_count;
+    return part;
+}
+
+static void add_ledgers(cvr_netting_plan *netting, const cvr_builder *builder, cvr_flows rest,
+                        bool is_margined)
+{
     size_t count = 0;
-    for (size_t t = 0; t < book->trade_count; t++) {
-        const cvr_trade *trade = &book->trades[t];
-        const cvr_payoff *payoff = builder->kinds->payoff(trade->payoff);
-        if (!payoff->remember || trade->maturity <= 0)
-            continue;
-        market.today[market.column_count] = payoff->remember(market.today[trade->holdings->asset]);
-        cashflows[count] = cashflow_of(builder, trade, 0, 1);
-        cashflows[count++].memory = market.memories[t] = market.column_count++;
+    for (cvr_flows left = rest; left.bond_count + left.fixing_count > 0; count++)
+        take_ledger(&left);
+    netting->ledgers = CVR_NEW(builder->arena, cvr_ledger, count);
+    while (!builder->arena->failed && netting->ledger_count < count) {
+        cvr_flows part = take_ledger(&rest);
+        cvr_ledger ledger = cvr_ledger_make(builder, &part, is_margined);
+        netting->ledgers[netting->ledger_count++] = ledger;
+        netting->price_work += ledger.work;
+        netting->bias = fmax(netting->bias, ledger.bias);
+        netting->strip_count += ledger.strip_count;
+        netting->last_payment = fmax(netting->last_payment, ledger.last_date);
     }
-    cvr_path_spec order = {
-        builder->kinds, builder->drivers, columns,       book->asset_count, columns,
-        count,          cashflows,        book->horizon, .exact = true,     .real_world = true};
-    if (!builder->arena->failed)
-        market.plan = cvr_path_plan_make(&order, builder->arena);
-    return market;
 }
 
-static size_t column_for(cvr_netting_plan *netting, const cvr_market *market, size_t origin,
-                         size_t search_from)
+/* Its holdings must still name assets, not columns. */
+static size_t *list_drivers(const cvr_case *book, const cvr_cashflow *flow, size_t *end)
 {
-    size_t column = search_from;
-    while (column < netting->column_count && netting->origins[column] != origin)
-        column++;
-    if (column == netting->column_count) {
-        netting->origins[netting->column_count++] = origin;
-        netting->today[column] = market->today[origin];
+    for (size_t h = 0; h < flow->holding_count; h++)
+        end = cvr_list_asset_drivers(book, flow->holdings[h].asset, end);
+    return flow->payoff ? end : cvr_list_currency_drivers(book, flow->currency, end);
+}
+
+static void lay_out(cvr_netting_plan *netting, const cvr_builder *builder, cvr_arena *scratch)
+{
+    const cvr_cashflow *flows = netting->cashflows;
+    size_t most = netting->ledger_count;
+    size_t memories = netting->strip_count;
+    for (const cvr_cashflow *flow = flows; flow < flows + netting->cashflow_count; flow++) {
+        most += flow->holding_count + 1;
+        memories += flow->payoff && flow->payoff->observer;
     }
-    return column;
+    size_t *drivers = CVR_NEW(scratch, size_t, most * CVR_MOST_DEPENDENCIES);
+    if (!drivers)
+        return;
+    size_t *end = drivers;
+    for (const cvr_cashflow *flow = flows; flow < flows + netting->cashflow_count; flow++)
+        end = list_drivers(builder->book, flow, end);
+    for (size_t i = 0; i < netting->ledger_count; i++)
+        end = cvr_list_currency_drivers(builder->book, netting->ledgers[i].currency, end);
+    size_t count = cvr_distinct_drivers(drivers, (size_t)(end - drivers));
+    netting->layout = cvr_layout_make(builder, drivers, count, memories);
 }
 
-static int compare_assets(const cvr_cashflow *a, const cvr_cashflow *b)
+/* Cashflows that keep the same memory share its column. */
+static void place_cashflow(cvr_layout *layout, cvr_cashflow *flow)
 {
-    if (a->holding_count != b->holding_count)
-        return a->holding_count < b->holding_count ? -1 : 1;
-    for (size_t h = 0; h < a->holding_count; h++)
-        if (a->holdings[h].asset != b->holdings[h].asset)
-            return a->holdings[h].asset < b->holdings[h].asset ? -1 : 1;
-    return 0;
+    for (cvr_holding *h = flow->holdings; h < flow->holdings + flow->holding_count; h++)
+        h->asset = cvr_column_of(layout, h->asset);
+    if (!flow->payoff || !flow->payoff->observer)
+        return;
+    size_t fixings = flow->payoff->observer->fix ? flow->trade->fixings : 0;
+    cvr_memory memory = {flow->payoff->observer, flow->holdings->asset, fixings,
+                         fixings > 0 ? flow->maturity : 0, 0};
+    size_t m = 0;
+    while (m < layout->memory_count && cvr_compare_memories(&layout->memories[m], &memory) != 0)
+        m++;
+    flow->memory =
+        m < layout->memory_count ? layout->memories[m].column : cvr_add_memory(layout, memory);
 }
 
-static int compare_numbers(double a, double b)
+/* At most one of a strip's coupons is running at the horizon, and its fixing is part of the
+ * scenario. A large book has such fixings all the time, so they are moved to a fine grid. */
+static void place_strip(const cvr_builder *builder, cvr_layout *layout, size_t currency,
+                        cvr_strip *strip)
 {
-    return (a > b) - (a < b);
+    enum { MANY_TRADES = 1000, GRID = 128 };
+    const cvr_case *book = builder->book;
+    cvr_currency_columns columns = cvr_columns_of(book, layout, currency);
+    strip->source =
+        strip->kind == CVR_OVERNIGHT_RATE ? columns.extras + CVR_LOG_ACCOUNT : columns.rate;
+    double time = 0;
+    for (size_t i = 0; strip->starts[i] <= book->horizon; i++)
+        time = strip->starts[i];
+    if (book->trade_count > MANY_TRADES)
+        time = book->horizon * (round(time / book->horizon * GRID) / GRID);
+    strip->memory = cvr_add_memory(
+        layout, (cvr_memory){builder->kinds->sum_of_fixings, strip->source, time > 0, time, 0});
 }
 
-/* Ties are broken as far as they matter to rounding, so that any qsort gives the same sums. */
-static int priced_then_by_group(const void *left, const void *right)
+static bool on_same_drivers(const cvr_cashflow *a, const cvr_cashflow *b)
 {
-    const cvr_cashflow *a = left;
-    const cvr_cashflow *b = right;
-    int order = (int)b->priced - (int)a->priced;
-    order = order ? order : compare_assets(a, b);
-    order = order ? order : compare_numbers(a->maturity, b->maturity);
-    order = order ? order : compare_numbers(a->strike, b->strike);
-    return order ? order : compare_numbers(a->amount, b->amount);
+    bool same = a->currency == b->currency && a->holding_count == b->holding_count;
+    for (size_t h = 0; same && h < a->holding_count; h++)
+        same = a->holdings[h].asset == b->holdings[h].asset;
+    return same;
 }
 
-/* Returns how many cashflows there are. */
-static size_t add_cashflows(cvr_netting_plan *netting, const cvr_builder *builder,
-                            const cvr_market *market, const cvr_netting_set *set)
+/* Narrows a spec that has the group's cashflows to the drivers and memories that they need. */
+static void narrow_to_group(const cvr_case *book, cvr_path_spec *spec, cvr_arena *scratch)
 {
-    const cvr_case *book = builder->drivers->book;
-    size_t count = 0;
-    for (size_t t = set->first_trade; t < set->first_trade + set->trade_count; t++) {
-        const cvr_trade *trade = &book->trades[t];
-        size_t piece = builder->kinds->payoff(trade->payoff)->is_linear ? 1 : trade->holding_count;
-        for (size_t first = 0; trade->maturity > 0 && first < trade->holding_count;
-             first += piece) {
-            cvr_cashflow cashflow = cashflow_of(builder, trade, first, piece);
-            for (cvr_holding *h = cashflow.holdings; h < cashflow.holdings + cashflow.holding_count;
-                 h++)
-                h->asset = column_for(netting, market, h->asset, 0);
-            cashflow.memory = market->memories[t];
-            netting->priced_count += cashflow.priced;
-            netting->cashflows[count++] = cashflow;
-        }
-    }
-    netting->asset_count = netting->column_count;
-    for (cvr_cashflow *p = netting->cashflows; p < netting->cashflows + count; p++)
-        if (p->payoff->remember)
-            p->memory = column_for(netting, market, p->memory, netting->column_count);
-    qsort(netting->cashflows, count, sizeof *netting->cashflows, priced_then_by_group);
-    return count;
-}
-
-static cvr_group make_group(const cvr_netting_plan *netting, cvr_path_spec order, size_t *columns,
-                            cvr_arena *arena)
-{
-    const cvr_cashflow *first = order.cashflows;
-    bool plain = !netting->collateralised;
-    order.end = 0;
-    for (const cvr_cashflow *p = first; p < first + order.cashflow_count; p++) {
-        order.end = fmax(order.end, p->maturity);
-        plain &= !p->payoff->remember && !cvr_is_basket(p);
-    }
+    const cvr_cashflow *first = spec->cashflows;
+    size_t *drivers = CVR_NEW(scratch, size_t, (first->holding_count + 1) * CVR_MOST_DEPENDENCIES);
+    cvr_memory *memories = CVR_NEW(scratch, cvr_memory, spec->memory_count);
+    if (scratch->failed)
+        return;
+    size_t *end = cvr_list_currency_drivers(book, first->currency, drivers);
     for (size_t h = 0; h < first->holding_count; h++)
-        columns[h] = first->holdings[h].asset;
-    order.columns = columns;
-    order.column_count = first->holding_count;
-    order.pays = true;
+        end = cvr_list_asset_drivers(book, spec->layout->drivers[first->holdings[h].asset], end);
+    spec->driver_count = cvr_distinct_drivers(drivers, (size_t)(end - drivers));
+    spec->drivers = drivers;
+    size_t kept = 0;
+    for (const cvr_memory *m = spec->memories; m < spec->memories + spec->memory_count; m++) {
+        const cvr_cashflow *flow = first;
+        while (flow < first + spec->cashflow_count && flow->memory != m->column)
+            flow++;
+        if (flow < first + spec->cashflow_count)
+            memories[kept++] = *m;
+    }
+    spec->memories = memories;
+    spec->memory_count = kept;
+}
 
-    cvr_group group = {.plan = cvr_path_plan_make(&order, arena)};
-    group.by_growth = !arena->failed && plain && group.plan.processes->model->lognormal;
+static cvr_group make_group(const cvr_builder *builder, cvr_path_spec spec, bool is_margined,
+                            cvr_arena *scratch)
+{
+    const cvr_cashflow *first = spec.cashflows;
+    bool plain = !is_margined;
+    spec.end = 0;
+    for (const cvr_cashflow *flow = first; flow < first + spec.cashflow_count; flow++) {
+        spec.end = fmax(spec.end, flow->maturity);
+        plain &= flow->payoff && !flow->payoff->observer && !cvr_is_basket(flow);
+    }
+    narrow_to_group(builder->book, &spec, scratch);
+    cvr_group group = {.plan = cvr_path_plan_make(builder, &spec)};
+    if (builder->arena->failed)
+        return group;
+    group.tilt = cvr_tilt_make(builder, &group.plan, first, spec.cashflow_count, 0, spec.end);
+    if (group.tilt.reach <= CVR_FAR_REACH)
+        group.tilt.count = 0;
+    group.by_growth = plain && !group.plan.has_rates && group.tilt.count == 0 &&
+                      group.plan.processes->model->lognormal;
     if (group.by_growth)
         group.plan.processes->column = 0;
     return group;
 }
 
-static void add_groups(cvr_netting_plan *netting, cvr_path_spec order, size_t *columns,
-                       cvr_arena *arena)
+static void add_groups(cvr_netting_plan *netting, const cvr_builder *builder, cvr_path_spec spec,
+                       bool is_margined, cvr_arena *scratch)
 {
-    const cvr_cashflow *end = order.cashflows + order.cashflow_count;
-    for (const cvr_cashflow *first = order.cashflows + netting->priced_count; first < end;) {
-        const cvr_cashflow *next = first;
-        while (next < end && compare_assets(first, next) == 0)
+    const cvr_cashflow *end = netting->cashflows + netting->cashflow_count;
+    const cvr_cashflow *first = netting->cashflows + netting->priced_count;
+    size_t count = 0;
+    for (const cvr_cashflow *flow = first; flow < end; flow++)
+        count += flow == first || !on_same_drivers(flow - 1, flow);
+    netting->groups = CVR_NEW(builder->arena, cvr_group, count);
+    netting->all_by_growth = count > 0;
+    for (const cvr_cashflow *next = first; !builder->arena->failed && first < end; first = next) {
+        while (next < end && on_same_drivers(first, next))
             next++;
-        order.cashflows = first;
-        order.cashflow_count = (size_t)(next - first);
-        cvr_group group = make_group(netting, order, columns, arena);
-        netting->all_by_growth = group.by_growth && group.plan.refines &&
-                                 (netting->all_by_growth || netting->group_count == 0);
+        spec.cashflows = first;
+        spec.cashflow_count = (size_t)(next - first);
+        cvr_group group = make_group(builder, spec, is_margined, scratch);
         netting->groups[netting->group_count++] = group;
+        netting->all_by_growth &= group.by_growth && group.plan.refines;
         netting->groups_refine |= group.plan.refines;
-        first = next;
     }
 }
 
-static void add_plans(cvr_netting_plan *netting, const cvr_builder *builder, size_t cashflow_count,
-                      double last_maturity)
+static void add_paths(cvr_netting_plan *netting, const cvr_builder *builder, bool is_margined,
+                      cvr_arena *scratch)
 {
-    const cvr_case *book = builder->drivers->book;
-    size_t *columns = CVR_NEW(builder->arena, size_t, netting->asset_count);
-    netting->groups = CVR_NEW(builder->arena, cvr_group, cashflow_count - netting->priced_count);
-    if (builder->arena->failed)
-        return;
-    for (size_t c = 0; c < netting->asset_count; c++)
-        columns[c] = c;
-    cvr_path_spec order = {builder->kinds,       builder->drivers, netting->origins,
-                           netting->asset_count, columns,          cashflow_count,
-                           netting->cashflows,   book->horizon,    .exact = true};
-    netting->to_horizon = cvr_path_plan_make(&order, builder->arena);
-    order.end = last_maturity;
-    order.exact = book->sampling.exposure != CVR_EXPOSURE_SIMULATED;
-    netting->to_default = cvr_path_plan_make(&order, builder->arena);
-    add_groups(netting, order, columns, builder->arena);
-    netting->is_one_spot = !builder->arena->failed && netting->column_count == 1 &&
-                           !netting->collateralised &&
-                           netting->to_default.processes->model->lognormal;
+    const cvr_case *book = builder->book;
+    const cvr_layout *layout = &netting->layout;
+    cvr_path_spec spec = {
+        layout,           layout->driver_count, layout->drivers, layout->memory_count,
+        layout->memories, .end = book->horizon, .exact = true};
+    netting->to_horizon = cvr_path_plan_make(builder, &spec);
+    spec.memory_count -= netting->strip_count; /* after the horizon each lane has its own dates */
+    spec.end = netting->last_payment;
+    spec.exact = builder->by_formula;
+    netting->to_default = cvr_path_plan_make(builder, &spec);
+    netting->bias += netting->to_default.bias;
+    add_groups(netting, builder, spec, is_margined, scratch);
     netting->has_levels = netting->to_default.refines || netting->group_count > 0;
+    netting->is_one_spot = !builder->arena->failed && layout->column_count == 1 && !is_margined &&
+                           netting->to_default.processes->model->lognormal;
 }
 
-cvr_netting_plan cvr_netting_plan_make(const cvr_builder *builder, const cvr_market *market,
-                                       const cvr_netting_set *set, double last_maturity)
+static double price_work(const cvr_case *book, const cvr_cashflow *flow)
 {
-    size_t holdings = 0;
-    for (size_t t = 0; t < set->trade_count; t++)
-        holdings += builder->drivers->book->trades[set->first_trade + t].holding_count;
-    cvr_netting_plan netting = {
-        .origins = CVR_NEW(builder->arena, size_t, holdings + set->trade_count),
-        .today = CVR_NEW(builder->arena, double, holdings + set->trade_count),
-        .cashflows = CVR_NEW(builder->arena, cvr_cashflow, holdings),
-        .collateralised = set->collateralised,
-        .threshold = set->threshold / builder->scale,
-        .margin_period = set->collateralised ? set->margin_period : 0,
-    };
-    if (builder->arena->failed)
-        return netting;
-    size_t cashflow_count = add_cashflows(&netting, builder, market, set);
-    add_plans(&netting, builder, cashflow_count, last_maturity);
+    if (!flow->payoff)
+        return 6 * (double)flow->bond_count;
+    return book->currency_count > 0 ? 24 : 8;
+}
+
+static void place_flows(cvr_netting_plan *netting, const cvr_builder *builder)
+{
+    for (size_t i = 0; i < netting->cashflow_count; i++) {
+        cvr_cashflow *flow = &netting->cashflows[i];
+        place_cashflow(&netting->layout, flow);
+        netting->priced_count += flow->priced;
+        netting->price_work += flow->priced ? price_work(builder->book, flow) : 0;
+        netting->last_payment = fmax(netting->last_payment, flow->last_payment);
+    }
+    for (const cvr_ledger *l = netting->ledgers; l < netting->ledgers + netting->ledger_count; l++)
+        for (size_t s = 0; s < l->strip_count; s++)
+            place_strip(builder, &netting->layout, l->currency, &l->strips[s]);
+}
+
+cvr_netting_plan cvr_netting_plan_make(const cvr_builder *builder, const cvr_trade *trades,
+                                       size_t count, bool is_margined)
+{
+    cvr_arena *arena = builder->arena;
+    cvr_arena scratch = {0};
+    cvr_flows flows = list_flows(builder, trades, count, &scratch);
+    cvr_netting_plan netting = {.cashflow_count = flows.cashflow_count,
+                                .cashflows = CVR_NEW(arena, cvr_cashflow, flows.cashflow_count)};
+    if (!arena->failed && !scratch.failed) {
+        memcpy(netting.cashflows, flows.cashflows, flows.cashflow_count * sizeof *flows.cashflows);
+        add_ledgers(&netting, builder, flows, is_margined);
+        lay_out(&netting, builder, &scratch);
+    }
+    if (!arena->failed && !scratch.failed)
+        place_flows(&netting, builder);
+    if (!arena->failed && netting.last_payment > 0 && !scratch.failed)
+        add_paths(&netting, builder, is_margined, &scratch);
+    arena->failed |= scratch.failed;
+    cvr_arena_free(&scratch);
     return netting;
 }

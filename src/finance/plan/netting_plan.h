@@ -1,57 +1,47 @@
-/* A netting set, ready to value: its own columns, and the plans that its paths take. */
+/* A netting set, ready to value: its columns, its flows, and the paths that lead to them. */
 #ifndef CVR_FINANCE_PLAN_NETTING_PLAN_H
 #define CVR_FINANCE_PLAN_NETTING_PLAN_H
 
-#include "finance/plan/path_plan.h"
+#include "finance/plan/ledger.h"
+#include "finance/plan/tilt.h"
 
-/* Sampled trades on the same assets. A set's value is a plain sum over trades, so each group
- * follows its own path after default, stopping on its own dates alone. */
+/* Sampled cashflows on the same drivers. A set's value is a plain sum, so each group follows its
+ * own path after default, stopping on its own dates alone. */
 typedef struct {
     cvr_path_plan plan;
+    cvr_tilt tilt;
     /* One lognormal asset and no memory: a single path from 1, in column 0, serves every row. */
     bool by_growth;
 } cvr_group;
 
 typedef struct {
-    size_t asset_count;
-    size_t column_count;
-    size_t *origins; /* each column's place in a scenario; for an asset, its index in the case */
-    double *today;   /* each column's value */
+    cvr_layout layout;
+    size_t *origins;     /* each column's place in the market's layout */
+    double last_payment; /* 0 if nothing is left */
+
+    size_t cashflow_count;
     size_t priced_count;
     cvr_cashflow *cashflows; /* the priced ones first */
+    size_t ledger_count;
+    cvr_ledger *ledgers;
+    size_t strip_count;
     size_t group_count;
     cvr_group *groups;
+
+    double price_work; /* of the flows that have formulas */
+    double bias;       /* that no level removes, as a share of the exposure */
+
     cvr_path_plan to_horizon;
     cvr_path_plan to_default;
-    bool is_one_spot; /* its whole state is one lognormal spot: no memory and no margin call */
+    bool has_levels; /* the exposure needs the random path level */
     bool groups_refine;
+    /* The fast paths that it can take. */
+    bool is_one_spot;   /* its whole state is one lognormal spot: no memory and no margin call */
     bool all_by_growth; /* there are groups, and each both refines and goes by growth */
-    bool has_levels;    /* the exposure needs the random path level */
-
-    bool collateralised;
-    double threshold; /* in units of the problem's scale */
-    double margin_period;
 } cvr_netting_plan;
 
-/* The whole market at the horizon. Its columns are all assets, then the trades' memories. */
-typedef struct {
-    size_t column_count;
-    size_t *memories; /* the column for each trade that has one */
-    double *today;
-    cvr_path_plan plan;
-} cvr_market;
-
-typedef struct {
-    const cvr_kinds *kinds;
-    const cvr_drivers *drivers;
-    double scale;
-    cvr_arena *arena; /* check arena->failed after each call */
-} cvr_builder;
-
-cvr_market cvr_market_make(const cvr_builder *builder);
-
-/* The set must have a trade that has not expired. */
-cvr_netting_plan cvr_netting_plan_make(const cvr_builder *builder, const cvr_market *market,
-                                       const cvr_netting_set *set, double last_maturity);
+/* Leaves `origins` to cvr_market_make. */
+cvr_netting_plan cvr_netting_plan_make(const cvr_builder *builder, const cvr_trade *trades,
+                                       size_t count, bool is_margined);
 
 #endif

@@ -1,5 +1,7 @@
 #include "finance/plan/path_plan.h"
 
+#include "finance/market/curve.h"
+
 #include <math.h>
 #include <stdlib.h>
 
@@ -10,88 +12,86 @@ static const double LONGEST_STEP = 0.25;
 static const double LONGEST_SCENARIO_STEP = 2e-4;
 enum { FEWEST_SCENARIO_STEPS = 32, MOST_SCENARIO_STEPS = 1024, JOINT_STEPS = 64 };
 
-static void set_terms(cvr_process *process, const double *weights, size_t factors, cvr_arena *arena)
+/* A set that is nothing but the gap between two extremes is 16% off in one step. That falls faster
+ * than steps^-1.5. */
+static const double JOINT_EXTREMES_BIAS = 3e-4;
+
+/* Two short rates' second Brownian motions have a correlation that is less than their first ones'
+ * by (the gap between their mean reversions * step)^2 / 120. With that product below the first
+ * number, no covariance of the state is out by more than the second. */
+static const double WIDEST_REVERSION_GAP = 0.25;
+static const double REVERSION_GAP_BIAS = 1.3e-4;
+
+static size_t accrual_column(const cvr_builder *builder, const cvr_layout *layout, size_t currency)
 {
-    size_t used = 0;
-    for (size_t f = 0; f < factors; f++)
-        used += weights[f] != 0;
-    process->terms = CVR_NEW(arena, cvr_noise_term, used);
-    for (size_t f = 0; process->terms && f < factors; f++)
-        if (weights[f] != 0)
-            process->terms[process->term_count++] = (cvr_noise_term){f, weights[f]};
+    return cvr_columns_of(builder->book, layout, currency).extras + CVR_ACCRUAL;
 }
 
-static void share_scenario_factors(cvr_path_plan *plan, const cvr_linked_drivers *linked,
-                                   cvr_arena *arena)
+static void add_quanto(const cvr_builder *builder, size_t currency, cvr_process *process)
 {
-    plan->factors = linked->asset_rank;
-    for (size_t i = 0; i < plan->process_count; i++)
-        set_terms(&plan->processes[i], linked->root + i * linked->size, plan->factors, arena);
-}
-
-/* A root of their own lets a few assets move on as few normals. */
-static void find_own_factors(cvr_path_plan *plan, const cvr_path_spec *order, cvr_arena *arena)
-{
-    const cvr_linked_drivers *linked = &order->drivers->linked;
-    size_t size = plan->process_count;
-    double *matrix = calloc(2 * size * size + 1, sizeof *matrix);
-    if (!matrix) {
-        arena->failed = true;
+    if (currency == 0)
         return;
-    }
-    for (size_t i = 0; i < size; i++) {
-        const double *row = linked->matrix + order->assets[order->columns[i]] * linked->size;
-        for (size_t j = 0; j < size; j++)
-            matrix[i * size + j] = row[order->assets[order->columns[j]]];
-    }
-    double *root = matrix + size * size;
-    size_t leading_rank = 0;
-    /* Part of a positive semi-definite matrix is one too. */
-    (void)cvr_correlation_root(size, matrix, size, root, &leading_rank, &plan->factors);
-    for (size_t i = 0; i < size; i++)
-        set_terms(&plan->processes[i], root + i * size, plan->factors, arena);
-    free(matrix);
+    const cvr_linked_drivers *linked = &builder->drivers->linked;
+    size_t fx = builder->book->currencies[currency].fx;
+    process->quanto = -linked->matrix[process->driver * linked->size + fx];
+    process->fx_vols = &builder->book->assets[fx].fx_vol;
 }
 
-static void add_processes(cvr_path_plan *plan, const cvr_path_spec *order)
+static void describe_asset(const cvr_builder *builder, const cvr_path_spec *spec,
+                           cvr_process *process)
 {
-    const cvr_case *book = order->drivers->book;
-    for (size_t i = 0; i < order->column_count; i++) {
-        const cvr_asset *asset = &book->assets[order->assets[order->columns[i]]];
-        const cvr_model *model = order->kinds->model(asset->model);
-        bool exact = order->exact && model->exact;
-        plan->refines |= !exact;
-        plan->processes[plan->process_count++] = (cvr_process){
-            .asset = asset,
-            .model = model,
-            .walk = exact ? model->exact : model->milstein,
-            .drift = order->real_world ? asset->drift : book->rate - asset->dividend,
-            .column = order->columns[i],
-        };
+    const cvr_case *book = builder->book;
+    const cvr_asset *asset = process->asset = &book->assets[process->driver];
+    process->vols = asset->foreign > 0 ? &asset->fx_vol : NULL;
+    if (spec->real_world && !asset->drifts_as_priced) {
+        process->drift = asset->drift;
+    } else if (book->currency_count == 0) {
+        process->drift = book->rate - asset->dividend;
+    } else {
+        process->drift = -asset->dividend;
+        process->earns = accrual_column(builder, spec->layout, asset->currency);
+        if (asset->foreign > 0)
+            process->forgoes = accrual_column(builder, spec->layout, asset->foreign);
+        add_quanto(builder, asset->currency, process);
     }
 }
 
-static void add_path_dependents(cvr_path_plan *plan, const cvr_path_spec *order, cvr_arena *arena)
+static cvr_process process_of(const cvr_builder *builder, const cvr_path_spec *spec, size_t driver)
 {
-    size_t count = 0;
-    for (size_t i = 0; i < order->cashflow_count; i++)
-        count += order->cashflows[i].payoff->remember != NULL;
-    plan->path_dependents = CVR_NEW(arena, const cvr_cashflow *, count);
-    const cvr_cashflow *watcher = NULL;
-    for (size_t i = 0; plan->path_dependents && i < order->cashflow_count; i++) {
-        const cvr_cashflow *cashflow = &order->cashflows[i];
-        if (cashflow->payoff->remember)
-            plan->path_dependents[plan->path_dependent_count++] = cashflow;
-        if (!cashflow->payoff->watch)
-            continue;
-        bool is_another = watcher && (watcher->holdings->asset != cashflow->holdings->asset ||
-                                      watcher->payoff->watch != cashflow->payoff->watch);
-        plan->joins_extremes |= is_another && !order->pays;
-        watcher = cashflow;
-        for (size_t m = 0; m < plan->process_count; m++)
-            plan->processes[m].watched |= plan->processes[m].column == cashflow->holdings->asset;
+    const cvr_model *model = cvr_model_of(builder, driver);
+    size_t column = cvr_column_of(spec->layout, driver);
+    cvr_process process = {
+        .model = model,
+        .walk = (spec->exact && model->exact) || !model->milstein ? model->exact : model->milstein,
+        .driver = driver,
+        .column = column,
+        .extras = spec->layout->extras[column],
+        .earns = CVR_NO_COLUMN,
+        .forgoes = CVR_NO_COLUMN,
+    };
+    if (driver < builder->book->asset_count) {
+        describe_asset(builder, spec, &process);
+        return process;
     }
-    plan->watched = watcher != NULL;
+    process.currency = &builder->book->currencies[driver - builder->book->asset_count];
+    process.vols = &process.currency->rate_vol;
+    add_quanto(builder, driver - builder->book->asset_count, &process);
+    return process;
+}
+
+static void add_watchers(cvr_path_plan *plan, const cvr_path_spec *spec)
+{
+    size_t watchers = 0;
+    for (const cvr_memory *m = plan->memories; m < plan->memories + plan->memory_count; m++) {
+        watchers += m->observer->watch != NULL;
+        for (size_t p = 0; m->observer->watch && p < plan->process_count; p++)
+            plan->processes[p].watched |= plan->processes[p].column == m->source;
+    }
+    plan->watched = watchers > 0;
+    plan->joins_extremes = watchers > 1 && spec->cashflow_count == 0;
+    plan->bias += plan->joins_extremes ? JOINT_EXTREMES_BIAS : 0;
+    /* The bridge within a step takes the drift to be constant. */
+    plan->refines |= plan->watched && plan->has_rates;
 }
 
 static int by_date(const void *left, const void *right)
@@ -105,80 +105,109 @@ static int by_date(const void *left, const void *right)
     return (a->cashflow > b->cashflow) - (a->cashflow < b->cashflow);
 }
 
-/* Counts the events, and writes them unless `events` is NULL. */
-static size_t list_events(const cvr_path_spec *order, cvr_event *events)
+/* Counts the events, and writes them unless there is no list yet. */
+static void add_event(cvr_path_plan *plan, const cvr_path_spec *spec, cvr_event event)
 {
-    size_t count = 0;
-    for (size_t i = 0; i < order->cashflow_count; i++) {
-        const cvr_cashflow *cashflow = &order->cashflows[i];
-        size_t fixings = cashflow->payoff->fix ? (size_t)cashflow->fixings : 0;
-        for (size_t k = 1; k <= fixings + order->pays; k++) {
-            double time = cashflow->maturity * (k < fixings ? (double)k / (double)fixings : 1);
-            if (time > order->end)
-                break;
-            if (events)
-                events[count] =
-                    (cvr_event){time, 0, k > fixings ? CVR_MATURITY : CVR_FIXING, cashflow};
-            count++;
-        }
-    }
-    if (events)
-        events[count] = (cvr_event){.time = order->end, .kind = CVR_END};
-    return count + 1;
+    if (event.time > spec->end)
+        return;
+    if (plan->events)
+        plan->events[plan->event_count] = event;
+    plan->event_count++;
 }
 
-static double steps_a_year(const cvr_path_plan *plan, const cvr_path_spec *order)
+static void list_events(cvr_path_plan *plan, const cvr_path_spec *spec)
+{
+    plan->event_count = 0;
+    for (const cvr_memory *m = plan->memories; m < plan->memories + plan->memory_count; m++)
+        for (size_t k = 1; k <= m->fixings; k++) {
+            double time = m->last_fixing * (k < m->fixings ? (double)k / (double)m->fixings : 1);
+            add_event(plan, spec, (cvr_event){time, .kind = CVR_FIXING, .memory = m});
+        }
+    for (const cvr_cashflow *c = spec->cashflows; c < spec->cashflows + spec->cashflow_count; c++)
+        add_event(plan, spec, (cvr_event){c->maturity, .kind = CVR_MATURITY, .cashflow = c});
+    for (const cvr_process *p = plan->processes; p < plan->processes + plan->process_count; p++)
+        for (double time = 0; p->vols && (time = cvr_next_vol_change(p->vols, time)) < spec->end;)
+            add_event(plan, spec, (cvr_event){time, .kind = CVR_VOL_CHANGE});
+    add_event(plan, spec, (cvr_event){spec->end, .kind = CVR_END});
+}
+
+/* Steps a year. */
+static double pace_of_rates(cvr_path_plan *plan)
 {
     double pace = 0;
-    for (size_t m = 0; m < plan->process_count; m++) {
-        const cvr_process *process = &plan->processes[m];
-        if (process->walk == process->model->milstein)
-            pace = fmax(pace, process->asset->vol * process->asset->vol + fabs(process->drift));
+    double least = INFINITY;
+    double most = -INFINITY;
+    for (const cvr_process *p = plan->processes; p < plan->processes + plan->process_count; p++) {
+        double reversion = p->currency ? p->currency->mean_reversion : 0;
+        pace = fmax(pace, fabs(reversion));
+        if (p->currency && cvr_rate_is_random(p->currency)) {
+            least = fmin(least, reversion);
+            most = fmax(most, reversion);
+        }
     }
-    bool is_short = order->end <= order->drivers->book->horizon;
-    double fewest =
-        plan->joins_extremes ? (is_short ? JOINT_STEPS / 4.0 : JOINT_STEPS) / order->end : 0;
-    if (!plan->refines || !order->real_world)
-        return fmax(fewest, pace / LONGEST_STEP);
-    double steps = (double)order->drivers->book->sampling.scenario_steps;
-    if (steps == 0)
-        steps = fmin(fmax(pace * order->end / LONGEST_SCENARIO_STEP, FEWEST_SCENARIO_STEPS),
-                     MOST_SCENARIO_STEPS);
-    return fmax(fewest, steps / order->end) / 2; /* scenarios are drawn at level 1 */
+    plan->bias += most > least ? REVERSION_GAP_BIAS : 0;
+    return fmax(pace, (most - least) / WIDEST_REVERSION_GAP);
 }
 
-static void add_events(cvr_path_plan *plan, const cvr_path_spec *order, cvr_arena *arena)
+static double pace_of_assets(const cvr_builder *builder, const cvr_path_plan *plan,
+                             const cvr_path_spec *spec)
 {
-    size_t count = list_events(order, NULL);
-    plan->events = CVR_NEW(arena, cvr_event, count);
+    double speed = 0;
+    for (const cvr_process *p = plan->processes; p < plan->processes + plan->process_count; p++)
+        if (p->walk == p->model->milstein)
+            speed = fmax(speed, p->asset->vol * p->asset->vol + fabs(p->drift));
+    bool is_short = spec->end <= builder->book->horizon;
+    double fewest =
+        plan->joins_extremes ? (is_short ? JOINT_STEPS / 4.0 : JOINT_STEPS) / spec->end : 0;
+    if (!plan->refines || !spec->real_world)
+        return fmax(fewest, speed / LONGEST_STEP);
+    double steps = (double)builder->book->sampling.scenario_steps;
+    if (steps == 0)
+        steps = fmin(fmax(speed * spec->end / LONGEST_SCENARIO_STEP, FEWEST_SCENARIO_STEPS),
+                     MOST_SCENARIO_STEPS);
+    return fmax(fewest, steps / spec->end) / 2; /* scenarios are drawn at level 1 */
+}
+
+static void add_events(const cvr_builder *builder, cvr_path_plan *plan, const cvr_path_spec *spec)
+{
+    list_events(plan, spec);
+    plan->events = CVR_NEW(builder->arena, cvr_event, plan->event_count);
     if (!plan->events)
         return;
-    plan->event_count = list_events(order, plan->events);
-    qsort(plan->events, count, sizeof *plan->events, by_date);
+    list_events(plan, spec);
+    qsort(plan->events, plan->event_count, sizeof *plan->events, by_date);
 
-    double pace = steps_a_year(plan, order);
-    double step_work = (double)plan->process_count * (plan->watched ? 12 : 1);
+    plan->pace = fmax(pace_of_rates(plan), pace_of_assets(builder, plan, spec));
     double before = 0;
-    for (cvr_event *event = plan->events; event < plan->events + count; event++) {
+    for (cvr_event *event = plan->events; event < plan->events + plan->event_count; event++) {
         if (event->time > before)
-            event->steps = (size_t)fmax(1, ceil((event->time - before) * pace - 1e-9));
+            event->steps = (size_t)fmax(1, ceil((event->time - before) * plan->pace - 1e-9));
         before = event->time;
         plan->steps += event->steps;
-        plan->work += step_work * (double)event->steps + 0.5 * (event->kind != CVR_END);
+        plan->work += plan->step_work * (double)event->steps + 0.5 * (event->kind != CVR_END);
     }
 }
 
-cvr_path_plan cvr_path_plan_make(const cvr_path_spec *order, cvr_arena *arena)
+cvr_path_plan cvr_path_plan_make(const cvr_builder *builder, const cvr_path_spec *spec)
 {
-    cvr_path_plan plan = {.processes = CVR_NEW(arena, cvr_process, order->column_count)};
-    if (!plan.processes)
+    cvr_path_plan plan = {
+        .processes = CVR_NEW(builder->arena, cvr_process, spec->driver_count),
+        .memories = CVR_NEW(builder->arena, cvr_memory, spec->memory_count),
+    };
+    if (builder->arena->failed)
         return plan;
-    add_processes(&plan, order);
-    if (order->real_world)
-        share_scenario_factors(&plan, &order->drivers->linked, arena);
-    else
-        find_own_factors(&plan, order, arena);
-    add_path_dependents(&plan, order, arena);
-    add_events(&plan, order, arena);
+    for (size_t m = 0; m < spec->memory_count; m++)
+        plan.memories[plan.memory_count++] = spec->memories[m];
+    for (size_t i = 0; i < spec->driver_count; i++) {
+        cvr_process process = process_of(builder, spec, spec->drivers[i]);
+        plan.processes[plan.process_count++] = process;
+        plan.refines |= process.walk != process.model->exact;
+        plan.has_rates |= process.currency != NULL;
+    }
+    add_watchers(&plan, spec);
+    for (const cvr_process *p = plan.processes; p < plan.processes + plan.process_count; p++)
+        plan.step_work += p->watched ? 12 : p->currency ? 6 : p->earns != CVR_NO_COLUMN ? 4 : 1;
+    cvr_plan_brownians(builder, spec->real_world, &plan);
+    add_events(builder, &plan, spec);
     return plan;
 }

@@ -1,88 +1,72 @@
-/* What a batch of paths must do on its way: which assets move, and on which dates to event.
- * A path's state is a row of columns: each asset's spot, then each path-dependent trade's memory.
- */
+/* What a block of paths must do on its way: which processes move, and on which dates to stop. */
 #ifndef CVR_FINANCE_PLAN_PATH_PLAN_H
 #define CVR_FINANCE_PLAN_PATH_PLAN_H
 
-#include "finance/market/drivers.h"
-#include "finance/products/kinds.h"
-
-/* A trade, ready to value. */
-typedef struct {
-    const cvr_payoff *payoff;
-    double strike;
-    double fixings;
-    double maturity;
-    double amount; /* the quantity, discounted to today, in units of the problem's scale */
-    size_t holding_count;
-    cvr_holding *holdings; /* each `asset` is a column */
-    size_t memory;         /* a column; any valid one if the payoff remembers nothing */
-    bool priced;           /* by formula, not by sampling */
-} cvr_cashflow;
-
-static inline bool cvr_is_basket(const cvr_cashflow *cashflow)
-{
-    return cashflow->holding_count > 1 || cashflow->holdings->weight != 1;
-}
+#include "finance/plan/layout.h"
 
 typedef struct {
     size_t factor;
     double weight;
-} cvr_noise_term;
+} cvr_loading;
 
+/* A Brownian motion, from the plan's independent ones, its factors. */
 typedef struct {
-    const cvr_asset *asset;
-    const cvr_model *model;
-    void (*walk)(const cvr_walk *walk);
-    double drift;
-    size_t column;
-    bool watched;
-    size_t term_count;
-    cvr_noise_term *terms; /* its normal, from the plan's independent ones */
-} cvr_process;
+    size_t count;
+    cvr_loading *loadings;
+} cvr_brownian;
 
 /* On one date, in this order. */
-typedef enum { CVR_FIXING, CVR_MATURITY, CVR_END } cvr_event_kind;
+typedef enum { CVR_FIXING, CVR_MATURITY, CVR_VOL_CHANGE, CVR_END } cvr_event_kind;
 
 typedef struct {
     double time;
     size_t steps; /* from the event before, at level 0; none if that is on the same date */
     cvr_event_kind kind;
-    const cvr_cashflow *cashflow;
+    const cvr_memory *memory;     /* of a fixing */
+    const cvr_cashflow *cashflow; /* of a maturity */
 } cvr_event;
 
 typedef struct {
     size_t process_count;
-    cvr_process *processes;
+    cvr_process *processes; /* each depends only on later ones */
+    size_t brownian_count;
+    cvr_brownian *brownians;
     size_t factors;
+    size_t scenario_factors; /* the first ones, whose ends a scenario gives */
+    bool is_uncorrelated;    /* each Brownian motion is the factor of its own number */
     size_t event_count;
     cvr_event *events;
-    size_t path_dependent_count;
-    const cvr_cashflow **path_dependents;
-    bool watched; /* some payoff watches every step */
+    size_t memory_count;
+    cvr_memory *memories;
+    bool watched;   /* some payoff watches every step */
+    bool has_rates; /* which assets may accrue */
     /* One step gives each extreme its right law, but not two extremes their joint law, and no
      * level mends that. Such a plan takes many steps, and what is left is counted as a bias. */
     bool joins_extremes;
     bool refines; /* more steps give a better path */
+    double pace;  /* steps a year, at level 0 */
     size_t steps; /* at level 0 */
-    double work;  /* at level 0 */
+    double step_work;
+    double work; /* at level 0 */
+    double bias; /* that no level removes, as a share of the exposure */
 } cvr_path_plan;
 
 typedef struct {
-    const cvr_kinds *kinds;
-    const cvr_drivers *drivers;
-    const size_t *assets; /* the case's asset in each asset column */
-    size_t column_count;
-    const size_t *columns; /* those that move */
+    const cvr_layout *layout;
+    size_t driver_count;
+    const size_t *drivers; /* those that move; rising, with all that they depend on */
+    size_t memory_count;
+    const cvr_memory *memories;
     size_t cashflow_count;
-    const cvr_cashflow *cashflows;
+    const cvr_cashflow *cashflows; /* to stop for; only each payoff's own law then matters */
     double end;
     bool exact;      /* take exact steps in the models that have them */
-    bool pays;       /* event at maturities; only each payoff's own law then matters */
-    bool real_world; /* all assets move, at their own drifts, by the scenario's factors */
+    bool real_world; /* all drivers move, at their own drifts, by the scenario's factors */
 } cvr_path_spec;
 
-/* Check arena->failed. */
-cvr_path_plan cvr_path_plan_make(const cvr_path_spec *order, cvr_arena *arena);
+cvr_path_plan cvr_path_plan_make(const cvr_builder *builder, const cvr_path_spec *spec);
+
+/* brownians.c. The plan has its processes. */
+void cvr_plan_brownians(const cvr_builder *builder, bool real_world, cvr_path_plan *plan);
 
 #endif

@@ -1,55 +1,87 @@
 #include "finance/plan/portfolio.h"
 
+#include "finance/market/curve.h"
+
 #include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 enum { MOST_TERMS_OF_A_SET = 4 };
 
-typedef struct {
-    double last_maturity;
-    double gross; /* notional of the trades that can give this side a claim */
-} claims;
-
-static claims claims_on(const cvr_case *book, const cvr_kinds *kinds, const cvr_netting_set *set,
-                        double side)
+static double in_base(const cvr_case *book, size_t currency, double amount)
 {
-    claims found = {0, 0};
-    for (size_t t = set->first_trade; t < set->first_trade + set->trade_count; t++) {
-        const cvr_trade *trade = &book->trades[t];
-        found.last_maturity = fmax(found.last_maturity, trade->maturity);
-        bool owes = kinds->payoff(trade->payoff)->never_negative && side * trade->quantity < 0;
-        if (trade->maturity <= 0 || owes)
-            continue;
-        double unit = fabs(trade->strike);
-        for (size_t h = 0; h < trade->holding_count; h++)
-            unit += fabs(trade->holdings[h].weight) * book->assets[trade->holdings[h].asset].spot;
-        found.gross += fabs(trade->quantity) * unit;
-    }
-    return found;
+    return currency > 0 ? amount * book->assets[book->currencies[currency].fx].spot : amount;
 }
 
-static void add_term(cvr_portfolio *portfolio, cvr_cva_term term, double gross)
+static double notional_of(const cvr_layout *layout, const cvr_cashflow *flow)
+{
+    const double large_move = 0.05;
+    if (!flow->payoff)
+        return fabs(flow->amount) * (flow->bond_count > 1 ? large_move : 1);
+    double unit = fabs(flow->strike);
+    for (const cvr_holding *h = flow->holdings; h < flow->holdings + flow->holding_count; h++)
+        unit += fabs(h->weight) * layout->today[h->asset];
+    return fabs(flow->amount) * unit;
+}
+
+/* The notional that can give a side a claim. If it posts collateral, it can lose even that. */
+static double gross_claims(const cvr_case *book, const cvr_netting_plan *netting, double side,
+                           bool posts)
+{
+    double gross = 0;
+    for (size_t i = 0; i < netting->cashflow_count; i++) {
+        const cvr_cashflow *flow = &netting->cashflows[i];
+        bool never_negative = !flow->payoff || flow->payoff->never_negative;
+        if (posts || !never_negative || side * flow->amount > 0)
+            gross += in_base(book, flow->currency, notional_of(&netting->layout, flow));
+    }
+    for (const cvr_ledger *l = netting->ledgers; l < netting->ledgers + netting->ledger_count; l++)
+        gross += in_base(book, l->currency, l->size);
+    return gross;
+}
+
+/* Only a lone cashflow shows, without sampling, that the set is often enough an asset. */
+static cvr_tilt *tilt_for(const cvr_builder *builder, const cvr_cva_term *term)
+{
+    const cvr_netting_plan *netting = term->netting;
+    cvr_tilt *tilt = CVR_NEW(builder->arena, cvr_tilt, 1);
+    if (!tilt || term->end < netting->last_payment)
+        return tilt;
+    *tilt =
+        cvr_tilt_make(builder, &netting->to_default, netting->cashflows, netting->cashflow_count,
+                      term->margin.is_called ? 0 : term->side, term->end - term->start);
+    if (netting->cashflow_count == 1 && netting->ledger_count == 0 && tilt->reach <= CVR_FAR_REACH)
+        tilt->count = 0;
+    return tilt;
+}
+
+static void add_term(cvr_portfolio *portfolio, const cvr_builder *builder, cvr_cva_term term,
+                     double gross)
 {
     const cvr_default_law *law = &portfolio->laws[term.party];
     term.hazard_before = cvr_cumulative_hazard(&law->hazard, term.start);
     term.hazard_within = cvr_cumulative_hazard(&law->hazard, term.end) - term.hazard_before;
     term.size = -law->lgd * expm1(-term.hazard_within) * gross;
-    if (term.end > term.start && term.size > 0)
-        portfolio->terms[portfolio->term_count++] = term;
+    if (!(term.end > term.start && term.size > 0))
+        return;
+    term.tilt = tilt_for(builder, &term);
+    portfolio->terms[portfolio->term_count++] = term;
 }
 
-static void add_terms(cvr_portfolio *portfolio, const cvr_kinds *kinds, const cvr_netting_set *set,
-                      cvr_cva_term term)
+static void add_terms(cvr_portfolio *portfolio, const cvr_builder *builder,
+                      const cvr_netting_set *set, cvr_cva_term term)
 {
-    double horizon = portfolio->book->horizon;
-    claims found = claims_on(portfolio->book, kinds, set, term.side);
-    term.start = horizon;
-    term.end = found.last_maturity;
-    add_term(portfolio, term, found.gross);
+    double gross = gross_claims(portfolio->book, term.netting, term.side, set->two_way);
+    term.counterparty = set->counterparty;
+    term.margin = cvr_margin_rule_of(set, term.side);
+    term.start = portfolio->book->horizon;
+    term.end = term.netting->last_payment;
+    add_term(portfolio, builder, term, gross);
     term.early = true;
+    term.end = fmin(term.end, term.start + term.margin.period);
     term.start = 0;
-    term.end = fmin(term.end, horizon + (set->collateralised ? set->margin_period : 0));
-    add_term(portfolio, term, found.gross);
+    add_term(portfolio, builder, term, gross);
 }
 
 static bool is_loss_term(const cvr_cva_term *term)
@@ -70,20 +102,19 @@ static int loss_terms_then_by_party(const void *left, const void *right)
     return (int)a->early - (int)b->early;
 }
 
-static void list_terms(cvr_portfolio *portfolio, const cvr_kinds *kinds,
-                       const cvr_netting_plan *nettings)
+static void list_terms(cvr_portfolio *portfolio, const cvr_builder *builder)
 {
     const cvr_case *book = portfolio->book;
     for (size_t s = 0; s < book->set_count; s++) {
         const cvr_netting_set *set = &book->sets[s];
+        const cvr_netting_plan *netting = &portfolio->nettings[s];
         double cva_sign = book->adjustment != CVR_ADJUSTMENT_DVA;
-        add_terms(
-            portfolio, kinds, set,
-            (cvr_cva_term){&nettings[s], set->counterparty, .side = 1, .loss_sign = cva_sign});
+        add_terms(portfolio, builder, set,
+                  (cvr_cva_term){netting, set->counterparty, .side = 1, .loss_sign = cva_sign});
         if (book->adjustment != CVR_ADJUSTMENT_CVA)
-            add_terms(portfolio, kinds, set,
-                      (cvr_cva_term){&nettings[s], book->counterparty_count, .side = -1,
-                                     .loss_sign = -1});
+            add_terms(
+                portfolio, builder, set,
+                (cvr_cva_term){netting, book->counterparty_count, .side = -1, .loss_sign = -1});
     }
     qsort(portfolio->terms, portfolio->term_count, sizeof(cvr_cva_term), loss_terms_then_by_party);
     for (size_t i = 0; i < portfolio->term_count; i++)
@@ -94,23 +125,27 @@ static void list_terms(cvr_portfolio *portfolio, const cvr_kinds *kinds,
  * the range of the fixed-point sums. */
 static double choose_scale(const cvr_portfolio *portfolio)
 {
-    double total = 0;
+    const double large_move = 0.01;
+    const cvr_case *book = portfolio->book;
+    double total = large_move * gross_claims(book, portfolio->hedges, 1, true);
+    for (size_t i = 0; i < book->cds_count; i++)
+        total += large_move * fabs(book->cds[i].notional);
     for (size_t i = 0; i < portfolio->term_count; i++)
         total += portfolio->terms[i].size;
     return total > 0 ? ldexp(1, ilogb(total) - 12) : 1;
 }
 
-static size_t delta_curve(cvr_portfolio *portfolio, cvr_default_law *law, size_t asset)
+static size_t delta_curve(cvr_portfolio *portfolio, cvr_default_law *law, size_t driver)
 {
     if (law->curve_count == 0) {
         law->first_curve = portfolio->curve_count++;
         law->curve_count = 1;
     }
     size_t curve = law->first_curve + 1;
-    while (curve < portfolio->curve_count && portfolio->curve_assets[curve] != asset)
+    while (curve < portfolio->curve_count && portfolio->curve_drivers[curve] != driver)
         curve++;
     if (curve == portfolio->curve_count) {
-        portfolio->curve_assets[portfolio->curve_count++] = asset;
+        portfolio->curve_drivers[portfolio->curve_count++] = driver;
         law->curve_count++;
     }
     return curve;
@@ -121,28 +156,67 @@ static void assign_curves(cvr_portfolio *portfolio, cvr_arena *arena)
     cvr_cva_term *end = portfolio->terms + portfolio->loss_term_count;
     size_t most = 0;
     for (const cvr_cva_term *term = portfolio->terms; term < end; term++)
-        most += 1 + term->netting->asset_count;
-    portfolio->curve_assets = CVR_NEW(arena, size_t, most);
+        most += 1 + term->netting->layout.driver_count;
+    portfolio->curve_drivers = CVR_NEW(arena, size_t, most);
     for (cvr_cva_term *term = portfolio->terms; term < end; term++) {
-        term->curves = CVR_NEW(arena, size_t, term->netting->asset_count);
-        for (size_t c = 0; !arena->failed && c < term->netting->asset_count; c++)
+        const cvr_layout *layout = &term->netting->layout;
+        term->curves = CVR_NEW(arena, size_t, layout->driver_count);
+        for (size_t c = 0; !arena->failed && c < layout->driver_count; c++)
             term->curves[c] =
-                delta_curve(portfolio, &portfolio->laws[term->party], term->netting->origins[c]);
+                delta_curve(portfolio, &portfolio->laws[term->party], layout->drivers[c]);
     }
 }
 
-static void plan_sets(cvr_portfolio *portfolio, const cvr_builder *builder,
-                      cvr_netting_plan *nettings)
+static void name_obstacle(cvr_portfolio *portfolio, const char *name, const char *trouble,
+                          cvr_arena *arena)
+{
+    size_t size = strlen(name) + strlen(trouble) + 1;
+    char *text = CVR_NEW(arena, char, size);
+    if (text)
+        (void)snprintf(text, size, "%s%s", name, trouble);
+    portfolio->obstacle = text;
+}
+
+/* Beyond these limits the paths that hold a value, or their weights, leave the range of a double.
+ */
+static void find_obstacle(cvr_portfolio *portfolio, const cvr_netting_plan *netting,
+                          cvr_arena *arena)
+{
+    const double wildest_deviation = 12;
+    const cvr_path_plan *plan = &netting->to_default;
+    for (const cvr_process *p = plan->processes; p < plan->processes + plan->process_count; p++)
+        if (p->asset && p->asset->vol * sqrt(netting->last_payment) > wildest_deviation)
+            name_obstacle(portfolio, p->asset->name,
+                          " is too volatile to sample: its vol times the root of its netting set's "
+                          "last maturity is above 12",
+                          arena);
+    for (const cvr_ledger *l = netting->ledgers; l < netting->ledgers + netting->ledger_count; l++)
+        if (l->is_too_wild)
+            name_obstacle(portfolio, portfolio->book->currencies[l->currency].name,
+                          " has rates too volatile to sample: its longest bond can move by a "
+                          "factor of 15 in one deviation; check rate_vol and mean_reversion",
+                          arena);
+}
+
+static void plan_sets(cvr_portfolio *portfolio, const cvr_builder *builder)
 {
     const cvr_case *book = portfolio->book;
-    portfolio->market = cvr_market_make(builder);
     for (size_t s = 0; s < book->set_count && !builder->arena->failed; s++) {
-        double last = claims_on(book, builder->kinds, &book->sets[s], 1).last_maturity;
-        if (last > 0)
-            nettings[s] = cvr_netting_plan_make(builder, &portfolio->market, &book->sets[s], last);
-        if (nettings[s].column_count > portfolio->most_columns)
-            portfolio->most_columns = nettings[s].column_count;
+        const cvr_netting_set *set = &book->sets[s];
+        portfolio->nettings[s] = cvr_netting_plan_make(builder, book->trades + set->first_trade,
+                                                       set->trade_count, set->collateralised);
+        if (!portfolio->obstacle)
+            find_obstacle(portfolio, &portfolio->nettings[s], builder->arena);
+        if (portfolio->nettings[s].layout.column_count > portfolio->most_columns)
+            portfolio->most_columns = portfolio->nettings[s].layout.column_count;
     }
+    cvr_builder for_hedges = *builder;
+    for_hedges.by_formula = true;
+    cvr_netting_plan *hedges = &portfolio->nettings[book->set_count];
+    *hedges = cvr_netting_plan_make(&for_hedges, book->hedges, book->hedge_count, false);
+    portfolio->hedges = hedges;
+    if (!builder->arena->failed)
+        portfolio->market = cvr_market_make(builder, portfolio->nettings, book->set_count + 1);
 }
 
 bool cvr_portfolio_make(const cvr_case *book, const cvr_kinds *kinds, cvr_arena *arena,
@@ -150,10 +224,10 @@ bool cvr_portfolio_make(const cvr_case *book, const cvr_kinds *kinds, cvr_arena 
 {
     *portfolio = (cvr_portfolio){
         .book = book,
+        .nettings = CVR_NEW(arena, cvr_netting_plan, book->set_count + 1),
         .laws = CVR_NEW(arena, cvr_default_law, book->party_count),
         .terms = CVR_NEW(arena, cvr_cva_term, book->set_count * MOST_TERMS_OF_A_SET),
     };
-    cvr_netting_plan *nettings = CVR_NEW(arena, cvr_netting_plan, book->set_count);
     for (size_t p = 0; p < book->party_count && !arena->failed; p++) {
         const cvr_party *party = &book->parties[p];
         portfolio->laws[p] = (cvr_default_law){cvr_hazard_curve_of(party, arena), party->lgd,
@@ -161,11 +235,13 @@ bool cvr_portfolio_make(const cvr_case *book, const cvr_kinds *kinds, cvr_arena 
     }
     if (arena->failed || !cvr_drivers_make(book, arena, &portfolio->drivers))
         return false;
-    list_terms(portfolio, kinds, nettings);
+    cvr_builder builder = {book, kinds, &portfolio->drivers,
+                           book->sampling.exposure != CVR_EXPOSURE_SIMULATED, arena};
+    plan_sets(portfolio, &builder);
+    if (arena->failed)
+        return false;
+    list_terms(portfolio, &builder);
     portfolio->scale = choose_scale(portfolio);
-    cvr_builder builder = {kinds, &portfolio->drivers, portfolio->scale, arena};
-    plan_sets(portfolio, &builder, nettings);
-    if (!arena->failed)
-        assign_curves(portfolio, arena);
+    assign_curves(portfolio, arena);
     return !arena->failed;
 }

@@ -3,7 +3,8 @@
 #define CVR_FINANCE_PLAN_PORTFOLIO_H
 
 #include "finance/credit/hazard.h"
-#include "finance/plan/netting_plan.h"
+#include "finance/credit/margin.h"
+#include "finance/plan/market_plan.h"
 
 /* The loss on one netting set if one party defaults between two dates. A late term runs from the
  * horizon on. An early term counts in today's value alone: it covers defaults before the horizon,
@@ -13,17 +14,20 @@ typedef struct {
     size_t party;
     double side;      /* 1 for CVA, -1 for DVA */
     double loss_sign; /* with which its change counts in the loss; 0 if it does not */
+    size_t counterparty;
+    cvr_margin_rule margin;
+    cvr_tilt *tilt; /* of the path to default; the survey tunes it */
     bool early;
     double start;
     double end;
     double hazard_before; /* cumulative, at the start */
     double hazard_within;
     double size;    /* a rough bound on its value, in the same units as other terms' */
-    size_t *curves; /* late terms: for each asset column, which curve holds its party's delta */
+    size_t *curves; /* late terms: for each driver's column, which curve holds its party's delta */
 } cvr_cva_term;
 
-/* The offline terms are curves in a party's spread shock. Its first is for its baseline value; the
- * others are for its delta to each asset that it depends on. */
+/* The offline means are curves in a party's spread shock. Its first is for its baseline value; the
+ * others are for its delta to each driver that it depends on. */
 typedef struct {
     cvr_hazard_curve hazard;
     double lgd;
@@ -36,14 +40,17 @@ typedef struct {
     const cvr_case *book;
     cvr_drivers drivers;
     double scale;
+    cvr_netting_plan *nettings; /* one for each set, and then the hedges' */
+    const cvr_netting_plan *hedges;
     cvr_market market;
     cvr_default_law *laws; /* one for each party */
     size_t term_count;
     size_t loss_term_count; /* the late terms that count in the loss, which come first */
     cvr_cva_term *terms;
     size_t curve_count;
-    size_t *curve_assets; /* for each delta curve */
-    size_t most_columns;  /* of any netting */
+    size_t *curve_drivers; /* for each delta curve */
+    size_t most_columns;   /* of any set */
+    const char *obstacle;  /* or NULL: why it cannot be sampled */
 } cvr_portfolio;
 
 /* False if memory ran out. The portfolio must not move afterwards. */

@@ -1,7 +1,7 @@
 /* Options on the arithmetic mean of the fixings. The memory is their sum so far. */
 #include "finance/products/payoff.h"
 
-static double remember(double spot)
+static double nothing_yet(double spot)
 {
     (void)spot;
     return 0;
@@ -12,6 +12,8 @@ static void fix(double *memory, const double *spots, const double *due, size_t l
     for (size_t i = 0; i < lanes; i += LANES)
         add_to(memory + i, load(due + i) * load(spots + i));
 }
+
+const cvr_observer sum_of_fixings = {.start = nothing_yet, .fix = fix};
 
 ALWAYS_INLINE payoff_outputs payoff(const cvr_payoff_block *terms, payoff_inputs in)
 {
@@ -31,13 +33,11 @@ PAYOFFS(asian) = {
      .side = 1,
      .never_negative = true,
      .pay = pay,
-     .remember = remember,
-     .fix = fix},
+     .observer = &sum_of_fixings},
     {.info = {"asian_put", .has_strike = true, .has_fixings = true},
      .side = -1,
      .never_negative = true,
      .pay = pay,
-     .remember = remember,
-     .fix = fix},
+     .observer = &sum_of_fixings},
     {.info = {NULL}},
 };

@@ -1,7 +1,8 @@
 /* Gathers the files that meson.build lists in CVR_MODEL_FILES and CVR_PAYOFF_FILES. */
 #include "finance/products/kinds.h"
 
-#include "simd/vector.h"
+#include "finance/market/hull_white.h"
+#include "finance/products/payoff.h"
 
 #define FILE_NAMED(name) extern const cvr_model ISA_NAME(cvr_##name##_model);
 CVR_MODEL_FILES
@@ -31,4 +32,4 @@ static const cvr_payoff *payoff(size_t index)
     return NULL;
 }
 
-const cvr_kinds ISA_NAME(cvr_kinds) = {model, payoff};
+const cvr_kinds ISA_NAME(cvr_kinds) = {model, payoff, &hull_white_model, &sum_of_fixings};

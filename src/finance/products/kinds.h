@@ -1,9 +1,9 @@
-/* What a model or a payoff supplies. Each works on columns of numbers, one lane for each sample.
- * model.h and payoff.h turn a formula for one vector into these functions. */
+/* What a payoff on assets supplies. It works on columns of numbers, one lane for each sample;
+ * payoff.h turns a formula for one vector into these functions. */
 #ifndef CVR_FINANCE_PRODUCTS_KINDS_H
 #define CVR_FINANCE_PRODUCTS_KINDS_H
 
-#include "finance/market/model.h"
+#include "finance/market/process.h"
 #include "simd/isa.h"
 
 /* Several growth factors for each lane, and the signed share of each in the lane's payoff. Both
@@ -25,6 +25,7 @@ typedef struct {
     size_t rows;
     size_t row_stride;       /* of level, memory and delta */
     size_t stride;           /* of value and slope */
+    size_t factor_stride;    /* of growth and weight; 0 if the rows share them */
     const double *deviation; /* for a price: of the log of the underlying at maturity */
     const double *level;
     const double *growth;
@@ -39,6 +40,14 @@ typedef struct {
     double *delta;
 } cvr_payoff_block;
 
+/* Keeps one number about a path, its memory, which is first `start(spot)`. It may `fix` it at each
+ * fixing, where `due` is 1 and not 0, or `watch` the logs of each step's extremes. */
+typedef struct {
+    double (*start)(double spot);
+    void (*fix)(double *memory, const double *spots, const double *due, size_t lanes);
+    void (*watch)(double *memory, const double *lows, const double *highs, size_t lanes);
+} cvr_observer;
+
 typedef struct {
     cvr_payoff_info info;
     double side;
@@ -47,18 +56,15 @@ typedef struct {
     void (*pay)(const cvr_payoff_block *block);
     /* Or NULL: the undiscounted price, where the underlying is the forward and is lognormal. */
     void (*price)(const cvr_payoff_block *block);
-
-    /* A path-dependent payoff remembers one number, first `remember(spot)`. It may `fix` it at each
-     * fixing, where `due` is 1 and not 0, or `watch` the logs of each step's extremes. */
-    double (*remember)(double spot);
-    void (*fix)(double *memory, const double *spots, const double *due, size_t lanes);
-    void (*watch)(double *memory, const double *lows, const double *highs, size_t lanes);
+    const cvr_observer *observer; /* if it depends on the path */
 } cvr_payoff;
 
 /* NULL past the last. */
 typedef struct {
     const cvr_model *(*model)(size_t index);
     const cvr_payoff *(*payoff)(size_t index);
+    const cvr_model *short_rate;
+    const cvr_observer *sum_of_fixings;
 } cvr_kinds;
 
 CVR_DECLARE_FOR_ISAS(cvr_kinds, cvr_kinds);

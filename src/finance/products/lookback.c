@@ -15,6 +15,9 @@ static void watch_high(double *memory, const double *lows, const double *highs, 
         store(memory + i, vec_max(load(memory + i), load(highs + i)));
 }
 
+static const cvr_observer lowest = {.start = log, .watch = watch_low};
+static const cvr_observer highest = {.start = log, .watch = watch_high};
+
 ALWAYS_INLINE payoff_outputs payoff(const cvr_payoff_block *terms, payoff_inputs in)
 {
     vec gain = terms->side * (in.underlying - vec_exp(in.memory));
@@ -27,17 +30,11 @@ static void pay(const cvr_payoff_block *terms)
 }
 
 PAYOFFS(lookback) = {
-    {.info = {"lookback_call"},
-     .side = 1,
-     .never_negative = true,
-     .pay = pay,
-     .remember = log,
-     .watch = watch_low},
+    {.info = {"lookback_call"}, .side = 1, .never_negative = true, .pay = pay, .observer = &lowest},
     {.info = {"lookback_put"},
      .side = -1,
      .never_negative = true,
      .pay = pay,
-     .remember = log,
-     .watch = watch_high},
+     .observer = &highest},
     {.info = {NULL}},
 };

@@ -1,4 +1,4 @@
-/* For the files in payoffs/: loops that apply a formula for one vector to whole columns. */
+/* For a payoff's file: loops that apply a formula for one vector to whole columns. */
 #ifndef CVR_FINANCE_PRODUCTS_PAYOFF_H
 #define CVR_FINANCE_PRODUCTS_PAYOFF_H
 
@@ -7,6 +7,9 @@
 
 /* Each file defines this array, and ends it with an empty entry. */
 #define PAYOFFS(name) const cvr_payoff ISA_NAME(cvr_##name##_payoffs)[]
+
+/* In asian.c. With one fixing, it also records a short rate. */
+extern const cvr_observer sum_of_fixings PER_ISA(sum_of_fixings);
 
 typedef struct {
     vec underlying;
@@ -26,9 +29,9 @@ ALWAYS_INLINE void pay_lanes(payoff_formula formula, const cvr_payoff_block *ter
 {
     for (size_t i = 0; i < terms->lanes; i += LANES) {
         vec deviation = load(terms->deviation + i);
-        vec growth = load(terms->growth + i);
-        vec weight = terms->amount * load(terms->weight + i);
         for (size_t row = 0; row < terms->rows; row++) {
+            vec growth = load(terms->growth + row * terms->factor_stride + i);
+            vec weight = terms->amount * load(terms->weight + row * terms->factor_stride + i);
             size_t at = row * terms->row_stride + i;
             payoff_inputs in = {load(terms->level + at) * growth, load(terms->memory + at),
                                 deviation};

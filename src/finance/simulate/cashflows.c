@@ -1,122 +1,159 @@
 #include "finance/simulate/cashflows.h"
 
-/* Only a trade that is alive at default counts. */
-static const double *weights_of(const valuer *with, const payoff_job *job,
-                                const cvr_cashflow *cashflow)
+#include "finance/simulate/ledgers.h"
+#include "finance/simulate/rates.h"
+
+/* Only a cashflow that is paid after default counts. */
+static const double *weights_of(const valued_rows *at, const cvr_cashflow *flow, double *room)
 {
-    const double *given = job->weights;
-    if (cashflow->maturity > job->state->latest)
-        return given;
-    const double *times = job->state->times[AT_DEFAULT];
-    double *weights = with->weights;
-    vec maturity = splat(cashflow->maturity);
-    for (size_t i = 0, lanes = job->state->lanes; i < lanes; i += LANES)
-        store(weights + i, if_less(load(times + i), maturity, load(given + i), splat(0)));
-    return weights;
+    if (flow->maturity > at->state->latest)
+        return at->weights;
+    const double *times = at->state->times[AT_DEFAULT];
+    vec maturity = splat(flow->maturity);
+    for (size_t i = 0, lanes = at->state->lanes; i < lanes; i += LANES)
+        store(room + i, if_less(load(times + i), maturity, load(at->weights + i), splat(0)));
+    return room;
 }
 
-static void set_underlying(const valuer *with, const cvr_cashflow *cashflow, const double *rows,
-                           cvr_payoff_block *terms)
+static void add_up_basket(const pricer *with, const cvr_cashflow *flow, const double *rows,
+                          cvr_payoff_block *block)
 {
-    size_t stride = terms->stride;
-    terms->level = rows + cashflow->holdings->asset * stride;
-    terms->memory = rows + cashflow->memory * stride;
-    if (!cvr_is_basket(cashflow))
-        return;
-    terms->level = with->levels;
-    for (size_t row = 0; row < terms->rows * terms->row_stride; row += terms->row_stride) {
-        for (size_t i = 0; i < terms->lanes; i += LANES) {
+    block->level = with->baskets;
+    for (size_t row = 0; row < block->rows * block->row_stride; row += block->row_stride) {
+        for (size_t i = 0; i < block->lanes; i += LANES) {
             vec level = {0};
-            for (size_t h = 0; h < cashflow->holding_count; h++)
-                level += cashflow->holdings[h].weight *
-                         load(rows + row + cashflow->holdings[h].asset * stride + i);
-            store(with->levels + row + i, level);
+            for (const cvr_holding *h = flow->holdings; h < flow->holdings + flow->holding_count;
+                 h++)
+                level += h->weight * load(rows + row + h->asset * block->stride + i);
+            store(with->baskets + row + i, level);
         }
     }
 }
 
-static void add_deltas(const cvr_cashflow *cashflow, const cvr_payoff_block *terms,
-                       const double *rows, double *deltas)
+ALWAYS_INLINE cvr_payoff_block block_of(const pricer *with, const valued_rows *at,
+                                        const cvr_cashflow *flow, double *room)
 {
-    for (size_t h = 0; h < cashflow->holding_count; h++) {
-        double weight = cashflow->holdings[h].weight;
-        for (size_t row = 0; row < terms->rows; row++) {
-            size_t at = row * terms->row_stride + cashflow->holdings[h].asset * terms->stride;
-            const double *slope = terms->slope + row * terms->stride;
-            const double *growth = terms->growth;
-            for (size_t i = 0, lanes = terms->lanes; i < lanes; i += LANES)
-                add_to(deltas + at + i,
-                       weight * load(slope + i) * load(rows + at + i) * load(growth + i));
-        }
-    }
-}
-
-ALWAYS_INLINE cvr_payoff_block terms_of(const valuer *with, const payoff_job *job,
-                                        const cvr_cashflow *cashflow)
-{
-    const defaults *state = job->state;
-    return (cvr_payoff_block){
-        .side = cashflow->payoff->side,
-        .strike = cashflow->strike,
-        .fixings = cashflow->fixings,
-        .amount = cashflow->amount * job->scale,
-        .lanes = state->lanes,
-        .rows = all_rows(state),
-        .row_stride = state->row_stride,
-        .stride = with->engine->stride,
-        .deviation = with->deviations,
-        .weight = weights_of(with, job, cashflow),
-        .value = job->values,
-        .slope = job->deltas ? with->slopes : NULL,
+    size_t stride = with->engine->stride;
+    cvr_payoff_block block = {
+        .side = flow->payoff->side,
+        .strike = flow->strike,
+        .fixings = (double)flow->trade->fixings,
+        .amount = flow->amount * at->scale,
+        .lanes = at->state->lanes,
+        .rows = at->rows,
+        .row_stride = at->state->row_stride,
+        .stride = stride,
+        .deviation = with->engine->ones,
+        .level = at->states + flow->holdings->asset * stride,
+        .growth = with->engine->ones,
+        .memory = at->states + flow->memory * stride,
+        .weight = weights_of(at, flow, room),
+        .value = at->values,
+        .slope = at->deltas ? with->slopes : NULL,
     };
+    if (cvr_is_basket(flow))
+        add_up_basket(with, flow, at->states, &block);
+    return block;
 }
 
-void price_cashflow(const valuer *with, const payoff_job *job, const cvr_cashflow *cashflow)
+static void add_deltas(const valued_rows *at, const cvr_cashflow *flow,
+                       const cvr_payoff_block *block)
 {
-    const defaults *state = job->state;
-    const cvr_process *process = &state->netting->to_default.processes[cashflow->holdings->asset];
-    double *growth = with->paths[FINE];
-    cvr_payoff_block terms = terms_of(with, job, cashflow);
-    terms.rows = state->rows;
-    terms.growth = growth;
-    for (size_t branch = 0; branch < state->branches; branch++) {
-        for (size_t i = 0; i < state->lanes; i += LANES) {
-            vec left = positive_part(cashflow->maturity - load(state->times[branch] + i));
-            store(growth + i, vec_exp(process->drift * left));
-            store(with->deviations + i,
-                  vec_max(splat(1e-12), process->asset->vol * vec_sqrt(left)));
+    for (const cvr_holding *h = flow->holdings; h < flow->holdings + flow->holding_count; h++) {
+        for (size_t row = 0; row < block->rows; row++) {
+            size_t column = row * block->row_stride + h->asset * block->stride;
+            const double *spots = at->states + column;
+            const double *slope = block->slope + row * block->stride;
+            const double *growth = block->growth + row * block->factor_stride;
+            double *deltas = at->deltas + column;
+            for (size_t i = 0, lanes = block->lanes; i < lanes; i += LANES)
+                add_to(deltas + i,
+                       h->weight * load(slope + i) * load(spots + i) * load(growth + i));
         }
-        size_t first = branch * state->rows * state->row_stride;
-        set_underlying(with, cashflow, state->states + first, &terms);
-        cashflow->payoff->price(&terms);
-        if (job->deltas)
-            add_deltas(cashflow, &terms, state->states + first, job->deltas + first);
-        terms.value += state->rows * terms.stride;
     }
 }
 
-void pay_cashflow(const valuer *with, const payoff_job *job, const cvr_group *group,
-                  const cvr_cashflow *cashflow)
+static void add_on_assets(const pricer *with, const valued_rows *at, const cvr_cashflow *flow,
+                          cvr_payoff_block *block)
 {
-    cvr_payoff_block terms = terms_of(with, job, cashflow);
-    for (int scheme = FINE; scheme <= (job->level > 0); scheme++) {
-        const double *rows = group->by_growth ? job->state->states : with->paths[scheme];
-        terms.growth = group->by_growth ? with->paths[scheme] : with->engine->ones;
-        set_underlying(with, cashflow, rows, &terms);
-        cashflow->payoff->pay(&terms);
-        if (job->deltas)
-            add_deltas(cashflow, &terms, rows, job->deltas);
-        terms.amount = -terms.amount;
+    bool has_rates = at->state->netting->to_default.has_rates;
+    if (has_rates)
+        discount_by_rates(with, at, flow, block);
+    (flow->priced ? flow->payoff->price : flow->payoff->pay)(block);
+    if (has_rates)
+        add_discounted(with, at, flow, block);
+    if (at->deltas)
+        add_deltas(at, flow, block);
+}
+
+static void price_on_assets(const pricer *with, const valued_rows *at, const cvr_cashflow *flow)
+{
+    const cvr_path_plan *plan = &at->state->netting->to_default;
+    const cvr_process *process = &plan->processes[flow->holdings->asset];
+    double weights[MOST_LANES];
+    double deviations[MOST_LANES];
+    cvr_payoff_block block = block_of(with, at, flow, weights);
+    block.deviation = deviations;
+    block.growth = with->growth;
+    for (size_t i = 0; !plan->has_rates && i < block.lanes; i += LANES) {
+        vec left = positive_part(flow->maturity - load(at->times + i));
+        store(with->growth + i, vec_exp(process->drift * left));
+        store(deviations + i, vec_max(splat(1e-12), process->asset->vol * vec_sqrt(left)));
+    }
+    if (plan->has_rates && flow->payoff->is_linear)
+        block.deviation = with->engine->ones;
+    else if (plan->has_rates)
+        find_deviations(with, at, flow, deviations);
+    add_on_assets(with, at, flow, &block);
+}
+
+void price_flows(const pricer *with, const valued_rows *at)
+{
+    const cvr_netting_plan *netting = at->state->netting;
+    const double work = 3 * (double)(at->rows * at->state->lanes);
+    /* A sampled option on bonds that expires after the margin call and by default needs a price. */
+    bool is_call = at->times != at->state->times[AT_DEFAULT];
+    size_t count = is_call ? netting->cashflow_count : netting->priced_count;
+    size_t currency = SIZE_MAX;
+    for (const cvr_cashflow *flow = netting->cashflows; flow < netting->cashflows + count; flow++) {
+        if (flow->last_payment <= at->state->earliest ||
+            !(flow->priced || flow->last_payment > flow->maturity))
+            continue;
+        if (cvr_should_stop(with->engine->poll, work))
+            return;
+        if (netting->to_default.has_rates && flow->currency != currency)
+            find_units(with, at, currency = flow->currency);
+        (flow->payoff ? price_on_assets : price_on_bonds)(with, at, flow);
+    }
+    for (const cvr_ledger *l = netting->ledgers; l < netting->ledgers + netting->ledger_count;
+         l++) {
+        if (l->currency != currency)
+            find_units(with, at, currency = l->currency);
+        price_ledger(with, at, l);
     }
 }
 
-void pay_draws(const valuer *with, const payoff_job *job, const cvr_cashflow *cashflow,
+void pay_cashflow(const pricer *with, const valued_rows *at, const cvr_cashflow *flow,
+                  const double *growth)
+{
+    double weights[MOST_LANES];
+    if (at->state->netting->to_default.has_rates)
+        find_units(with, at, flow->currency);
+    if (!flow->payoff) {
+        pay_on_bonds(with, at, flow, weights_of(at, flow, weights));
+        return;
+    }
+    cvr_payoff_block block = block_of(with, at, flow, weights);
+    block.growth = growth ? growth : block.growth;
+    add_on_assets(with, at, flow, &block);
+}
+
+void pay_draws(const pricer *with, const valued_rows *at, const cvr_cashflow *flow,
                const cvr_draws *draws)
 {
-    cvr_payoff_block terms = terms_of(with, job, cashflow);
-    size_t column = cashflow->holdings->asset * terms.stride;
-    terms.level = job->state->states + column;
-    terms.draws = *draws;
-    terms.delta = job->deltas ? job->deltas + column : NULL;
-    cashflow->payoff->pay(&terms);
+    double weights[MOST_LANES];
+    cvr_payoff_block block = block_of(with, at, flow, weights);
+    block.draws = *draws;
+    block.delta = at->deltas ? at->deltas + flow->holdings->asset * block.stride : NULL;
+    flow->payoff->pay(&block);
 }

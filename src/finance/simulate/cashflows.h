@@ -1,28 +1,20 @@
-/* Adds one trade's payoff, or its price, to the values of a netting set's paths. */
+/* Adds cashflows' payoffs, or their prices, to the values of a netting set's paths. A value is in
+ * the base currency, over the base currency's bank account. */
 #ifndef CVR_FINANCE_SIMULATE_CASHFLOWS_H
 #define CVR_FINANCE_SIMULATE_CASHFLOWS_H
 
-#include "finance/simulate/valuation.h"
+#include "finance/simulate/valued_rows.h"
 
-/* One sample of some payoffs in each lane, or their prices. */
-typedef struct {
-    const defaults *state;
-    int level;
-    const double *weights;
-    double scale; /* on top of the weights */
-    double *values;
-    double *deltas; /* or NULL */
-} payoff_job;
+/* The flows that have a formula, for rows at the time of their branch. */
+void price_flows(const pricer *with, const valued_rows *at) PER_ISA(price_flows);
 
-void price_cashflow(const valuer *with, const payoff_job *job, const cvr_cashflow *cashflow)
-    PER_ISA(price_cashflow);
+/* For rows at the cashflow's maturity. Unless growth is NULL, they hold the spot at default, and
+ * it is the factor by which that has grown since. */
+void pay_cashflow(const pricer *with, const valued_rows *at, const cvr_cashflow *flow,
+                  const double *growth) PER_ISA(pay_cashflow);
 
-/* with->paths must have reached the trade's maturity. Above level 0, takes off the coarse payoff.
- */
-void pay_cashflow(const valuer *with, const payoff_job *job, const cvr_group *group,
-                  const cvr_cashflow *cashflow) PER_ISA(pay_cashflow);
-
-void pay_draws(const valuer *with, const payoff_job *job, const cvr_cashflow *cashflow,
+/* Likewise, with several growth factors for each lane. */
+void pay_draws(const pricer *with, const valued_rows *at, const cvr_cashflow *flow,
                const cvr_draws *draws) PER_ISA(pay_draws);
 
 #endif

@@ -5,6 +5,9 @@
 
 #include "simd/functions.h"
 
+/* Wider tiles would spread the cost of each call further, but fall out of the first cache. */
+enum { MOST_LANES = 256 };
+
 ALWAYS_INLINE size_t smaller(size_t a, size_t b)
 {
     return a < b ? a : b;
@@ -20,6 +23,12 @@ ALWAYS_INLINE void fill_column(double *to, double value, size_t lanes)
 {
     for (size_t i = 0; i < lanes; i += LANES)
         store(to + i, splat(value));
+}
+
+ALWAYS_INLINE void clear_columns(double *columns, size_t count, size_t stride, size_t lanes)
+{
+    for (size_t c = 0; c < count; c++)
+        fill_column(columns + c * stride, 0, lanes);
 }
 
 ALWAYS_INLINE void fill_indices(uint32_t *to, uint32_t value, size_t lanes)

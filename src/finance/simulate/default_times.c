@@ -1,5 +1,5 @@
 /* From a tile's uniforms to its default times. */
-#include "finance/simulate/exposure.h"
+#include "finance/simulate/to_default.h"
 
 /* With importance sampling every default falls on the term, and carries the chance that one does.
  * Without it, a later default is moved to the term's end, where no trade is left. */
@@ -7,7 +7,7 @@ static void draw_hazards(const exposure_sampler *sampler, tile samples)
 {
     const cvr_cva_term term = *samples.term;
     bool in_span = term.early || sampler->portfolio->book->sampling.importance_sampling;
-    double lgd = sampler->portfolio->laws[term.party].lgd;
+    double lgd = sampler->portfolio->laws[term.party].lgd / sampler->portfolio->scale;
     vec todays_chance = splat(in_span ? -expm1(-term.hazard_within) : 1);
     double *chances = sampler->chances;
     for (size_t i = 0; i < samples.lanes; i += LANES) {
@@ -61,12 +61,8 @@ static void keep_in_span(defaults *state, const cvr_cva_term *term, double *haza
         earliest = vec_min(earliest, time);
         latest = vec_max(latest, time);
     }
-    state->earliest = earliest[0];
-    state->latest = latest[0];
-    for (int lane = 1; lane < LANES; lane++) {
-        state->earliest = earliest[lane] < state->earliest ? earliest[lane] : state->earliest;
-        state->latest = latest[lane] > state->latest ? latest[lane] : state->latest;
-    }
+    state->earliest = -lane_max(-earliest);
+    state->latest = lane_max(latest);
 }
 
 void draw_default_times(exposure_sampler *sampler, const tile *samples)

@@ -1,17 +1,24 @@
+/* The paper's f, the exposure, and its antithetic correction from one path level to the next. */
 #include "finance/simulate/exposure.h"
 
+#include "finance/simulate/to_default.h"
+
 void make_exposure_sampler(exposure_sampler *sampler, const cvr_portfolio *portfolio, size_t width,
-                           cvr_arena *arena)
+                           cvr_poll *poll, cvr_arena *arena)
 {
+    size_t brownians = portfolio->market.plan.brownian_count;
+    size_t columns = portfolio->most_columns;
     sampler->portfolio = portfolio;
-    sampler->engine = make_stepper(width, portfolio->book->asset_count, arena);
-    sampler->valuation = make_valuer(&sampler->engine, portfolio->most_columns, arena);
+    sampler->engine = make_stepper(width, brownians, poll, arena);
+    sampler->valuation =
+        make_valuer(&sampler->engine, &portfolio->drivers, columns, brownians, arena);
     size_t stride = sampler->engine.stride;
+    sampler->tilted = make_tilted_paths(stride, brownians, arena);
     sampler->state = (defaults){
         .times = {CVR_NEW(arena, double, stride), CVR_NEW(arena, double, stride)},
-        .states = CVR_NEW(arena, double, MOST_ROWS * portfolio->most_columns * stride),
+        .states = CVR_NEW(arena, double, MOST_ROWS *columns *stride),
     };
-    sampler->starts = CVR_NEW(arena, double, stride);
+    sampler->fixing_dates = CVR_NEW(arena, double, columns *stride);
     sampler->chances = CVR_NEW(arena, double, stride);
 }
 
@@ -21,32 +28,34 @@ typedef struct {
     size_t stride;
     size_t half;
     double side;
-    bool collateralised;
+    bool is_secured;
+    cvr_margin_rule margin;
     size_t call_row;
-    vec threshold; /* discounted from the margin call to today */
-    vec carry;     /* collateral earns nothing between the call and default */
+    vec discounts[MOST_VARIANTS * SCHEMES]; /* from the margin call to today */
+    vec carries[MOST_VARIANTS * SCHEMES];   /* collateral earns nothing from then to default */
 } claims;
 
-ALWAYS_INLINE claims claims_of(const exposure_sampler *sampler, const tile *samples,
-                               bool collateralised)
-{
-    return (claims){.stride = sampler->engine.stride,
-                    .half = half_stride(&sampler->valuation, &sampler->state),
-                    .side = samples->term->side,
-                    .collateralised = collateralised,
-                    .call_row = sampler->state.rows};
-}
-
-ALWAYS_INLINE void move_claims(claims *at, const exposure_sampler *sampler, size_t i)
+ALWAYS_INLINE void find_discounts(claims *at, const exposure_sampler *sampler, size_t i)
 {
     const defaults *state = &sampler->state;
-    at->values = sampler->valuation.values + i;
-    if (!at->collateralised)
+    const cvr_case *book = sampler->portfolio->book;
+    if (book->currency_count == 0) {
+        vec call = load(state->times[state->branches - 1] + i);
+        vec discount = vec_exp(-book->rate * call);
+        vec carry = vec_exp(book->rate * (call - load(state->times[AT_DEFAULT] + i)));
+        for (size_t row = 0; row < state->rows; row++) {
+            at->discounts[row] = discount;
+            at->carries[row] = carry;
+        }
         return;
-    double rate = sampler->portfolio->book->rate;
-    vec call = load(state->times[AT_CALL] + i);
-    at->threshold = state->netting->threshold * vec_exp(-rate * call);
-    at->carry = vec_exp(rate * (call - load(state->times[AT_DEFAULT] + i)));
+    }
+    size_t column = cvr_columns_of(book, &state->netting->layout, 0).extras + CVR_LOG_ACCOUNT;
+    const double *accounts = state->states + column * at->stride + i;
+    for (size_t row = 0; row < state->rows; row++) {
+        vec at_call = load(accounts + (at->call_row + row) * state->row_stride);
+        at->discounts[row] = vec_exp(-at_call);
+        at->carries[row] = vec_exp(at_call - load(accounts + row * state->row_stride));
+    }
 }
 
 typedef enum { FIRST_HALF, SECOND_HALF, BOTH_HALVES } payoffs;
@@ -59,16 +68,21 @@ ALWAYS_INLINE vec claim(const claims *at, size_t row, payoffs from)
     return at->side * load(values + (from == SECOND_HALF ? at->half : 0));
 }
 
-ALWAYS_INLINE vec collateral(const claims *at, size_t row, payoffs from)
+/* Held less posted. */
+ALWAYS_INLINE vec variation_margin(const claims *at, size_t row, payoffs from)
 {
-    return at->carry * positive_part(claim(at, at->call_row + row, from) - at->threshold);
+    vec called = claim(at, at->call_row + row, from);
+    return positive_part(called - at->margin.call_above * at->discounts[row]) -
+           positive_part(-called - at->margin.post_above * at->discounts[row]);
 }
 
-/* The paper's f. */
 ALWAYS_INLINE vec exposure(const claims *at, size_t row, payoffs from)
 {
     vec owed = claim(at, row, from);
-    return positive_part(at->collateralised ? owed - collateral(at, row, from) : owed);
+    if (at->is_secured)
+        owed -= at->carries[row] * (variation_margin(at, row, from) +
+                                    at->margin.independent_amount * at->discounts[row]);
+    return positive_part(owed);
 }
 
 ALWAYS_INLINE vec level_term(const claims *at, bool coupled, size_t row, size_t variants)
@@ -80,62 +94,75 @@ ALWAYS_INLINE vec level_term(const claims *at, bool coupled, size_t row, size_t 
     return exposure(at, row, BOTH_HALVES) - 0.5 * coarse;
 }
 
-/* Without a mirror image, the one baseline stands in for both. */
-ALWAYS_INLINE void write_exposures(const exposure_sampler *sampler, tile samples, bool coupled,
-                                   bool collateralised)
+ALWAYS_INLINE void write_deltas(const claims *at, const exposure_sampler *sampler,
+                                const tile *samples, const size_t rows[2], size_t i)
 {
+    const size_t row_stride = sampler->state.row_stride;
+    vec weights[2];
+    vec held[2];
+    for (int k = 0; k < 2; k++) {
+        weights[k] = if_positive(exposure(at, rows[k], FIRST_HALF),
+                                 0.5 * at->side * load(sampler->chances + i));
+        if (at->is_secured)
+            held[k] = if_positive(vec_abs(variation_margin(at, rows[k], FIRST_HALF)),
+                                  at->carries[rows[k]]);
+    }
+    for (size_t c = i; c < samples->term->netting->layout.driver_count * at->stride;
+         c += at->stride) {
+        vec sum = {0};
+        for (int k = 0; k < 2; k++) {
+            const double *deltas = sampler->valuation.deltas + rows[k] * row_stride + c;
+            vec net = load(deltas);
+            if (at->is_secured)
+                net -= held[k] * load(deltas + at->call_row * row_stride);
+            sum += weights[k] * net;
+        }
+        store(samples->deltas + c, sum);
+    }
+}
+
+/* Without a mirror image, the one baseline stands in for both. */
+ALWAYS_INLINE void write_outputs(const exposure_sampler *sampler, tile samples, bool coupled,
+                                 bool is_secured)
+{
+    const defaults *state = &sampler->state;
     size_t variants = variants_of(sampler, &samples);
-    size_t baseline = variants - baselines_of(sampler, &samples);
-    const double *chances = sampler->chances;
-    claims at = claims_of(sampler, &samples, collateralised);
+    const size_t baselines[] = {variants - baselines_of(sampler, &samples), variants - 1};
+    claims at;
+    at.stride = sampler->engine.stride;
+    at.half = half_stride(&sampler->valuation, state);
+    at.side = samples.term->side;
+    at.is_secured = is_secured;
+    at.margin = samples.term->margin;
+    at.call_row = (state->branches - 1) * state->rows;
     for (size_t i = 0; i < samples.lanes; i += LANES) {
-        move_claims(&at, sampler, i);
-        vec chance = load(chances + i);
-        vec pair = level_term(&at, coupled, baseline, variants) +
-                   level_term(&at, coupled, variants - 1, variants);
-        if (baseline > 0)
+        at.values = sampler->valuation.values + i;
+        if (is_secured)
+            find_discounts(&at, sampler, i);
+        vec chance = load(sampler->chances + i);
+        vec pair = level_term(&at, coupled, baselines[0], variants) +
+                   level_term(&at, coupled, baselines[1], variants);
+        if (baselines[0] > 0)
             store(samples.in_scenario + i, chance * level_term(&at, coupled, 0, variants));
         store(samples.baseline + i, 0.5 * chance * pair);
+        if (!coupled && samples.with_deltas)
+            write_deltas(&at, sampler, &samples, baselines, i);
     }
 }
 
-ALWAYS_INLINE vec exposure_delta(const claims *at, size_t row, const double *deltas,
-                                 size_t row_stride)
+/* Each case gets a loop with its constants compiled in. */
+static void write_exposures(const exposure_sampler *sampler, const tile *samples)
 {
-    vec net = load(deltas + row * row_stride);
-    if (at->collateralised)
-        net -= if_positive(collateral(at, row, FIRST_HALF),
-                           at->carry * load(deltas + (at->call_row + row) * row_stride));
-    return if_positive(exposure(at, row, FIRST_HALF), net);
-}
-
-ALWAYS_INLINE void write_deltas(const exposure_sampler *sampler, tile samples, bool collateralised)
-{
-    size_t variants = variants_of(sampler, &samples);
-    size_t baseline = variants - baselines_of(sampler, &samples);
-    size_t row_stride = sampler->state.row_stride;
-    const double *chances = sampler->chances;
-    claims at = claims_of(sampler, &samples, collateralised);
-    for (size_t c = 0; c < samples.term->netting->asset_count * at.stride; c += at.stride) {
-        const double *deltas = sampler->valuation.deltas + c;
-        for (size_t i = 0; i < samples.lanes; i += LANES) {
-            move_claims(&at, sampler, i);
-            vec pair = exposure_delta(&at, baseline, deltas + i, row_stride) +
-                       exposure_delta(&at, variants - 1, deltas + i, row_stride);
-            store(samples.deltas + c + i, 0.5 * at.side * load(chances + i) * pair);
-        }
-    }
-}
-
-ALWAYS_INLINE void write_outputs(const exposure_sampler *sampler, const tile *samples,
-                                 bool collateralised)
-{
-    if (samples->level > 0)
-        write_exposures(sampler, *samples, true, collateralised);
+    const cvr_margin_rule *margin = &samples->term->margin;
+    bool is_secured = margin->is_called || margin->independent_amount > 0;
+    if (is_secured && samples->level > 0)
+        write_outputs(sampler, *samples, true, true);
+    else if (is_secured)
+        write_outputs(sampler, *samples, false, true);
+    else if (samples->level > 0)
+        write_outputs(sampler, *samples, true, false);
     else
-        write_exposures(sampler, *samples, false, collateralised);
-    if (samples->with_deltas)
-        write_deltas(sampler, *samples, collateralised);
+        write_outputs(sampler, *samples, false, false);
 }
 
 void sample_exposures(exposure_sampler *sampler, tile *samples)
@@ -144,15 +171,13 @@ void sample_exposures(exposure_sampler *sampler, tile *samples)
     state->netting = samples->term->netting;
     state->lanes = samples->lanes;
     state->rows = variants_of(sampler, samples) << (samples->level > 0);
-    state->row_stride = state->netting->column_count * sampler->engine.stride;
-    state->branches = state->netting->collateralised ? 2 : 1;
+    state->row_stride = state->netting->layout.column_count * sampler->engine.stride;
+    state->branches = samples->term->margin.is_called ? 2 : 1;
+    state->margin_period = samples->term->margin.period;
     samples->default_times = state->times[AT_DEFAULT];
 
     draw_default_times(sampler, samples);
     simulate_to_default(sampler, samples);
     value_at_default(&sampler->valuation, state, samples->level, samples->with_deltas);
-    if (state->netting->collateralised)
-        write_outputs(sampler, samples, true);
-    else
-        write_outputs(sampler, samples, false);
+    write_exposures(sampler, samples);
 }

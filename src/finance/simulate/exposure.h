@@ -20,12 +20,13 @@ typedef struct {
     const uint32_t *scenarios;
     bool with_deltas;
 
-    /* Outputs. Amounts include the loss given default and the chance of default on the term. */
+    /* Outputs. Amounts are in units of the scale, and include the loss given default, the chance
+     * of default in the term's span and the path's weight. */
     double *hazards; /* today's, summed from the term's start to default */
     const double *default_times;
     double *in_scenario;
     double *baseline;
-    double *deltas; /* [asset column]: the baseline's slope in the log of each asset */
+    double *deltas; /* [driver's column]: the baseline's slope in that driver's move */
 } tile;
 
 typedef struct {
@@ -33,8 +34,9 @@ typedef struct {
     stepper engine;
     valuer valuation;
     defaults state;
-    double *starts;
-    double *chances;
+    tilted_paths tilted;  /* on the way to default */
+    double *fixing_dates; /* [strip] */
+    double *chances;      /* what turns each lane's exposure into its output */
 } exposure_sampler;
 
 /* In each scheme's rows the scenario comes first, if there is one. */
@@ -50,14 +52,9 @@ static inline size_t variants_of(const exposure_sampler *sampler, const tile *sa
 
 /* The sampler must not move afterwards. */
 void make_exposure_sampler(exposure_sampler *sampler, const cvr_portfolio *portfolio, size_t width,
-                           cvr_arena *arena) PER_ISA(make_exposure_sampler);
+                           cvr_poll *poll, cvr_arena *arena) PER_ISA(make_exposure_sampler);
 
 /* Above level 0 a tile may fill only half the width. */
 void sample_exposures(exposure_sampler *sampler, tile *samples) PER_ISA(sample_exposures);
-
-/* Its first two steps, in default_times.c and to_default.c. They fill sampler->state. */
-void draw_default_times(exposure_sampler *sampler, const tile *samples) PER_ISA(draw_default_times);
-void simulate_to_default(exposure_sampler *sampler, const tile *samples)
-    PER_ISA(simulate_to_default);
 
 #endif

@@ -1,8 +1,8 @@
 #include "finance/simulate/noise.h"
 
-noise_source make_noise_source(size_t width, size_t most_processes, cvr_arena *arena)
+noise_source make_noise_source(size_t width, size_t most_brownians, cvr_arena *arena)
 {
-    size_t capacity = 2 * width * most_processes; /* a coarse step needs two fine ones */
+    size_t capacity = 2 * width * most_brownians; /* a coarse step needs two fine ones */
     if (capacity < LEAST_CAPACITY)
         capacity = LEAST_CAPACITY;
     return (noise_source){
@@ -41,7 +41,7 @@ void refill_pool(noise_source *noise, size_t count)
 
 static double *fresh_normals(noise_source *noise, size_t count, size_t lanes)
 {
-    if (!noise->lead)
+    if (!noise->lead || count == 0)
         return take_normals(noise, count);
     copy_column(noise->independent, noise->lead, lanes);
     copy_column(noise->independent + lanes, take_normals(noise, count - lanes), count - lanes);
@@ -68,20 +68,12 @@ double *independent_normals(noise_source *noise, const cvr_path_plan *plan, size
 const double *correlate(noise_source *noise, const cvr_path_plan *plan, const double *independent,
                         size_t steps, size_t lanes)
 {
-    if (plan->process_count == 1)
+    if (plan->is_uncorrelated)
         return independent;
     double *out = noise->correlated;
-    for (size_t s = 0; s < steps; s++, independent += plan->factors * lanes) {
-        for (size_t m = 0; m < plan->process_count; m++, out += lanes) {
-            const cvr_process *process = &plan->processes[m];
-            for (size_t i = 0; i < lanes; i += LANES) {
-                vec sum = {0};
-                for (size_t t = 0; t < process->term_count; t++)
-                    sum += process->terms[t].weight *
-                           load(independent + process->terms[t].factor * lanes + i);
-                store(out + i, sum);
-            }
-        }
-    }
+    for (size_t s = 0; s < steps; s++, independent += plan->factors * lanes)
+        for (size_t b = 0; b < plan->brownian_count; b++, out += lanes)
+            for (size_t i = 0; i < lanes; i += LANES)
+                store(out + i, combine_factors(&plan->brownians[b], independent + i, lanes));
     return noise->correlated;
 }

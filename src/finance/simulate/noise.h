@@ -1,4 +1,4 @@
-/* The correlated normals that move a plan's assets, and the other draws that a sample makes. */
+/* The correlated normals that move a plan's processes, and the other draws that a sample makes. */
 #ifndef CVR_FINANCE_SIMULATE_NOISE_H
 #define CVR_FINANCE_SIMULATE_NOISE_H
 
@@ -30,7 +30,7 @@ typedef struct {
     const uint64_t *next_toss;
 } noise_source;
 
-noise_source make_noise_source(size_t width, size_t most_processes, cvr_arena *arena)
+noise_source make_noise_source(size_t width, size_t most_brownians, cvr_arena *arena)
     PER_ISA(make_noise_source);
 void restart_noise(noise_source *noise, cvr_random *random) PER_ISA(restart_noise);
 
@@ -54,11 +54,22 @@ ALWAYS_INLINE void draw_uniforms(const noise_source *noise, double *out, size_t 
     cvr_uniforms(noise->random, out, cvr_whole_groups(count));
 }
 
-/* [steps][plan->factors][lanes], for at most capacity / (processes * lanes) steps. */
+/* [steps][plan->factors][lanes], for at most capacity / (Brownian motions * lanes) steps. */
 double *independent_normals(noise_source *noise, const cvr_path_plan *plan, size_t steps,
                             size_t lanes) PER_ISA(independent_normals);
 
-/* From those to [steps][plan->process_count][lanes]. */
+/* A Brownian motion's value, from columns of its plan's factors. */
+ALWAYS_INLINE vec combine_factors(const cvr_brownian *brownian, const double *factors,
+                                  size_t stride)
+{
+    vec sum = {0};
+    for (const cvr_loading *on = brownian->loadings; on < brownian->loadings + brownian->count;
+         on++)
+        sum += on->weight * load(factors + on->factor * stride);
+    return sum;
+}
+
+/* From independent normals to [steps][plan->brownian_count][lanes]. */
 const double *correlate(noise_source *noise, const cvr_path_plan *plan, const double *independent,
                         size_t steps, size_t lanes) PER_ISA(correlate);
 

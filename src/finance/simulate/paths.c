@@ -1,17 +1,19 @@
 #include "finance/simulate/paths.h"
 
-enum { GROWTH, LOG_BEFORE = GROWTH, VOLATILITY, LOWS, HIGHS, DEPTHS, SCRATCH_COLUMNS = DEPTHS + 2 };
+#include "finance/market/curve.h"
+#include "finance/simulate/extremes.h"
 
-stepper make_stepper(size_t width, size_t most_processes, cvr_arena *arena)
+enum { BEGIN, STEP, ROOT_STEP, GROWTH, DEPTHS, SCRATCH_COLUMNS = DEPTHS + 2 };
+
+stepper make_stepper(size_t width, size_t most_brownians, cvr_poll *poll, cvr_arena *arena)
 {
     size_t stride = width + 8; /* room for a vector, and columns do not collide in the cache */
     stepper engine = {
         .width = width,
         .stride = stride,
-        .noise = make_noise_source(width, most_processes, arena),
+        .noise = make_noise_source(width, most_brownians, arena),
+        .poll = poll,
         .ones = CVR_NEW(arena, double, stride),
-        .step = CVR_NEW(arena, double, stride),
-        .root_step = CVR_NEW(arena, double, stride),
         .scratch = CVR_NEW(arena, double, stride *SCRATCH_COLUMNS),
     };
     if (engine.ones)
@@ -29,15 +31,28 @@ static int schemes_of(const path_block *paths)
     return paths->to[COARSE] ? 2 : 1;
 }
 
-static void set_steps(stepper *engine, const path_block *paths, double from, double to,
-                      size_t steps)
+/* Notes when each lane enters a stretch and how long it stays, and returns the longest stay. */
+static double enter_stretch(const stepper *engine, const path_block *paths, double from, double to)
 {
-    double share = 1 / (double)(ptrdiff_t)steps;
+    vec longest = {0};
     for (size_t i = 0; i < paths->lanes; i += LANES) {
         vec end = paths->end ? vec_min(splat(to), load(paths->end + i)) : splat(to);
-        vec step = positive_part(end - vec_max(splat(from), load(paths->start + i))) * share;
-        store(engine->step + i, step);
-        store(engine->root_step + i, vec_sqrt(step));
+        vec begin = vec_max(splat(from), load(paths->start + i));
+        vec stay = in_lanes(i, paths->lanes, positive_part(end - begin), splat(0));
+        store(scratch(engine, BEGIN) + i, begin);
+        store(scratch(engine, STEP) + i, stay);
+        longest = vec_max(longest, stay);
+    }
+    return lane_max(longest);
+}
+
+static void divide_stretch(const stepper *engine, size_t lanes, size_t steps)
+{
+    double share = 1 / (double)(ptrdiff_t)steps;
+    for (size_t i = 0; i < lanes; i += LANES) {
+        vec step = share * load(scratch(engine, STEP) + i);
+        store(scratch(engine, STEP) + i, step);
+        store(scratch(engine, ROOT_STEP) + i, vec_sqrt(step));
     }
 }
 
@@ -45,217 +60,207 @@ static void set_steps(stepper *engine, const path_block *paths, double from, dou
 static void pin(const stepper *engine, const path_block *paths, double *normals, size_t steps,
                 double time)
 {
-    double step = engine->step[0];
+    double step = *scratch(engine, STEP);
     double root_step = sqrt(step);
-    for (size_t s = 0; s < steps; s++) {
+    for (size_t s = 0; s < steps; s++, normals += paths->plan->factors * paths->lanes) {
         double left = fmax(step, paths->latest - time - (double)s * step);
         double freedom = left > step * (1 + 1e-9) ? sqrt(1 - step / left) : 0;
-        for (size_t f = 0; f < paths->plan->factors; f++, normals += paths->lanes) {
+        for (size_t f = 0; f < paths->plan->scenario_factors; f++) {
             double *to_go = paths->pinned + f * engine->stride;
+            double *column = normals + f * paths->lanes;
             for (size_t i = 0; i < paths->lanes; i += LANES) {
-                vec normal = load(to_go + i) * (root_step / left) + freedom * load(normals + i);
-                store(normals + i, normal);
+                vec normal = load(to_go + i) * (root_step / left) + freedom * load(column + i);
+                store(column + i, normal);
                 add_to(to_go + i, -root_step * normal);
             }
         }
     }
 }
 
-ALWAYS_INLINE vec log_of_spot(const double *spot)
-{
-    return vec_log(vec_max(splat(1e-300), load(spot)));
-}
-
-/* How far a Brownian bridge between two logs strays, up or down, from their mean. */
-ALWAYS_INLINE vec reach(vec before, vec after, vec variance, vec depth)
-{
-    return 0.5 * vec_sqrt((after - before) * (after - before) + variance * depth);
-}
-
-/* A coarse step gets a midpoint from the fine normals, and then the fine steps' two depths. Its
- * extremes have the law of a single step's, and stay close to the fine path's. */
-static void find_extremes(const stepper *engine, const cvr_walk *walk)
-{
-    for (size_t i = 0; i < walk->lanes; i += LANES) {
-        vec before = load(scratch(engine, LOG_BEFORE) + i);
-        vec after = log_of_spot(walk->to + i);
-        vec spread = load(scratch(engine, VOLATILITY) + i) * load(walk->root_step + i);
-        vec middle = after;
-        if (walk->coarse) {
-            vec skew = load(walk->normals + i) - load(walk->normals + walk->normal_stride + i);
-            middle = 0.5 * (before + after + walk->sign * spread * skew);
-        }
-        vec first = reach(before, middle, spread * spread, load(scratch(engine, DEPTHS) + i));
-        vec low = 0.5 * (before + middle) - first;
-        vec high = 0.5 * (before + middle) + first;
-        if (walk->coarse) {
-            vec second =
-                reach(middle, after, spread * spread, load(scratch(engine, DEPTHS + 1) + i));
-            low = vec_min(low, 0.5 * (middle + after) - second);
-            high = vec_max(high, 0.5 * (middle + after) + second);
-        }
-        store(scratch(engine, LOWS) + i, low);
-        store(scratch(engine, HIGHS) + i, high);
-    }
-}
-
-static void swap_depths(const stepper *engine, size_t lanes)
-{
-    for (size_t i = 0; i < lanes; i += LANES) {
-        vec first = load(scratch(engine, DEPTHS) + i);
-        store(scratch(engine, DEPTHS) + i, load(scratch(engine, DEPTHS + 1) + i));
-        store(scratch(engine, DEPTHS + 1) + i, first);
-    }
-}
-
-static void walk_watched(const stepper *engine, const cvr_path_plan *plan,
-                         const cvr_process *process, cvr_walk walk, double *row)
-{
-    size_t moves = walk.coarse ? 1 : walk.steps;
-    walk.steps /= moves;
-    for (size_t move = 0; move < moves; move++) {
-        for (size_t i = 0; i < walk.lanes; i += LANES)
-            store(scratch(engine, LOG_BEFORE) + i, log_of_spot(walk.from + i));
-        process->model->volatility(process->asset, walk.from, scratch(engine, VOLATILITY),
-                                   walk.lanes);
-        process->walk(&walk);
-        find_extremes(engine, &walk);
-        for (size_t r = 0; r < plan->path_dependent_count; r++) {
-            const cvr_cashflow *cashflow = plan->path_dependents[r];
-            if (cashflow->payoff->watch && cashflow->holdings->asset == process->column)
-                cashflow->payoff->watch(row + cashflow->memory * engine->stride,
-                                        scratch(engine, LOWS), scratch(engine, HIGHS), walk.lanes);
-        }
-        if (moves == 2)
-            swap_depths(engine, walk.lanes);
-        walk.from = walk.to;
-        walk.normals += walk.normal_stride;
-    }
-}
-
 /* The order of the factors does not matter, so one long path is cut into a piece for each lane. */
-static void walk_one_long_path(const stepper *engine, const cvr_process *process, cvr_walk walk)
+static void walk_one_long_path(const stepper *engine, cvr_walk walk)
 {
-    fill_column(engine->step, engine->step[0], LANES);
-    fill_column(engine->root_step, engine->root_step[0], LANES);
+    fill_column(scratch(engine, STEP), walk.step[0], LANES);
+    fill_column(scratch(engine, ROOT_STEP), walk.root_step[0], LANES);
     walk.steps /= LANES;
     walk.normal_stride = LANES;
-    process->walk(&walk);
+    walk.process->walk(&walk);
     for (size_t piece = 1; piece < LANES; piece++)
         walk.to[0] *= walk.to[piece];
 }
 
-static void walk_by_growth(const stepper *engine, const path_block *paths,
-                           const cvr_process *process, cvr_walk walk)
+/* One walk from 1 serves every row of a lognormal asset. */
+static void walk_by_growth(const stepper *engine, const cvr_walk *rows)
 {
-    const double *from = walk.from;
-    double *to = walk.to;
+    cvr_walk walk = *rows;
+    walk.rows = 1;
     walk.from = engine->ones;
     walk.to = scratch(engine, GROWTH);
     if (walk.normal_stride == 1 && walk.steps % ((size_t)2 * LANES) == 0)
-        walk_one_long_path(engine, process, walk);
+        walk_one_long_path(engine, walk);
     else
-        process->walk(&walk);
-    size_t end = paths->rows * paths->row_stride;
-    for (size_t row = 0; row < end; row += paths->row_stride)
+        walk.process->walk(&walk);
+    for (size_t row = 0; row < rows->rows * rows->row_stride; row += rows->row_stride)
         for (size_t i = 0; i < walk.lanes; i += LANES)
-            store(to + row + i, load(from + row + i) * load(walk.to + i));
+            store(rows->to + row + i, load(rows->from + row + i) * load(walk.to + i));
 }
 
-static void move_rows(const stepper *engine, const path_block *paths, const cvr_process *process,
-                      cvr_walk walk, int scheme)
+/* The short rates have already taken these steps. */
+static void accrue(const cvr_walk *walk)
 {
-    walk.coarse = scheme == COARSE && paths->plan->refines;
-    walk.from = paths->from[scheme] + process->column * engine->stride;
-    walk.to = paths->to[scheme] + process->column * engine->stride;
-    if (process->model->lognormal && !process->watched && !paths->mirrored && paths->rows > 1) {
-        walk_by_growth(engine, paths, process, walk);
-        return;
+    const cvr_process *process = walk->process;
+    double *first = walk->to - process->column * walk->stride;
+    for (double *row = first; row < first + walk->rows * walk->row_stride; row += walk->row_stride)
+        for (size_t i = 0; i < walk->lanes; i += LANES) {
+            vec accrual = load(row + process->earns * walk->stride + i);
+            if (process->forgoes != CVR_NO_COLUMN)
+                accrual -= load(row + process->forgoes * walk->stride + i);
+            double *spot = row + process->column * walk->stride + i;
+            store(spot, load(spot) * vec_exp(accrual));
+        }
+}
+
+static void move_rows(const stepper *engine, const cvr_walk *walk)
+{
+    if (walk->process->model->lognormal && !walk->mirrored && walk->rows > 1)
+        walk_by_growth(engine, walk);
+    else
+        walk->process->walk(walk);
+    if (walk->process->earns != CVR_NO_COLUMN)
+        accrue(walk);
+}
+
+static void move_watched_rows(const stepper *engine, const cvr_path_plan *plan, cvr_walk walk,
+                              const double *depths)
+{
+    watched_step step;
+    size_t rows = walk.rows;
+    walk.rows = 1;
+    for (size_t row = 0; row < rows; row++, cvr_next_row(&walk)) {
+        note_start(&step, &walk);
+        move_rows(engine, &walk);
+        watch_step(&step, &walk, plan, depths);
     }
-    for (size_t row = 0; row < paths->rows; row++) {
+}
+
+/* Takes walk.steps steps in one scheme, within a stretch that starts at `time`. */
+static void move_processes(const stepper *engine, path_block *paths, cvr_walk walk, int scheme,
+                           double time, const double *depths)
+{
+    const cvr_path_plan *plan = paths->plan;
+    const double *normals = walk.normals;
+    for (size_t p = plan->process_count; p-- > 0;) {
+        const cvr_process *process = walk.process = &plan->processes[p];
+        walk.vol = process->vols ? cvr_vol_after(process->vols, time) : process->asset->vol;
+        walk.brownian_drift =
+            process->fx_vols ? process->quanto * cvr_vol_after(process->fx_vols, time) : 0;
+        walk.normals = normals + process->brownian * walk.lanes;
+        walk.from = paths->from[scheme] + process->column * engine->stride;
+        walk.to = paths->to[scheme] + process->column * engine->stride;
         if (process->watched)
-            walk_watched(engine, paths->plan, process, walk,
-                         paths->to[scheme] + row * paths->row_stride);
+            move_watched_rows(engine, plan, walk, depths);
         else
-            process->walk(&walk);
-        walk.from += paths->row_stride;
-        walk.to += paths->row_stride;
-        walk.sign = paths->mirrored ? -walk.sign : 1;
+            move_rows(engine, &walk);
     }
+    paths->from[scheme] = paths->to[scheme];
 }
 
-/* One depth serves all assets and both extremes of a step. Their joint law is then wrong only when
- * two fall in one step, which short steps make rare. */
-static void draw_depths(const stepper *engine, size_t steps, size_t lanes)
+static void advance_clock(const stepper *engine, size_t lanes, size_t steps)
 {
-    for (size_t s = 0; s < steps; s++) {
-        double *depths = scratch(engine, DEPTHS + s);
-        cvr_uniforms(engine->noise.random, depths, lanes);
-        for (size_t i = 0; i < lanes; i += LANES)
-            store(depths + i, -2 * vec_log(in_lanes(i, lanes, load(depths + i), splat(1))));
-    }
+    for (size_t i = 0; i < lanes; i += LANES)
+        add_to(scratch(engine, BEGIN) + i, (double)steps * load(scratch(engine, STEP) + i));
 }
 
-static void take_steps(stepper *engine, path_block *paths, size_t steps, double time)
+/* Then no process can take several steps before the others have taken one. */
+static bool goes_step_by_step(const cvr_path_plan *plan)
+{
+    return plan->watched || (plan->has_rates && plan->refines);
+}
+
+static void take_steps(stepper *engine, path_block *paths, size_t steps, double time, size_t done)
 {
     const cvr_path_plan *plan = paths->plan;
     size_t lanes = paths->lanes;
     double *independent = independent_normals(&engine->noise, plan, steps, lanes);
     if (paths->pinned)
-        pin(engine, paths, independent, steps, time);
-    const double *normals = correlate(&engine->noise, plan, independent, steps, lanes);
-    if (plan->watched)
-        draw_depths(engine, steps, lanes);
-    for (size_t m = 0; m < plan->process_count; m++) {
-        const cvr_process *process = &plan->processes[m];
-        cvr_walk walk = {process->asset,
-                         process->drift,
-                         lanes,
-                         steps,
-                         .step = engine->step,
-                         .root_step = engine->root_step,
-                         .normals = normals + m * lanes,
-                         .normal_stride = plan->process_count * lanes,
-                         .sign = 1};
-        for (int scheme = 0; scheme < schemes_of(paths); scheme++)
-            move_rows(engine, paths, process, walk, scheme);
+        pin(engine, paths, independent, steps, time + (double)done * *scratch(engine, STEP));
+    if (paths->tilted)
+        tilt_normals(paths->tilted, independent, steps, scratch(engine, ROOT_STEP));
+    double *depths = scratch(engine, DEPTHS);
+    for (size_t s = 0; plan->watched && s < steps; s++)
+        draw_depths(&engine->noise, depths + s * engine->stride, lanes);
+    cvr_walk walk = {.lanes = lanes,
+                     .steps = steps,
+                     .coarse = true,
+                     .begin = scratch(engine, BEGIN),
+                     .step = scratch(engine, STEP),
+                     .root_step = scratch(engine, ROOT_STEP),
+                     .normals = correlate(&engine->noise, plan, independent, steps, lanes),
+                     .normal_stride = plan->brownian_count * lanes,
+                     .sign = 1,
+                     .mirrored = paths->mirrored,
+                     .rows = paths->rows,
+                     .row_stride = paths->row_stride,
+                     .stride = engine->stride};
+    int fine_schemes = plan->refines ? 1 : schemes_of(paths);
+    if (fine_schemes < schemes_of(paths))
+        move_processes(engine, paths, walk, COARSE, time, depths);
+    walk.coarse = false;
+    walk.steps = goes_step_by_step(plan) ? 1 : steps;
+    for (size_t s = 0; s < steps; s += walk.steps, walk.normals += walk.normal_stride) {
+        for (int scheme = FINE; scheme < fine_schemes; scheme++)
+            move_processes(engine, paths, walk, scheme, time, depths + s * engine->stride);
+        if (plan->has_rates)
+            advance_clock(engine, lanes, walk.steps);
     }
-    paths->from[FINE] = paths->to[FINE];
-    paths->from[COARSE] = paths->to[COARSE];
+}
+
+/* Where the steps are exact, their number is free, and need only suit the longest stay. */
+static size_t steps_for(const path_block *paths, const cvr_event *event, double longest)
+{
+    const cvr_path_plan *plan = paths->plan;
+    if (longest == 0 && paths->from[FINE] == paths->to[FINE])
+        return 0;
+    if (plan->refines)
+        return event->steps << paths->level;
+    if (plan->joins_extremes || event->steps == 1)
+        return event->steps;
+    return smaller(event->steps, (size_t)(longest * plan->pace) + 1);
 }
 
 static void cross_stretch(stepper *engine, path_block *paths, const cvr_event *event)
 {
     const cvr_path_plan *plan = paths->plan;
     double time = event > plan->events ? event[-1].time : 0;
-    size_t steps = event->steps << (plan->refines ? paths->level : 0);
-    set_steps(engine, paths, time, event->time, steps);
-    size_t step_normals = plan->process_count * paths->lanes;
+    size_t steps = steps_for(paths, event, enter_stretch(engine, paths, time, event->time));
+    if (steps == 0)
+        return;
+    divide_stretch(engine, paths->lanes, steps);
+    size_t step_normals = plan->brownian_count * paths->lanes;
     size_t block = steps;
-    if (plan->watched)
+    if (goes_step_by_step(plan))
         block = 2;
     else if (steps * step_normals > engine->noise.capacity)
         block = engine->noise.capacity / step_normals / 2 * 2;
-    for (size_t done = 0; done < steps; done += block)
-        take_steps(engine, paths, smaller(block, steps - done),
-                   time + (double)done * engine->step[0]);
+    double work = plan->step_work * (double)(block * whole_vectors(paths->lanes));
+    for (size_t done = 0; done < steps && !cvr_should_stop(engine->poll, work); done += block)
+        take_steps(engine, paths, smaller(block, steps - done), time, done);
 }
 
 static void fix(const stepper *engine, const path_block *paths, const cvr_event *event)
 {
-    double *due = scratch(engine, 0);
+    double *due = scratch(engine, GROWTH);
     vec time = splat(event->time);
     for (size_t i = 0; i < paths->lanes; i += LANES) {
         vec ahead = if_less(load(paths->start + i), time, splat(1), splat(0));
         store(due + i, paths->end ? if_less(load(paths->end + i), time, splat(0), ahead) : ahead);
     }
-    const cvr_cashflow *cashflow = event->cashflow;
+    const cvr_memory *memory = event->memory;
     for (int scheme = 0; scheme < schemes_of(paths); scheme++) {
         for (size_t r = 0; r < paths->rows; r++) {
             double *row = paths->to[scheme] + r * paths->row_stride;
-            cashflow->payoff->fix(row + cashflow->memory * engine->stride,
-                                  row + cashflow->holdings->asset * engine->stride, due,
-                                  paths->lanes);
+            memory->observer->fix(row + memory->column * engine->stride,
+                                  row + memory->source * engine->stride, due, paths->lanes);
         }
     }
 }
@@ -268,11 +273,11 @@ void step_to_event(stepper *engine, path_block *paths, const cvr_event *event)
         fix(engine, paths, event);
 }
 
-/* Memories change in place, so they go ahead to where the assets will arrive. */
+/* Memories change in place, so they go ahead to where the processes will arrive. */
 static void carry_memories(const stepper *engine, const path_block *paths)
 {
-    for (size_t r = 0; r < paths->plan->path_dependent_count; r++) {
-        size_t column = paths->plan->path_dependents[r]->memory * engine->stride;
+    for (size_t m = 0; paths->from[FINE] != paths->to[FINE] && m < paths->plan->memory_count; m++) {
+        size_t column = paths->plan->memories[m].column * engine->stride;
         for (int scheme = 0; scheme < schemes_of(paths); scheme++)
             for (size_t at = column; at < paths->rows * paths->row_stride; at += paths->row_stride)
                 copy_column(paths->to[scheme] + at, paths->from[scheme] + at, paths->lanes);
@@ -292,7 +297,7 @@ void step_to_end(stepper *engine, path_block *paths)
 {
     for (const cvr_event *event = first_event(engine, paths);; event++) {
         step_to_event(engine, paths, event);
-        if (event->kind == CVR_END || event->time > paths->latest)
+        if (event->kind == CVR_END || event->time > paths->latest || engine->poll->stopped)
             return;
     }
 }

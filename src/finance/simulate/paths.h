@@ -1,23 +1,21 @@
-/* Moves paths along a plan. Each lane has its own dates and normals; the rows of a lane are
- * variants of one path, which start from different states and share those normals. */
+/* Moves paths by a plan. Each lane has its own dates and normals; the rows of a lane are variants
+ * of one path, which start from different states and share those normals. The fine and the coarse
+ * scheme are the paper's Milstein paths at levels l and l - 1. */
 #ifndef CVR_FINANCE_SIMULATE_PATHS_H
 #define CVR_FINANCE_SIMULATE_PATHS_H
 
-#include "finance/simulate/noise.h"
+#include "finance/simulate/tilting.h"
+#include "nested/problem.h"
 
 enum { FINE, COARSE, SCHEMES };
-
-/* Wider tiles would spread the cost of each call further, but fall out of the first cache. */
-enum { MOST_LANES = 256 };
 
 typedef struct {
     size_t width;  /* the most lanes */
     size_t stride; /* from one column of a row to the next */
     noise_source noise;
+    cvr_poll *poll; /* once it says to stop, every loop may end early */
     double *ones;
-    double *step;
-    double *root_step;
-    double *scratch; /* columns for use within one call */
+    double *scratch; /* for paths.c alone */
 } stepper;
 
 typedef struct {
@@ -34,15 +32,17 @@ typedef struct {
     /* With to[COARSE], a second set of rows takes half as many steps. Moving sets from = to. */
     const double *from[SCHEMES];
     double *to[SCHEMES];
-    /* Or NULL: for each factor, a column that holds where its Brownian motion must end. All lanes
-     * then share their dates, and fill whole vectors. */
+    const tilted_paths *tilted; /* or NULL */
+    /* Or NULL: for each scenario factor, a column that holds where its Brownian motion must end.
+     * All lanes then share their dates, and fill whole vectors. */
     double *pinned;
 } path_block;
 
-stepper make_stepper(size_t width, size_t most_processes, cvr_arena *arena) PER_ISA(make_stepper);
+stepper make_stepper(size_t width, size_t most_brownians, cvr_poll *poll, cvr_arena *arena)
+    PER_ISA(make_stepper);
 
-/* Moves to a event, or to the lane's end if that is sooner. Stops must be taken in turn, from the
- * one that first_event returns. */
+/* Moves to an event, or to the lane's end if that is sooner. Events must be taken in turn, from
+ * the one that first_event returns. */
 void step_to_event(stepper *engine, path_block *paths, const cvr_event *event)
     PER_ISA(step_to_event);
 const cvr_event *first_event(const stepper *engine, const path_block *paths) PER_ISA(first_event);

@@ -4,53 +4,50 @@
 #include "finance/simulate/lognormal/across_samples.h"
 #include "finance/simulate/lognormal/within_sample.h"
 
-valuer make_valuer(stepper *engine, size_t most_columns, cvr_arena *arena)
+valuer make_valuer(stepper *engine, const cvr_drivers *drivers, size_t most_columns,
+                   size_t most_brownians, cvr_arena *arena)
 {
     size_t stride = engine->stride;
     size_t rows = MOST_ROWS * stride;
     size_t states = rows * most_columns;
-    uint32_t *lane_numbers = CVR_NEW(arena, uint32_t, stride);
-    for (uint32_t i = 0; lane_numbers && i < stride; i++)
-        lane_numbers[i] = i;
+    tilted_paths *tilted = CVR_NEW(arena, tilted_paths, 1);
+    if (tilted)
+        *tilted = make_tilted_paths(stride, most_brownians, arena);
     return (valuer){
         .engine = engine,
         .values = CVR_NEW(arena, double, 2 * rows),
         .deltas = CVR_NEW(arena, double, states),
+        .prices = make_pricer(drivers, engine, most_columns, arena),
         .room = make_draw_room(arena),
+        .tilted = tilted,
         .queues = make_level_queues(engine->width, arena),
-        .lane_numbers = lane_numbers,
         .picked = {.times = {CVR_NEW(arena, double, stride), CVR_NEW(arena, double, stride)},
                    .states = CVR_NEW(arena, double, states)},
         .paths = {CVR_NEW(arena, double, states), CVR_NEW(arena, double, states)},
         .picked_values = CVR_NEW(arena, double, rows),
         .copies_values = CVR_NEW(arena, double, rows),
-        .levels = CVR_NEW(arena, double, states),
-        .slopes = CVR_NEW(arena, double, rows),
-        .uniforms = CVR_NEW(arena, double, stride),
-        .level_weights = CVR_NEW(arena, double, stride),
-        .weights = CVR_NEW(arena, double, stride),
-        .deviations = CVR_NEW(arena, double, stride),
     };
 }
 
-static void clear_columns(double *columns, size_t count, size_t stride, size_t lanes)
+static void copy_columns(const valuer *with, const path_block *paths, int scheme, size_t first,
+                         size_t count)
 {
-    for (size_t c = 0; c < count; c++)
-        fill_column(columns + c * stride, 0, lanes);
+    for (size_t row = 0; row < paths->rows; row++)
+        for (size_t column = first; column < first + count; column++) {
+            size_t at = row * paths->row_stride + column * with->engine->stride;
+            copy_column(paths->to[scheme] + at, paths->from[scheme] + at, paths->lanes);
+        }
 }
 
 static void copy_plan_columns(const valuer *with, const path_block *paths, int scheme)
 {
     const cvr_path_plan *plan = paths->plan;
-    for (size_t c = 0; c < plan->process_count + plan->path_dependent_count; c++) {
-        size_t column = c < plan->process_count
-                            ? plan->processes[c].column
-                            : plan->path_dependents[c - plan->process_count]->memory;
-        for (size_t row = 0; row < paths->rows; row++) {
-            size_t at = row * paths->row_stride + column * with->engine->stride;
-            copy_column(paths->to[scheme] + at, paths->from[scheme] + at, paths->lanes);
-        }
+    for (const cvr_process *p = plan->processes; p < plan->processes + plan->process_count; p++) {
+        copy_columns(with, paths, scheme, p->column, 1);
+        copy_columns(with, paths, scheme, p->extras, p->model->extra_columns);
     }
+    for (size_t m = 0; m < plan->memory_count; m++)
+        copy_columns(with, paths, scheme, plan->memories[m].column, 1);
 }
 
 /* The margin call's rows go afresh to the default time, and on from there with the same normals as
@@ -61,7 +58,7 @@ static void bring_call_to_default(const valuer *with, const defaults *state, pat
     path_block catch_up = *paths;
     catch_up.start = state->times[AT_CALL];
     catch_up.end = state->times[AT_DEFAULT];
-    catch_up.earliest -= state->netting->margin_period;
+    catch_up.earliest -= state->margin_period;
     catch_up.latest = state->latest;
     for (int scheme = 0; scheme < SCHEMES && paths->to[scheme]; scheme++) {
         copy_plan_columns(with, paths, scheme);
@@ -71,6 +68,28 @@ static void bring_call_to_default(const valuer *with, const defaults *state, pat
     }
     step_to_end(with->engine, &catch_up);
     paths->rows = all_rows(state);
+}
+
+/* Above level 0, takes off the coarse payoff. */
+static void pay_at_maturity(const valuer *with, const payoff_job *job, const cvr_group *group,
+                            const path_block *paths, const cvr_cashflow *flow)
+{
+    double times[MOST_LANES];
+    double weights[MOST_LANES];
+    valued_rows at = rows_of(job);
+    if (group->plan.has_rates) {
+        fill_column(times, flow->maturity, paths->lanes);
+        at.times = times;
+    }
+    if (paths->tilted) {
+        copy_column(weights, weigh_paths(paths->tilted), paths->lanes);
+        multiply_column(weights, job->weights, paths->lanes);
+        at.weights = weights;
+    }
+    for (int scheme = FINE; scheme <= (job->level > 0); scheme++, at.scale = -at.scale) {
+        at.states = group->by_growth ? at.states : paths->to[scheme];
+        pay_cashflow(&with->prices, &at, flow, group->by_growth ? paths->to[scheme] : NULL);
+    }
 }
 
 static void sample_group(const valuer *with, const payoff_job *job, const cvr_group *group)
@@ -93,11 +112,12 @@ static void sample_group(const valuer *with, const payoff_job *job, const cvr_gr
     };
     if (state->branches > 1)
         bring_call_to_default(with, state, &paths);
-    for (const cvr_event *event = first_event(with->engine, &paths); event->kind != CVR_END;
-         event++) {
+    paths.tilted = begin_tilt(with->tilted, &group->tilt, plan, state->lanes, &with->engine->noise);
+    for (const cvr_event *event = first_event(with->engine, &paths);
+         event->kind != CVR_END && !with->engine->poll->stopped; event++) {
         step_to_event(with->engine, &paths, event);
         if (event->kind == CVR_MATURITY)
-            pay_cashflow(with, job, group, event->cashflow);
+            pay_at_maturity(with, job, group, &paths, event->cashflow);
     }
 }
 
@@ -136,8 +156,8 @@ static void sample_corrections(valuer *with, const payoff_job *owner, size_t few
         for (size_t row = 0; row < all_rows(state) * stride; row += stride)
             for (size_t i = 0; i < count; i++)
                 owner->values[row + lanes[i]] += job.values[row + i];
-        for (size_t i = 0; with->measures_corrections && i < count; i++)
-            with->corrections += fabs(job.values[i]);
+        for (size_t i = 0; with->corrections && i < count; i++)
+            with->corrections[lanes[i]] += fabs(job.values[i]);
     }
 }
 
@@ -146,16 +166,21 @@ static void sample_random_levels(valuer *with, payoff_job job, bool is_last)
 {
     const cvr_netting_plan *netting = job.state->netting;
     size_t lanes = job.state->lanes;
-    cvr_uniforms(with->engine->noise.random, with->uniforms, lanes);
-    job.weights = with->level_weights;
+    double uniforms[MOST_LANES];
+    double level_weights[MOST_LANES];
+    uint32_t numbers[MOST_LANES];
+    for (uint32_t i = 0; i < lanes; i += LANES)
+        store_places(numbers + i, lane_places(i));
+    cvr_uniforms(with->engine->noise.random, uniforms, lanes);
+    pad_column(uniforms, 1, lanes);
+    job.weights = level_weights;
     for (size_t i = 0; !with->always_level_zero && i < lanes; i += LANES)
-        store(with->level_weights + i,
-              if_less(load(with->uniforms + i), splat(with->law.at_least[1]), splat(0),
-                      splat(with->law.weight[0])));
+        store(level_weights + i, if_less(load(uniforms + i), splat(with->law.at_least[1]), splat(0),
+                                         splat(with->law.weight[0])));
     for (size_t g = 0; !with->always_level_zero && g < netting->group_count; g++)
         if (netting->groups[g].plan.refines)
             sample_group(with, &job, &netting->groups[g]);
-    enqueue_by_level(&with->queues, &with->law, with->uniforms, with->lane_numbers, lanes, false);
+    enqueue_by_level(&with->queues, &with->law, uniforms, numbers, lanes, false);
     sample_corrections(with, &job, is_last ? 1 : with->engine->width);
 }
 
@@ -166,7 +191,7 @@ static void sample_plainly(const valuer *with, const payoff_job *job, const cvr_
     noise_source *noise = &with->engine->noise;
     bool in_pairs = with->always_level_zero && with->payoff_samples % 2 == 0 &&
                     group->plan.steps * group->plan.factors * job->state->branches <= TAPE_LENGTH;
-    for (size_t pass = 0; pass < passes; pass++) {
+    for (size_t pass = 0; pass < passes && !with->engine->poll->stopped; pass++) {
         noise->mode = !in_pairs ? TAPE_OFF : pass % 2 ? TAPE_REPLAY : TAPE_RECORD;
         noise->tape_used = 0;
         sample_group(with, job, group);
@@ -187,7 +212,7 @@ static size_t with_random_levels(const valuer *with, payoff_job *job, size_t pay
 /* Whether the random levels are taken the fast way. */
 static bool goes_by_growth(const valuer *with, const cvr_netting_plan *netting)
 {
-    return netting->all_by_growth && !with->measures_corrections;
+    return netting->all_by_growth && !with->corrections;
 }
 
 static void sample_passes(valuer *with, payoff_job job, size_t passes)
@@ -199,7 +224,7 @@ static void sample_passes(valuer *with, payoff_job job, size_t passes)
     if (!netting->groups_refine || goes_by_growth(with, netting))
         return;
     passes = with_random_levels(with, &job, passes);
-    for (size_t pass = 0; pass < passes; pass++)
+    for (size_t pass = 0; pass < passes && !with->engine->poll->stopped; pass++)
         sample_random_levels(with, job, pass + 1 == passes);
 }
 
@@ -254,7 +279,7 @@ static void sample_each_alone(valuer *with, const payoff_job *owner, size_t halv
     }
 }
 
-/* A level_counts's payoffs are cheaper and leave no lane idle, but each level_counts has a cost of
+/* A lone sample's payoffs are cheaper and leave no lane idle, but each sample then has a cost of
  * its own. */
 static bool suits_one_at_a_time(const payoff_job *job, size_t payoffs)
 {
@@ -291,11 +316,19 @@ void value_at_default(valuer *with, const defaults *state, int level, bool with_
     payoff_job job = {
         state, 0, with->engine->ones, 1, with->values, with_deltas ? with->deltas : NULL};
     if (with_deltas)
-        clear_columns(with->deltas, all_rows(state) * netting->column_count, stride, state->lanes);
+        clear_columns(with->deltas, all_rows(state) * netting->layout.column_count, stride,
+                      state->lanes);
     clear_columns(with->values, all_rows(state), stride, state->lanes);
-    for (size_t p = 0; p < netting->priced_count; p++)
-        if (netting->cashflows[p].maturity > state->earliest)
-            price_cashflow(with, &job, &netting->cashflows[p]);
+    for (size_t branch = 0; branch < state->branches; branch++) {
+        valued_rows at = rows_of(&job);
+        size_t first = branch * state->rows;
+        at.rows = state->rows;
+        at.times = state->times[branch];
+        at.states += first * state->row_stride;
+        at.values += first * stride;
+        at.deltas = with_deltas ? at.deltas + first * state->row_stride : NULL;
+        price_flows(&with->prices, &at);
+    }
     for (size_t row = 0; level > 0 && row < half; row += stride)
         copy_column(with->values + half + row, with->values + row, state->lanes);
     if (netting->group_count > 0)

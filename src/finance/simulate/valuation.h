@@ -2,32 +2,25 @@
 #ifndef CVR_FINANCE_SIMULATE_VALUATION_H
 #define CVR_FINANCE_SIMULATE_VALUATION_H
 
-#include "finance/plan/netting_plan.h"
 #include "finance/simulate/level_queues.h"
 #include "finance/simulate/lognormal/draw_room.h"
-#include "finance/simulate/paths.h"
+#include "finance/simulate/valued_rows.h"
 
-/* A collateralised set is valued twice: at default, and at the last margin call before it. */
-enum { AT_DEFAULT, AT_CALL, BRANCHES };
-
-/* Three variants of a path, by two schemes, in two branches. */
-enum { MOST_VARIANTS = 3, MOST_ROWS = MOST_VARIANTS * SCHEMES * BRANCHES };
-
+/* One sample of some payoffs in each lane. */
 typedef struct {
-    const cvr_netting_plan *netting;
-    size_t lanes;
-    size_t rows; /* in each branch */
-    size_t row_stride;
-    size_t branches;
-    double *times[BRANCHES];
-    double earliest; /* of the default times */
-    double latest;
-    double *states; /* [branch][row][column] */
-} defaults;
+    const defaults *state;
+    int level;
+    const double *weights;
+    double scale; /* on top of the weights */
+    double *values;
+    double *deltas; /* or NULL */
+} payoff_job;
 
-static inline size_t all_rows(const defaults *state)
+static inline valued_rows rows_of(const payoff_job *job)
 {
-    return state->branches * state->rows;
+    const defaults *state = job->state;
+    return (valued_rows){state,        all_rows(state), state->states, state->times[AT_DEFAULT],
+                         job->weights, job->scale,      job->values,   job->deltas};
 }
 
 typedef struct {
@@ -37,25 +30,20 @@ typedef struct {
      * That is far less noisy than one random level for each. */
     bool always_level_zero;
     size_t payoff_samples;
-    double corrections; /* grows by the size of each correction, if measures_corrections */
-    bool measures_corrections;
+    double *corrections; /* or NULL; each lane gains the size of its corrections */
 
     double *values; /* [half][branch][row] */
     double *deltas; /* laid out like states */
 
+    pricer prices;
     draw_room room;
+    tilted_paths *tilted; /* after default */
+    /* For valuation.c alone. */
     level_queues queues;
-    uint32_t *lane_numbers;
     defaults picked;
     double *paths[SCHEMES];
     double *picked_values;
     double *copies_values;
-    double *levels;
-    double *slopes;
-    double *uniforms;
-    double *level_weights;
-    double *weights;
-    double *deviations;
 } valuer;
 
 static inline size_t half_stride(const valuer *with, const defaults *state)
@@ -68,11 +56,12 @@ static inline size_t samples_a_correction(const valuer *with)
     return with->payoff_samples % 4 == 0 ? 4 : with->payoff_samples;
 }
 
-valuer make_valuer(stepper *engine, size_t most_columns, cvr_arena *arena) PER_ISA(make_valuer);
+valuer make_valuer(stepper *engine, const cvr_drivers *drivers, size_t most_columns,
+                   size_t most_brownians, cvr_arena *arena) PER_ISA(make_valuer);
 
 /* Writes the value of the priced trades plus the mean of 2^level * payoff_samples samples of the
  * others. Above level 0, it writes one such value for each half of those samples, and there must be
- * room for twice the lanes. Deltas to the log of each asset exist at level 0 only. */
+ * room for twice the lanes. Deltas exist at level 0 only. */
 void value_at_default(valuer *with, const defaults *state, int level, bool with_deltas)
     PER_ISA(value_at_default);
 

@@ -62,6 +62,10 @@ static cvr_verdict judge_study(cvr_estimation *estimation)
 cvr_verdict cvr_plan_round(cvr_estimation *estimation, cvr_error *reason)
 {
     cvr_plan *plan = &estimation->state.plan;
+    if (estimation->problem->obstacle) {
+        cvr_fail(reason, CVARISK_UNCONVERGED, "%s", estimation->problem->obstacle);
+        return CVR_UNCONVERGED;
+    }
     cvr_renew_offline(estimation);
     plan_early_stages(estimation);
     bool all_met = false;

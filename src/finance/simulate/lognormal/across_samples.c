@@ -1,5 +1,6 @@
 #include "finance/simulate/lognormal/across_samples.h"
 
+#include "finance/simulate/cashflows.h"
 #include "finance/simulate/lognormal/milstein.h"
 
 enum { FIRST_DEEP = 3 };
@@ -56,7 +57,7 @@ static void find_root_steps(const valuer *with, const defaults *state, const cvr
     double to = event->time;
     double per_step = 1 / (double)(ptrdiff_t)event->steps;
     const double *times = state->times[AT_DEFAULT];
-    double *roots = with->engine->root_step;
+    double *roots = with->room.lane_roots;
     for (size_t i = 0, lanes = state->lanes; i < lanes; i += LANES)
         store(roots + i, vec_sqrt(positive_part(to - vec_max(from, load(times + i))) * per_step));
 }
@@ -71,7 +72,7 @@ static void grow_shallow(const valuer *with, const block *drawn, lognormal asset
     const draw_room room = with->room;
     const size_t run = drawn->payoffs * LANES;
     const size_t lanes = drawn->state.lanes;
-    const double *roots = with->engine->root_step;
+    const double *roots = with->room.lane_roots;
     for (size_t slot = 0, i = 0, slots = drawn->slots; slot < slots;
          i = i + LANES < lanes ? i + LANES : 0) {
         vec root = load(roots + i);
@@ -158,7 +159,8 @@ static void pay_halves(const valuer *with, payoff_job job, const block *drawn,
     cvr_draws draws = {2 * drawn->payoffs, with->room.growth, with->room.shares};
     size_t in_a_half = 2 * drawn->slots >> (drawn->halves - 1);
     for (size_t half = 0; half < drawn->halves; half++) {
-        pay_draws(with, &job, cashflow, &draws);
+        valued_rows at = rows_of(&job);
+        pay_draws(&with->prices, &at, cashflow, &draws);
         draws.growth += in_a_half;
         draws.shares += in_a_half;
         job.values += half_stride(with, job.state);
@@ -173,6 +175,8 @@ static void follow_plan(const valuer *with, const payoff_job *job, const block *
     for (const cvr_event *event = plan->events; event->kind != CVR_END; event++) {
         if (event->time <= job->state->earliest)
             continue;
+        if (cvr_should_stop(with->engine->poll, (double)((event->steps + 1) * drawn->slots)))
+            return;
         if (event->steps > 0)
             find_root_steps(with, &drawn->state, plan, event);
         for (size_t step = 0; step < event->steps; step++) {
@@ -210,7 +214,7 @@ void gbm_across_samples(const valuer *with, const payoff_job *job, size_t halves
     block drawn = {*job->state, .halves = halves};
     for (size_t first = 0; first < job->state->lanes; first += width) {
         drawn.state.lanes = smaller(width, job->state->lanes - first);
-        for (size_t done = 0; done < payoffs; done += at_once) {
+        for (size_t done = 0; done < payoffs && !with->engine->poll->stopped; done += at_once) {
             drawn.payoffs = smaller(at_once, payoffs - done);
             sample_block(with, *job, first, drawn);
         }

@@ -1,5 +1,5 @@
-/* The columns in which growth.c and level_counts.c draw payoffs. A payoff has a slot, and an entry
- * for each of its paths: one at level 0, and two above. */
+/* The columns in which across_samples.c and within_sample.c draw payoffs. A payoff has a slot, and
+ * an entry for each of its paths: one at level 0, and two above. */
 #ifndef CVR_FINANCE_SIMULATE_LOGNORMAL_DRAW_ROOM_H
 #define CVR_FINANCE_SIMULATE_LOGNORMAL_DRAW_ROOM_H
 
@@ -13,9 +13,10 @@ typedef struct {
     double *growth;  /* of each entry, from default */
     double *stretch; /* the same, over the latest step */
     double *shares;
-    double *uniforms; /* that draw each slot's level */
-    double *roots;    /* of its step at level 0 */
-    uint8_t *splits;  /* for each vector, the lanes at level 1 */
+    double *uniforms;   /* that draw each slot's level */
+    double *roots;      /* of its step at level 0 */
+    double *lane_roots; /* the same, for each lane */
+    uint8_t *splits;    /* for each vector, the lanes at level 1 */
     uint32_t *second_slots;
     uint32_t *second_entries;
     double *second_growth[SCHEMES];
@@ -32,6 +33,7 @@ static inline draw_room make_draw_room(cvr_arena *arena)
         .shares = CVR_NEW(arena, double, 2 * slots),
         .uniforms = CVR_NEW(arena, double, slots),
         .roots = CVR_NEW(arena, double, slots),
+        .lane_roots = CVR_NEW(arena, double, MOST_LANES),
         .splits = CVR_NEW(arena, uint8_t, slots / LANES),
         .second_slots = CVR_NEW(arena, uint32_t, slots),
         .second_entries = CVR_NEW(arena, uint32_t, slots),

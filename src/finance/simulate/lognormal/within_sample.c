@@ -1,5 +1,6 @@
 #include "finance/simulate/lognormal/within_sample.h"
 
+#include "finance/simulate/cashflows.h"
 #include "finance/simulate/lognormal/binomial.h"
 #include "finance/simulate/lognormal/milstein.h"
 
@@ -84,10 +85,13 @@ static void follow_plan(const valuer *with, const payoff_job *job, const level_c
     const draw_room *room = &with->room;
     cvr_draws draws = {whole_vectors(drawn->entries) / LANES, room->growth, room->shares};
     double *growth = room->growth;
+    const valued_rows at = rows_of(job);
     double reached = job->state->earliest;
     for (const cvr_event *event = plan->events; event->kind != CVR_END; event++) {
         if (event->time <= job->state->earliest)
             continue;
+        if (cvr_should_stop(with->engine->poll, (double)((event->steps + 1) * drawn->entries)))
+            return;
         for (size_t step = 0; step < event->steps; step++) {
             double root_step = sqrt((event->time - reached) / (double)event->steps);
             grow_payoffs(&with->engine->noise, drawn, lognormal_of(plan->processes), root_step,
@@ -97,7 +101,7 @@ static void follow_plan(const valuer *with, const payoff_job *job, const level_c
             growth = room->stretch;
         }
         reached = event->time;
-        pay_draws(with, job, event->cashflow, &draws);
+        pay_draws(&with->prices, &at, event->cashflow, &draws);
     }
 }
 
@@ -107,7 +111,7 @@ void gbm_within_sample(const valuer *with, const payoff_job *job, size_t payoffs
     level_counts waiting;
     level_counts drawn;
     count_levels(&with->engine->noise, &with->law, payoffs, &waiting);
-    while (take_from(&waiting, &drawn)) {
+    while (!with->engine->poll->stopped && take_from(&waiting, &drawn)) {
         list_shares(&with->law, &drawn, with->room.shares);
         for (size_t g = 0; g < netting->group_count; g++)
             follow_plan(with, job, &drawn, &netting->groups[g].plan);

@@ -4,7 +4,7 @@
 #ifndef CVR_FINANCE_SIMULATE_LOGNORMAL_WITHIN_SAMPLE_H
 #define CVR_FINANCE_SIMULATE_LOGNORMAL_WITHIN_SAMPLE_H
 
-#include "finance/simulate/cashflows.h"
+#include "finance/simulate/valuation.h"
 
 /* The state must be one vector of copies of a sample. Adds a part of the sum of that many payoffs
  * to each lane of the values. */

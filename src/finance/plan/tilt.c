@@ -1,0 +1,113 @@
+#include "finance/plan/tilt.h"
+
+#include "finance/market/curve.h"
+
+#include <math.h>
+
+/* Drifts cover at least these distances, in deviations at the end of the path. */
+static const double NEAREST = 1.5;
+static const double FURTHEST = 4;
+/* Past this, a chance is below 1e-44, and not worth widening the drifts for. */
+static const double UNREACHABLE = 14;
+
+static const cvr_asset *asset_in(const cvr_path_plan *plan, size_t column)
+{
+    const cvr_process *process = plan->processes;
+    while (process->column != column)
+        process++;
+    return process->asset;
+}
+
+/* The mode of (z - strike)+ times the normal density. */
+static double mode_past(double strike)
+{
+    return strike > UNREACHABLE ? 0 : 0.5 * (strike + sqrt(strike * strike + 4));
+}
+
+/* How far in one direction the asset's normal goes on the paths that hold the cashflow's value. In
+ * a basket it is taken to cover the whole way to the strike alone. */
+static double reach_on_asset(const cvr_case *book, const cvr_path_plan *plan,
+                             const cvr_cashflow *flow, const cvr_holding *holding, double direction,
+                             double side)
+{
+    const cvr_asset *asset = asset_in(plan, holding->asset);
+    double deviation = asset->vol * sqrt(flow->maturity);
+    double growth = direction > 0 ? deviation : 0;
+    double gains = flow->payoff->is_linear ? side * flow->amount : flow->payoff->side;
+    if (!flow->payoff->info.has_strike || deviation == 0 || holding->weight == 0 ||
+        gains * holding->weight * direction < 0)
+        return growth;
+    double gap = flow->strike;
+    for (const cvr_holding *h = flow->holdings; h < flow->holdings + flow->holding_count; h++)
+        gap -= h->weight * cvr_forward(book, asset_in(plan, h->asset), flow->maturity);
+    double ratio = 1 + gap / holding->weight / cvr_forward(book, asset, flow->maturity);
+    if (ratio <= 0)
+        return growth;
+    double distance = (direction * log(ratio) - 0.5 * deviation * deviation) / deviation;
+    bool averages = flow->trade->fixings > 1; /* then a path must go twice as far */
+    return growth + mode_past(averages ? 2 * distance : distance);
+}
+
+static double reach_of(const cvr_case *book, const cvr_path_plan *plan, const cvr_process *process,
+                       const cvr_cashflow *flow, double direction, double side)
+{
+    if (flow->payoff && flow->payoff->never_negative && side * flow->amount < 0)
+        return 0;
+    for (const cvr_holding *h = flow->holdings; h < flow->holdings + flow->holding_count; h++)
+        if (h->asset == process->column)
+            return reach_on_asset(book, plan, flow, h, direction, side);
+    if (flow->payoff || process->currency != &book->currencies[flow->currency] ||
+        flow->side != direction || flow->rate_variance == 0)
+        return 0;
+    return mode_past(direction * flow->strike / sqrt(flow->rate_variance));
+}
+
+static void add_drift(cvr_tilt *tilt, const cvr_builder *builder, const cvr_path_plan *plan,
+                      const cvr_process *process, const cvr_path_spec *flows, double direction,
+                      double side)
+{
+    double least = NEAREST / sqrt(flows->end);
+    double most = FURTHEST / sqrt(flows->end);
+    for (const cvr_cashflow *c = flows->cashflows; c < flows->cashflows + flows->cashflow_count;
+         c++) {
+        double reach = reach_of(builder->book, plan, process, c, direction, side);
+        tilt->reach = fmax(tilt->reach, reach);
+        most = fmax(most, reach > CVR_FAR_REACH ? reach / sqrt(c->maturity) : 0);
+    }
+    /* What a short trade asks for must not overflow on the way to a late default. */
+    const double largest_log = 150;
+    if (process->asset)
+        most = fmax(least, fmin(most, largest_log / (process->asset->vol * flows->end)));
+    tilt->drifts[tilt->count++] =
+        (cvr_drift){&plan->brownians[process->brownian], direction * 0.5 * (least + most),
+                    0.5 * (most - least), 0};
+}
+
+cvr_tilt cvr_tilt_make(const cvr_builder *builder, const cvr_path_plan *plan,
+                       const cvr_cashflow *cashflows, size_t count, double side, double span)
+{
+    cvr_tilt tilt = {.drifts = CVR_NEW(builder->arena, cvr_drift, 2 * plan->process_count),
+                     .plain_share = 0.5};
+    const cvr_path_spec flows = {.cashflow_count = count, .cashflows = cashflows, .end = span};
+    for (size_t p = 0; tilt.drifts && p < plan->process_count; p++)
+        for (int direction = -1; direction <= 1; direction += 2)
+            if (plan->brownians[plan->processes[p].brownian].count > 0)
+                add_drift(&tilt, builder, plan, &plan->processes[p], &flows, direction, side);
+    for (size_t k = 0; k < tilt.count; k++)
+        tilt.drifts[k].share = (1 - tilt.plain_share) / (double)tilt.count;
+    return tilt;
+}
+
+void cvr_tilt_reweigh(cvr_tilt *tilt, const double *contributions)
+{
+    const double kept = 0.25; /* in case the survey missed something */
+    double total = 0;
+    for (size_t k = 0; k <= tilt->count; k++)
+        total += contributions[k];
+    if (!(total > 0))
+        return;
+    for (size_t k = 0; k <= tilt->count; k++) {
+        double *share = k < tilt->count ? &tilt->drifts[k].share : &tilt->plain_share;
+        *share = kept * *share + (1 - kept) * contributions[k] / total;
+    }
+}
