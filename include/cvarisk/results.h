@@ -54,6 +54,35 @@ typedef struct {
     cvarisk_value cva;
 } cvarisk_counterparty;
 
+/* Each name's mean loss in the scenarios beyond VaR. At each confidence they add up to ES. DVA
+ * counts with the counterparty whose trades it is on, and any hedges are a last row, "(hedges)". */
+typedef struct {
+    size_t name_count; /* 0 if they were not asked for, or have no estimate yet */
+    char **names;
+    size_t confidence_count;
+    double *confidences;
+    cvarisk_value *es; /* [name][confidence] */
+} cvarisk_contributions;
+
+/* The change in today's adjustment for a small rise in one factor. */
+typedef struct {
+    char *factor; /* a party, a currency, an asset or an FX rate */
+    char *kind;   /* "spread" or "rate", for 1bp; "spot", for 1% */
+    cvarisk_value delta;
+} cvarisk_sensitivity;
+
+/* Each counterparty's exposure through time, in the pricing measure and seen from today. */
+typedef struct {
+    size_t name_count; /* 0 if no profile was asked for, or it has no estimate yet */
+    char **names;
+    size_t time_count;
+    double *times; /* in years */
+    double pfe_confidence;
+    cvarisk_value *expected; /* [name][time] */
+    cvarisk_value *pfe;      /* [name][time]; the exposure's quantile at pfe_confidence */
+} cvarisk_exposure;
+
+/* Later releases add members at the end of this struct, and to no other in this file. */
 typedef struct {
     cvarisk_figures probability; /* P(loss > at) */
     cvarisk_figures var;
@@ -80,6 +109,12 @@ typedef struct {
     double seconds;         /* wall time, summed over resumptions */
     uint64_t inner_samples; /* pilot and offline ones too */
     double work;            /* counted work, in random draws */
+
+    /* Since 1.1, and empty for a user's own problem. */
+    cvarisk_contributions contributions;
+    size_t sensitivity_count;
+    cvarisk_sensitivity *sensitivities;
+    cvarisk_exposure exposure;
 } cvarisk_results;
 
 #endif

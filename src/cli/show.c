@@ -69,16 +69,30 @@ static void begin_member(json_printer *printer, const char *name)
     printer->is_empty = false;
 }
 
+static void print_list(const cvr_item *item, size_t first, size_t count)
+{
+    putchar('[');
+    for (size_t i = 0; i < count; i++) {
+        printf("%s", i ? ", " : "");
+        print_value(item->kind, cvr_item_value(item, first + i));
+    }
+    putchar(']');
+}
+
 static void print_item(cvr_visitor *visitor, const cvr_item *item)
 {
-    bool is_list = !cvr_item_is_scalar(item);
     begin_member((json_printer *)visitor, item->name);
-    printf("%s", is_list ? "[" : "");
-    for (size_t i = 0; i < item->count; i++) {
-        printf("%s", i ? ", " : "");
-        print_value(item->kind, cvr_item_value(item, i));
+    if (cvr_item_is_scalar(item)) {
+        print_value(item->kind, item->first);
+    } else if (!item->second_axis) {
+        print_list(item, 0, item->count);
+    } else {
+        for (size_t first = 0; first < item->count; first += item->row_length) {
+            printf("%s", first ? ", " : "[");
+            print_list(item, first, item->row_length);
+        }
+        putchar(']');
     }
-    printf("%s", is_list ? "]" : "");
 }
 
 static void begin_object(cvr_visitor *visitor, const char *name)

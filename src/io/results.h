@@ -34,8 +34,8 @@ typedef struct {
     bool edited; /* another program has rewritten the file since */
 } cvr_origin;
 
-/* What a file holds. Of the input it keeps sources, overrides, settings, book_digest and
- * book.request.study. */
+/* What a file holds. Of the input it keeps sources, overrides, settings, warnings, as_of, currency,
+ * book_digest and book.request.study. */
 typedef struct {
     cvr_run_status status;
     const char *reason; /* why the run stopped or did not converge; NULL or empty for none */

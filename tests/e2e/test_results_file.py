@@ -75,9 +75,10 @@ def test_every_array_is_plain_named_finite_and_on_a_scale(files):
                 text = h5py.check_string_dtype(array.dtype)
                 assert text == ("utf-8", None) if text else array.dtype.kind in "iuf"
                 assert text or "/state" in array.name or np.isfinite(array[()]).all()
-                if array.ndim and not array.is_scale:
-                    (scale,) = array.dims[0].values()
-                    assert (scale.parent, scale.shape) == (array.parent, array.shape)
+                if not array.is_scale:
+                    for dimension, length in zip(array.dims, array.shape, strict=True):
+                        (scale,) = dimension.values()
+                        assert (scale.parent, scale.shape) == (array.parent, (length,))
 
 
 @pytest.mark.parametrize("engine", ["netcdf4", "h5netcdf"])

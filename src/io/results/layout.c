@@ -29,13 +29,18 @@ static const cvr_column COUNTERPARTY_COLUMNS[] = {
     {"cva_error", "RMS error of CVA today", CVR_REAL, offsetof(cvarisk_counterparty, cva.error)},
     {0}};
 
+static const cvr_column SENSITIVITY_COLUMNS[] = {
+    MEMBER(cvarisk_sensitivity, factor, CVR_TEXT, "risk factor"),
+    MEMBER(cvarisk_sensitivity, kind, CVR_TEXT, "spread or rate, for 1bp; spot, for 1%"),
+    {"delta", "change in today's adjustment", CVR_REAL,
+     offsetof(cvarisk_sensitivity, delta.estimate)},
+    {"error", "RMS error", CVR_REAL, offsetof(cvarisk_sensitivity, delta.error)},
+    {0}};
+
 static const cvr_column SOURCE_COLUMNS[] = {
     {"file", "input file", CVR_TEXT, offsetof(cvr_source, name)},
     MEMBER(cvr_source, text, CVR_TEXT, "text of the input file"),
     {0}};
-
-static const cvr_column OVERRIDE_COLUMNS[] = {{"override", "KEY=VALUE given to --set", CVR_TEXT, 0},
-                                              {0}};
 
 static const cvr_column SETTING_COLUMNS[] = {
     MEMBER(cvr_setting, key, CVR_TEXT, "setting"),
@@ -83,7 +88,7 @@ static void walk_root(cvr_visitor *visitor, cvr_record *record)
     if (strcmp(format, CVR_FORMAT_NAME) != 0)
         cvr_visitor_fail(visitor, "not a cvarisk results file: its format is \"%s\"", format);
     cvr_walk_item(visitor, &(cvr_item){"format_version", NULL, NULL, CVR_INTEGER, 2,
-                                       sizeof(int64_t), record->origin.format_version});
+                                       sizeof(int64_t), .first = record->origin.format_version});
     walk_status(visitor, &record->status);
     cvr_walk_attribute(visitor, "reason", CVR_TEXT, &record->reason);
 }
@@ -126,6 +131,65 @@ static void walk_counterparties(cvr_visitor *visitor, cvarisk_results *results)
     visitor->leave(visitor);
 }
 
+/* A plain array, which is its own scale. */
+static void *walk_list(cvr_visitor *visitor, const char *name, const char *long_name, cvr_kind kind,
+                       void *items, size_t *count)
+{
+    const cvr_column columns[] = {{name, long_name, kind, 0}, {0}};
+    return cvr_walk_table(visitor, &(cvr_table){cvr_kind_size(kind), columns}, items, count);
+}
+
+/* A matrix of estimates, and one of their errors. */
+static cvarisk_value *walk_values(cvr_visitor *visitor, cvr_matrix shape, const char *name,
+                                  const char *long_name, cvarisk_value *values)
+{
+    char error[32];
+    snprintf(error, sizeof error, "%s_error", name);
+    const cvr_column columns[] = {{name, long_name, CVR_REAL, offsetof(cvarisk_value, estimate)},
+                                  {error, "RMS error", CVR_REAL, offsetof(cvarisk_value, error)},
+                                  {0}};
+    shape.table = (cvr_table){sizeof *values, columns};
+    return cvr_walk_matrix(visitor, &shape, values);
+}
+
+static void walk_contributions(cvr_visitor *visitor, cvarisk_contributions *parts)
+{
+    visitor->enter(visitor, "contributions");
+    parts->names =
+        walk_list(visitor, "name", "counterparty", CVR_TEXT, parts->names, &parts->name_count);
+    parts->confidences = walk_list(visitor, "confidence", "confidence", CVR_REAL,
+                                   parts->confidences, &parts->confidence_count);
+    const cvr_matrix shape = {.axes = {"name", "confidence"},
+                              .lengths = {parts->name_count, parts->confidence_count}};
+    parts->es = walk_values(visitor, shape, "es", "contribution to expected shortfall", parts->es);
+    visitor->leave(visitor);
+}
+
+static void walk_sensitivities(cvr_visitor *visitor, cvarisk_results *results)
+{
+    static const cvr_table table = {sizeof(cvarisk_sensitivity), SENSITIVITY_COLUMNS};
+    visitor->enter(visitor, "sensitivities");
+    results->sensitivities =
+        cvr_walk_table(visitor, &table, results->sensitivities, &results->sensitivity_count);
+    visitor->leave(visitor);
+}
+
+static void walk_exposure(cvr_visitor *visitor, cvarisk_exposure *profile)
+{
+    visitor->enter(visitor, "exposure");
+    cvr_walk_attribute(visitor, "pfe_confidence", CVR_REAL, &profile->pfe_confidence);
+    profile->names =
+        walk_list(visitor, "name", "counterparty", CVR_TEXT, profile->names, &profile->name_count);
+    profile->times = walk_list(visitor, "time", "years from today", CVR_REAL, profile->times,
+                               &profile->time_count);
+    const cvr_matrix shape = {.axes = {"name", "time"},
+                              .lengths = {profile->name_count, profile->time_count}};
+    profile->expected =
+        walk_values(visitor, shape, "expected", "expected exposure", profile->expected);
+    profile->pfe = walk_values(visitor, shape, "pfe", "potential future exposure", profile->pfe);
+    visitor->leave(visitor);
+}
+
 static void walk_levels(cvr_visitor *visitor, cvarisk_results *results)
 {
     static const cvr_table table = {sizeof(cvarisk_level), LEVEL_COLUMNS};
@@ -138,17 +202,22 @@ static void walk_levels(cvr_visitor *visitor, cvarisk_results *results)
     visitor->leave(visitor);
 }
 
-static void walk_input(cvr_visitor *visitor, cvr_input *input)
+static void walk_input(cvr_visitor *visitor, int64_t minor_version, cvr_input *input)
 {
     static const cvr_table sources = {sizeof(cvr_source), SOURCE_COLUMNS};
-    static const cvr_table overrides = {sizeof(char *), OVERRIDE_COLUMNS};
     static const cvr_table settings = {sizeof(cvr_setting), SETTING_COLUMNS};
     visitor->enter(visitor, "input");
     cvr_walk_attribute(visitor, "book_digest", CVR_UNSIGNED, &input->book_digest);
     input->sources = cvr_walk_table(visitor, &sources, input->sources, &input->source_count);
-    input->overrides =
-        cvr_walk_table(visitor, &overrides, input->overrides, &input->override_count);
+    input->overrides = walk_list(visitor, "override", "KEY=VALUE given to --set", CVR_TEXT,
+                                 input->overrides, &input->override_count);
     input->settings = cvr_walk_table(visitor, &settings, input->settings, &input->setting_count);
+    if (minor_version >= 1) {
+        cvr_walk_attribute(visitor, "as_of", CVR_TEXT, &input->as_of);
+        cvr_walk_attribute(visitor, "currency", CVR_TEXT, &input->currency);
+        input->warnings = walk_list(visitor, "warning", "probably a slip in the input", CVR_TEXT,
+                                    input->warnings, &input->warning_count);
+    }
     visitor->leave(visitor);
 }
 
@@ -201,7 +270,13 @@ void cvr_walk_contents(cvr_visitor *visitor, cvr_contents *contents)
         walk_figures(visitor, &TAIL, &results->tail);
     if (cvr_walk_has(visitor, "counterparties", results->counterparty_count > 0))
         walk_counterparties(visitor, results);
+    if (cvr_walk_has(visitor, "contributions", results->contributions.name_count > 0))
+        walk_contributions(visitor, &results->contributions);
+    if (cvr_walk_has(visitor, "sensitivities", results->sensitivity_count > 0))
+        walk_sensitivities(visitor, results);
+    if (cvr_walk_has(visitor, "exposure", results->exposure.name_count > 0))
+        walk_exposure(visitor, &results->exposure);
     walk_levels(visitor, results);
-    walk_input(visitor, &contents->input);
+    walk_input(visitor, contents->record.origin.format_version[1], &contents->input);
     walk_run(visitor, contents);
 }

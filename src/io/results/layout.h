@@ -21,6 +21,9 @@ typedef struct {
     size_t count;
     size_t stride; /* in bytes */
     void *first;
+    /* A matrix has a second scale. Its values go row by row, and `count` is of them all. */
+    const char *second_axis;
+    size_t row_length;
 } cvr_item;
 
 static inline void *cvr_item_value(const cvr_item *item, size_t index)

@@ -93,8 +93,8 @@ static void walk_plan_axis(cvr_visitor *visitor, const cvr_plan_field *field, co
         return;
     for (size_t i = 0; i < field->count; i++)
         indices[i] = i;
-    cvr_walk_item(visitor,
-                  &(cvr_item){axis, "index", axis, CVR_UNSIGNED, field->count, WORD(1), indices});
+    cvr_walk_item(visitor, &(cvr_item){axis, "index", axis, CVR_UNSIGNED, field->count, WORD(1),
+                                       .first = indices});
 }
 
 static void walk_plan(cvr_visitor *visitor, cvr_plan *plan, cvr_arena *arena)
@@ -108,7 +108,7 @@ static void walk_plan(cvr_visitor *visitor, cvr_plan *plan, cvr_arena *arena)
         cvr_walk_item(visitor,
                       &(cvr_item){field->name, field->description, field->count > 1 ? axis : NULL,
                                   field->is_integer ? CVR_INTEGER : CVR_REAL, field->count, WORD(1),
-                                  (char *)plan + field->offset});
+                                  .first = (char *)plan + field->offset});
     }
     visitor->leave(visitor);
 }

@@ -32,4 +32,14 @@ void cvr_walk_scalar(cvr_visitor *visitor, const char *name, const char *long_na
 /* Returns the rows: new ones when reading, which also sets the count. */
 void *cvr_walk_table(cvr_visitor *visitor, const cvr_table *table, void *rows, size_t *count);
 
+/* Values by row and column, saved as one matrix for each member. Its scales are walked first. */
+typedef struct {
+    cvr_table table; /* whose row is one value */
+    const char *axes[2];
+    size_t lengths[2];
+} cvr_matrix;
+
+/* Returns the values: new ones when reading. */
+void *cvr_walk_matrix(cvr_visitor *visitor, const cvr_matrix *matrix, void *values);
+
 #endif

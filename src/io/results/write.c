@@ -77,6 +77,8 @@ static hid_t creation_properties(hid_t class)
 static hid_t space_of(const cvr_item *item)
 {
     hsize_t length = item->count;
+    if (item->second_axis)
+        return H5Screate_simple(2, (hsize_t[]){length / item->row_length, item->row_length}, NULL);
     return cvr_item_is_scalar(item) ? H5Screate(H5S_SCALAR) : H5Screate_simple(1, &length, NULL);
 }
 
@@ -91,13 +93,20 @@ static bool write_attribute(const cvr_cursor *cursor, hid_t owner, const cvr_ite
     return H5Aclose(attribute) >= 0 && done;
 }
 
-static bool attach_axis(const cvr_cursor *cursor, hid_t array, const cvr_item *item)
+static bool attach_scale(const cvr_cursor *cursor, hid_t array, const char *name,
+                         unsigned dimension)
+{
+    hid_t scale = H5Dopen2(cvr_cursor_group(cursor), name, H5P_DEFAULT);
+    bool done = H5DSattach_scale(array, scale, dimension) >= 0;
+    return H5Dclose(scale) >= 0 && done;
+}
+
+static bool attach_axes(const cvr_cursor *cursor, hid_t array, const cvr_item *item)
 {
     if (strcmp(item->axis, item->name) == 0)
         return H5DSset_scale(array, item->name) >= 0;
-    hid_t scale = H5Dopen2(cvr_cursor_group(cursor), item->axis, H5P_DEFAULT);
-    bool done = H5DSattach_scale(array, scale, 0) >= 0;
-    return H5Dclose(scale) >= 0 && done;
+    return attach_scale(cursor, array, item->axis, 0) &&
+           (!item->second_axis || attach_scale(cursor, array, item->second_axis, 1));
 }
 
 static bool write_array(const cvr_cursor *cursor, const cvr_item *item, const void *values)
@@ -110,7 +119,7 @@ static bool write_array(const cvr_cursor *cursor, const cvr_item *item, const vo
                              properties, H5P_DEFAULT);
     bool done = H5Dwrite(array, type, H5S_ALL, H5S_ALL, cursor->transfer, values) >= 0 &&
                 write_attribute(cursor, array, &long_name, &item->long_name) &&
-                (!item->axis || attach_axis(cursor, array, item));
+                (!item->axis || attach_axes(cursor, array, item));
     H5Pclose(properties);
     H5Sclose(space);
     return H5Dclose(array) >= 0 && done;

@@ -65,6 +65,11 @@ static inline cvarisk_results example_results(void)
     static cvarisk_counterparty parties[] = {{"ACME", {7, 0.7}}, {"Société \"Γ\" 銀行", {8, 0.8}}};
     static cvarisk_level levels[] = {{2, INT64_C(1) << 40, 1, 2, 3, 4, 5, 6, 7, 8, 9},
                                      {3, 5000000001, 11, 12, 13, 14, 15, 16, 17, 18, 19}};
+    static char *names[] = {"ACME", "(hedges)", "C"};
+    static double places[] = {0.975, 0.99};
+    static cvarisk_value values[] = {{1, 2}, {3, 4}, {5, 6}, {-7, 8}, {9, 10}, {11, 12}};
+    static cvarisk_sensitivity deltas[] = {{"ACME", "spread", {21, 2.1}},
+                                           {"X", "spot", {-22, 2.2}}};
     return (cvarisk_results){.probability = {COUNT(probability), probability},
                              .var = {COUNT(var), var},
                              .es = {COUNT(es), es},
@@ -86,13 +91,18 @@ static inline cvarisk_results example_results(void)
                              .loss_deviation = 2.5e-4,
                              .seconds = 12.5,
                              .inner_samples = UINT64_MAX - 1,
-                             .work = 3e20};
+                             .work = 3e20,
+                             .contributions = {3, names, 2, places, values},
+                             .sensitivity_count = COUNT(deltas),
+                             .sensitivities = deltas,
+                             .exposure = {1, names + 2, 2, places, 0.95, values + 1, values + 3}};
 }
 
 static inline cvr_input example_input(void)
 {
     static cvr_source sources[] = {{"case.yaml", "risk:\n  horizon: 10d\n"}, {"trades.csv", ""}};
     static const char *overrides[] = {"method.seed=7"};
+    static const char *warnings[] = {"trades.csv:2: a slip"};
     static cvr_setting settings[] = {{"method.seed", "7", false},
                                      {"method.tolerance", "0.01", true}};
     return (cvr_input){.book.request.study = true,
@@ -102,6 +112,10 @@ static inline cvr_input example_input(void)
                        .overrides = overrides,
                        .setting_count = COUNT(settings),
                        .settings = settings,
+                       .as_of = "2026-03-02",
+                       .currency = "EUR",
+                       .warning_count = COUNT(warnings),
+                       .warnings = warnings,
                        .book_digest = UINT64_C(0xfedcba9876543211)};
 }
 

@@ -37,9 +37,48 @@ static void assert_same_tables(const cvarisk_results *got, const cvarisk_results
     }
 }
 
+#define assert_same_array(got, wanted, field, count)                                               \
+    assert_memory_equal((got)->field, (wanted)->field, (count) * sizeof *(wanted)->field)
+
+static void assert_same_contributions(const cvarisk_contributions *got,
+                                      const cvarisk_contributions *wanted)
+{
+    assert_same(got, wanted, name_count);
+    assert_same(got, wanted, confidence_count);
+    for (size_t i = 0; i < wanted->name_count; i++)
+        assert_string_equal(got->names[i], wanted->names[i]);
+    assert_same_array(got, wanted, confidences, wanted->confidence_count);
+    assert_same_array(got, wanted, es, wanted->name_count * wanted->confidence_count);
+}
+
+static void assert_same_sensitivities(const cvarisk_results *got, const cvarisk_results *wanted)
+{
+    assert_same(got, wanted, sensitivity_count);
+    for (size_t i = 0; i < wanted->sensitivity_count; i++) {
+        assert_string_equal(got->sensitivities[i].factor, wanted->sensitivities[i].factor);
+        assert_string_equal(got->sensitivities[i].kind, wanted->sensitivities[i].kind);
+        assert_same(got, wanted, sensitivities[i].delta);
+    }
+}
+
+static void assert_same_exposure(const cvarisk_exposure *got, const cvarisk_exposure *wanted)
+{
+    assert_same(got, wanted, name_count);
+    assert_same(got, wanted, time_count);
+    assert_same(got, wanted, pfe_confidence);
+    for (size_t i = 0; i < wanted->name_count; i++)
+        assert_string_equal(got->names[i], wanted->names[i]);
+    assert_same_array(got, wanted, times, wanted->time_count);
+    assert_same_array(got, wanted, expected, wanted->name_count * wanted->time_count);
+    assert_same_array(got, wanted, pfe, wanted->name_count * wanted->time_count);
+}
+
 static void assert_same_results(const cvarisk_results *got, const cvarisk_results *wanted)
 {
     assert_same_tables(got, wanted);
+    assert_same_contributions(&got->contributions, &wanted->contributions);
+    assert_same_sensitivities(got, wanted);
+    assert_same_exposure(&got->exposure, &wanted->exposure);
     assert_same(got, wanted, has_cva);
     assert_same(got, wanted, has_dva);
     assert_same(got, wanted, cva);
@@ -68,6 +107,11 @@ static void assert_same_input(const cvr_input *got, const cvr_input *wanted)
     assert_same(got, wanted, override_count);
     for (size_t i = 0; i < wanted->override_count; i++)
         assert_string_equal(got->overrides[i], wanted->overrides[i]);
+    assert_string_equal(got->as_of, wanted->as_of ? wanted->as_of : "");
+    assert_string_equal(got->currency, wanted->currency ? wanted->currency : "");
+    assert_same(got, wanted, warning_count);
+    for (size_t i = 0; i < wanted->warning_count; i++)
+        assert_string_equal(got->warnings[i], wanted->warnings[i]);
     assert_same(got, wanted, setting_count);
     for (size_t i = 0; i < wanted->setting_count; i++) {
         assert_string_equal(got->settings[i].key, wanted->settings[i].key);
