@@ -72,6 +72,9 @@ CVARISK_API void cvarisk_set_isa(cvarisk_context *context, const char *name);
  * estimator converges. It gives CVARISK_OK once complete. */
 CVARISK_API void cvarisk_set_study(cvarisk_context *context, bool study);
 
+/* Whether a warning about the input gives CVARISK_BAD_INPUT. The default is false. */
+CVARISK_API void cvarisk_set_strict(cvarisk_context *context, bool strict);
+
 /* Values of the stop flag. Either way the run saves and gives CVARISK_STOPPED. */
 enum {
     CVARISK_STOP_SOON = 1, /* first gather the samples under way, waiting a second at most */
@@ -112,6 +115,11 @@ CVARISK_API void cvarisk_on_progress(cvarisk_context *context, cvarisk_progress_
  * not there. */
 CVARISK_API void cvarisk_on_note(cvarisk_context *context, cvarisk_note_callback *callback,
                                  void *data);
+
+/* Called before sampling with "FILE:LINE: cause" for each part of the input that was read as
+ * documented, but is probably a slip. Without this callback, warnings come as notes. */
+CVARISK_API void cvarisk_on_warning(cvarisk_context *context, cvarisk_note_callback *callback,
+                                    void *data);
 
 /* Collective. Reads a YAML case file and samples until every figure meets the tolerance. Every
  * rank gets the same status and message. */

@@ -12,23 +12,33 @@ static const char HELP[] =
     "Usage:\n"
     "  cvarisk run CASE.yaml [OPTION]...      sample until the tolerance is met\n"
     "  cvarisk levels CASE.yaml [OPTION]...   study how the levels converge\n"
-    "  cvarisk check CASE.yaml [--set ...]    validate, and show the case as understood\n"
-    "  cvarisk show FILE.h5 [--json]          print a results file\n"
+    "  cvarisk check CASE.yaml [OPTION]...    validate, and show the case as understood\n"
+    "  cvarisk show FILE.h5 [OPTION]          print a results file\n"
+    "  cvarisk show A.h5 B.h5                 compare two results files\n"
     "  cvarisk --help | --version\n"
     "\n"
     "Start run and levels alone, under mpirun, or under srun --mpi=pmix.\n"
     "\n"
-    "Options:\n"
+    "Options of run and levels:\n"
     "  -o, --output FILE.h5   the results file, which is also the checkpoint;\n"
     "                         CASE.h5 in the current folder by default\n"
     "  --set KEY=VALUE        override the case file, as in method.tolerance=0.005\n"
+    "  --strict               refuse input that gives a warning\n"
     "  --resume               go on from the results file, if there is one\n"
     "  --force                replace the results file\n"
     "  --max-time TIME        save and stop after 90s, 55min, 2h or HH:MM:SS, say\n"
     "  --checkpoint TIME      how often to save; 1min by default\n"
     "  --isa NAME             auto (the default), scalar, avx2 or avx512\n"
     "  --stats                report where the time went, and the messages sent\n"
+    "  --progress TIME        print a line of progress this often\n"
     "  -q, --quiet            show no progress\n"
+    "\n"
+    "Options of check, which also takes --set and --strict, and a results file:\n"
+    "  --all                  show every row, and today's value of each trade\n"
+    "\n"
+    "Options of show:\n"
+    "  --json                 print it all, with every digit\n"
+    "  --csv TABLE            print one table, such as figures or contributions\n"
     "\n"
     "USR1, TERM and INT (Ctrl-C) make a run save and stop.\n"
     "\n"
@@ -56,7 +66,11 @@ enum {
     CHECKPOINT,
     ISA,
     STATS,
+    PROGRESS,
+    STRICT,
+    ALL,
     JSON,
+    CSV,
     ASK_VERSION
 };
 
@@ -70,7 +84,11 @@ static const struct option OPTIONS[] = {
     {"isa", required_argument, NULL, ISA},
     {"stats", no_argument, NULL, STATS},
     {"quiet", no_argument, NULL, QUIET},
+    {"progress", required_argument, NULL, PROGRESS},
+    {"strict", no_argument, NULL, STRICT},
+    {"all", no_argument, NULL, ALL},
     {"json", no_argument, NULL, JSON},
+    {"csv", required_argument, NULL, CSV},
     {"help", no_argument, NULL, ASK_HELP},
     {"version", no_argument, NULL, ASK_VERSION},
     {0},
@@ -91,9 +109,13 @@ static const char *name_of(int code)
 
 static bool is_for(int code, cvr_command command)
 {
-    if (command == CVR_COMMAND_CHECK)
-        return code == SET;
-    return (code == JSON) == (command == CVR_COMMAND_SHOW);
+    if (code == JSON || code == CSV)
+        return command == CVR_COMMAND_SHOW;
+    if (code == ALL)
+        return command == CVR_COMMAND_CHECK;
+    if (code == SET || code == STRICT)
+        return command != CVR_COMMAND_SHOW;
+    return command == CVR_COMMAND_RUN || command == CVR_COMMAND_LEVELS;
 }
 
 static cvarisk_status take_duration(int code, double *seconds, cvr_error *error)
@@ -130,6 +152,11 @@ static cvarisk_status take_option(int code, cvr_arguments *arguments, cvr_error 
         return take_duration(code, &arguments->time_limit, error);
     case CHECKPOINT:
         return take_duration(code, &arguments->checkpoint_interval, error);
+    case PROGRESS:
+        return take_duration(code, &arguments->progress_interval, error);
+    case CSV:
+        arguments->table = optarg;
+        return CVARISK_OK;
     case OUTPUT:
         arguments->output = optarg;
         return CVARISK_OK;
@@ -139,6 +166,8 @@ static cvarisk_status take_option(int code, cvr_arguments *arguments, cvr_error 
     default:
         arguments->quiet |= code == QUIET;
         arguments->statistics |= code == STATS;
+        arguments->strict |= code == STRICT;
+        arguments->all |= code == ALL;
         arguments->json |= code == JSON;
         return CVARISK_OK;
     }
@@ -146,10 +175,13 @@ static cvarisk_status take_option(int code, cvr_arguments *arguments, cvr_error 
 
 static cvarisk_status take_file(const char *file, cvr_arguments *arguments, cvr_error *error)
 {
-    if (arguments->file)
+    if (arguments->other_file)
+        return cvr_fail(error, CVARISK_BAD_INPUT, "show takes one file or two, and '%s' is a third",
+                        file);
+    if (arguments->file && arguments->command != CVR_COMMAND_SHOW)
         return cvr_fail(error, CVARISK_BAD_INPUT, "%s takes one file, and was given '%s' and '%s'",
                         COMMANDS[arguments->command], arguments->file, file);
-    arguments->file = file;
+    *(arguments->file ? &arguments->other_file : &arguments->file) = file;
     return CVARISK_OK;
 }
 
@@ -241,6 +273,9 @@ cvarisk_status cvr_parse_arguments(int argc, char **argv, cvr_arena *arena,
         return cvr_fail(error, CVARISK_BAD_INPUT, "%s needs a %s file",
                         COMMANDS[arguments->command],
                         arguments->command == CVR_COMMAND_SHOW ? "results" : "case");
+    if (arguments->json + !!arguments->table + !!arguments->other_file > 1)
+        return cvr_fail(error, CVARISK_BAD_INPUT,
+                        "show takes only one of --json, --csv and a second file");
     if (!arguments->output)
         arguments->output = default_output(arguments->file, arena);
     return arena->failed ? cvr_out_of_memory(error) : CVARISK_OK;

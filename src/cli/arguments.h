@@ -20,13 +20,18 @@ typedef enum {
 typedef struct {
     cvr_command command;
     const char *file;
+    const char *other_file; /* to compare with it, or NULL */
     const char *output;
     size_t override_count;
     char **overrides; /* KEY=VALUE */
     cvarisk_existing existing;
     double time_limit;          /* 0 if not given */
     double checkpoint_interval; /* 0 if not given */
+    double progress_interval;   /* 0 if not given */
     const char *isa;
+    const char *table; /* of --csv, or NULL */
+    bool strict;
+    bool all;
     bool quiet;
     bool statistics;
     bool json;

@@ -175,8 +175,9 @@ static void print_idle_counterparties(const cvr_case *book)
     roll_end(&names);
 }
 
-static void print_input(const char *path, const cvr_input *input)
+void cvr_print_input(const char *path, const cvr_input *input, bool all)
 {
+    (void)all;
     const cvr_case *book = &input->book;
     print_counts(path, book);
     print_market(book);
@@ -193,17 +194,4 @@ static void print_input(const char *path, const cvr_input *input)
         printf("\nNotes\n");
     for (size_t i = 0; i < input->note_count; i++)
         printf("  %s\n", input->notes[i]);
-}
-
-cvarisk_status cvr_check_command(const char *path, const char *const *overrides, size_t count)
-{
-    cvr_input input;
-    cvr_error error;
-    cvarisk_status status = cvr_input_read(path, overrides, count, &input, &error);
-    if (status == CVARISK_OK)
-        print_input(path, &input);
-    else
-        (void)fprintf(stderr, "%s\n", error.message);
-    cvr_input_free(&input);
-    return status;
 }

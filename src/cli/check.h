@@ -1,12 +1,10 @@
-/* The check command: validates a case and shows it as understood. */
+/* A case as understood, for the check command. */
 #ifndef CVR_CLI_CHECK_H
 #define CVR_CLI_CHECK_H
 
-#include <stddef.h>
+#include "io/input.h"
 
-#include "cvarisk/status.h"
-
-/* Prints the case to stdout, or its mistakes to stderr. Needs no MPI. */
-cvarisk_status cvr_check_command(const char *path, const char *const *overrides, size_t count);
+/* To stdout. Without `all`, only the first rows of each table. */
+void cvr_print_input(const char *path, const cvr_input *input, bool all);
 
 #endif

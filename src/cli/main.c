@@ -1,26 +1,16 @@
 #include "cli/arguments.h"
-#include "cli/check.h"
 #include "cli/run.h"
 #include "cli/show.h"
 #include "parallel/launch.h"
 
-static cvarisk_status show(const cvr_arguments *arguments)
-{
-    cvr_error error;
-    cvarisk_status status = cvr_show(arguments->file, arguments->json, &error);
-    if (status != CVARISK_OK)
-        fprintf(stderr, "%s\n", error.message);
-    return status;
-}
-
-static cvarisk_status carry_out_alone(const cvr_arguments *arguments)
+static cvarisk_status carry_out_alone(const cvr_arguments *arguments, cvr_arena *arena,
+                                      cvr_error *error)
 {
     switch (arguments->command) {
     case CVR_COMMAND_CHECK:
-        return cvr_check_command(arguments->file, (const char *const *)arguments->overrides,
-                                 arguments->override_count);
+        return cvr_check_command(arguments, arena, error);
     case CVR_COMMAND_SHOW:
-        return show(arguments);
+        return cvr_show_command(arguments, arena, error);
     case CVR_COMMAND_VERSION:
         printf("cvarisk %s\n", cvarisk_version());
         return CVARISK_OK;
@@ -40,9 +30,13 @@ static cvarisk_status carry_out(int argc, char **argv, cvr_arena *arena)
         return cvr_run_command(&arguments);
     if (!cvr_launch_is_first())
         return CVARISK_OK;
-    if (status == CVARISK_OK)
-        return carry_out_alone(&arguments);
-    fprintf(stderr, "cvarisk: %s\nTry 'cvarisk --help'.\n", error.message);
+    if (status != CVARISK_OK) {
+        fprintf(stderr, "cvarisk: %s\nTry 'cvarisk --help'.\n", error.message);
+        return status;
+    }
+    status = carry_out_alone(&arguments, arena, &error);
+    if (status != CVARISK_OK)
+        fprintf(stderr, "%s\n", error.message);
     return status;
 }
 

@@ -15,8 +15,10 @@ enum { ROW_WIDTH = 80 };
 static const double SHORTEST_GAP = 1;
 static const double LONGEST_GAP = 60;
 
-cvr_display cvr_display_open(FILE *stream)
+cvr_display cvr_display_open(FILE *stream, double gap)
 {
+    if (gap > 0)
+        return (cvr_display){.stream = stream, .gap = gap};
     /* A line that wraps cannot be redrawn. Only a terminal has a size. */
     struct winsize size = {0};
     bool is_wide = ioctl(fileno(stream), TIOCGWINSZ, &size) == 0 &&
@@ -49,8 +51,8 @@ void cvr_display_progress(const cvarisk_progress *progress, void *data)
     cvr_display *display = data;
     if (!display->redraws && progress->seconds < display->next_line)
         return;
-    display->next_line =
-        progress->seconds + fmax(SHORTEST_GAP, fmin(progress->seconds / 2, LONGEST_GAP));
+    double growing_gap = fmax(SHORTEST_GAP, fmin(progress->seconds / 2, LONGEST_GAP));
+    display->next_line = progress->seconds + (display->gap > 0 ? display->gap : growing_gap);
     if (!display->has_heading)
         fprintf(display->stream, ROW "\n", "time", "estimator", "error/target", "levels",
                 "inner samples", "per second", "time left");

@@ -12,10 +12,12 @@ typedef struct {
     FILE *stream;
     bool redraws;
     bool has_heading;
+    double gap;       /* between lines, in seconds; 0 to let it grow */
     double next_line; /* seconds */
 } cvr_display;
 
-cvr_display cvr_display_open(FILE *stream);
+/* A gap above 0 gives plain lines anywhere. */
+cvr_display cvr_display_open(FILE *stream, double gap);
 cvarisk_progress_callback cvr_display_progress;
 
 /* Leaves the stream at the start of a line. */

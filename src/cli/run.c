@@ -42,6 +42,11 @@ static void print_note(const char *note, void *stream)
     fprintf(stream, "note: %s\n", note);
 }
 
+static void print_warning(const char *warning, void *stream)
+{
+    fprintf(stream, "warning: %s\n", warning);
+}
+
 static void set_override(cvarisk_context *context, char *override)
 {
     char *equals = strchr(override, '=');
@@ -58,6 +63,8 @@ static void configure(cvarisk_context *context, const cvr_arguments *arguments)
     cvarisk_set_study(context, arguments->command == CVR_COMMAND_LEVELS);
     cvarisk_set_stop_flag(context, &stop_flag);
     cvarisk_on_note(context, print_note, stderr);
+    cvarisk_on_warning(context, print_warning, stderr);
+    cvarisk_set_strict(context, arguments->strict);
     if (arguments->isa)
         cvarisk_set_isa(context, arguments->isa);
     if (arguments->time_limit > 0)
@@ -92,7 +99,7 @@ static cvarisk_status run_on_world(const cvr_arguments *arguments, bool speaks)
             fputs("out of memory\n", stderr);
         return CVARISK_FAILURE;
     }
-    cvr_display display = cvr_display_open(stderr);
+    cvr_display display = cvr_display_open(stderr, arguments->progress_interval);
     configure(context, arguments);
     if (!arguments->quiet)
         cvarisk_on_progress(context, cvr_display_progress, &display);

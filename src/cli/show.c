@@ -1,141 +1,91 @@
 #include "cli/show.h"
 
+#include "cli/check.h"
+#include "cli/compare.h"
+#include "cli/csv.h"
+#include "cli/json.h"
 #include "cli/summary.h"
-#include "io/results/layout.h"
 
-#include <inttypes.h>
-#include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 
-/* Prints groups as objects, and their attributes and arrays as members. */
-typedef struct {
-    cvr_visitor visitor;
-    int depth;
-    bool is_empty; /* the current object, so far */
-} json_printer;
-
-static void print_text(const char *text)
+static cvarisk_status read_record(const char *path, cvr_arena *arena, cvr_record *record,
+                                  cvr_error *error)
 {
-    putchar('"');
-    for (const unsigned char *next = (const unsigned char *)text; *next; next++) {
-        if (*next == '"' || *next == '\\')
-            printf("\\%c", *next);
-        else if (*next == '\n')
-            printf("\\n");
-        else if (*next < ' ')
-            printf("\\u%04x", *next);
-        else
-            putchar(*next);
-    }
-    putchar('"');
+    cvarisk_status status = cvr_results_read(path, false, arena, record, error);
+    if (status == CVARISK_OK && record->origin.edited)
+        fprintf(stderr, "%s: another program has rewritten this file since the run\n", path);
+    return status;
 }
 
-/* No more digits than it takes to read back the same double. */
-static void print_real(double value)
+cvarisk_status cvr_show_command(const cvr_arguments *arguments, cvr_arena *arena, cvr_error *error)
 {
-    char text[32];
-    for (int digits = 15; digits <= 17; digits++) {
-        snprintf(text, sizeof text, "%.*g", digits, value);
-        if (strtod(text, NULL) == value)
-            break;
-    }
-    printf("%s%s", text, strpbrk(text, ".e") ? "" : ".0");
+    const char *const paths[2] = {arguments->file, arguments->other_file};
+    cvr_record records[2];
+    cvarisk_status status = read_record(paths[0], arena, &records[0], error);
+    if (status == CVARISK_OK && paths[1])
+        status = read_record(paths[1], arena, &records[1], error);
+    if (status != CVARISK_OK)
+        return status;
+    if (paths[1])
+        return cvr_print_comparison(stdout, paths, records, arena, error);
+    if (arguments->table)
+        return cvr_print_csv(&records[0], arguments->table, error);
+    if (arguments->json)
+        cvr_print_json(&records[0], error);
+    else
+        cvr_print_summary(stdout, &records[0]);
+    return CVARISK_OK;
 }
 
-static void print_value(cvr_kind kind, const void *value)
+/* A pipe is left alone, since it can be read only once. */
+static bool is_hdf5(const char *path)
 {
-    switch (kind) {
-    case CVR_REAL:
-        print_real(*(const double *)value);
-        break;
-    case CVR_INTEGER:
-        printf("%" PRId64, *(const int64_t *)value);
-        break;
-    case CVR_UNSIGNED:
-        printf("%" PRIu64, *(const uint64_t *)value);
-        break;
-    case CVR_FLAG:
-        printf("%s", *(const bool *)value ? "true" : "false");
-        break;
-    case CVR_TEXT:
-        print_text(*(const char *const *)value);
-        break;
-    }
+    struct stat facts;
+    FILE *file = stat(path, &facts) == 0 && S_ISREG(facts.st_mode) ? fopen(path, "rb") : NULL;
+    if (!file)
+        return false;
+    char start[4];
+    bool found = fread(start, sizeof start, 1, file) == 1 && memcmp(start, "\x89HDF", 4) == 0;
+    fclose(file);
+    return found;
 }
 
-static void begin_member(json_printer *printer, const char *name)
+static cvarisk_status read_kept_input(const cvr_arguments *arguments, cvr_arena *arena,
+                                      cvr_input *input, cvr_error *error)
 {
-    printf("%s\n%*s\"%s\": ", printer->is_empty ? "" : ",", 2 * printer->depth, "", name);
-    printer->is_empty = false;
-}
-
-static void print_list(const cvr_item *item, size_t first, size_t count)
-{
-    putchar('[');
-    for (size_t i = 0; i < count; i++) {
-        printf("%s", i ? ", " : "");
-        print_value(item->kind, cvr_item_value(item, first + i));
-    }
-    putchar(']');
-}
-
-static void print_item(cvr_visitor *visitor, const cvr_item *item)
-{
-    begin_member((json_printer *)visitor, item->name);
-    if (cvr_item_is_scalar(item)) {
-        print_value(item->kind, item->first);
-    } else if (!item->second_axis) {
-        print_list(item, 0, item->count);
-    } else {
-        for (size_t first = 0; first < item->count; first += item->row_length) {
-            printf("%s", first ? ", " : "[");
-            print_list(item, first, item->row_length);
-        }
-        putchar(']');
-    }
-}
-
-static void begin_object(cvr_visitor *visitor, const char *name)
-{
-    json_printer *printer = (json_printer *)visitor;
-    begin_member(printer, name);
-    putchar('{');
-    printer->depth++;
-    printer->is_empty = true;
-}
-
-static void end_object(cvr_visitor *visitor)
-{
-    json_printer *printer = (json_printer *)visitor;
-    printer->depth--;
-    if (!printer->is_empty)
-        printf("\n%*s", 2 * printer->depth, "");
-    putchar('}');
-    printer->is_empty = false;
-}
-
-static void print_json(const cvr_record *record, cvr_error *error)
-{
-    json_printer printer = {{begin_object, end_object, print_item, .error = error}, 1, true};
-    cvr_contents contents = cvr_contents_of(record);
-    putchar('{');
-    cvr_walk_contents(&printer.visitor, &contents);
-    printf("\n}\n");
-}
-
-cvarisk_status cvr_show(const char *path, bool json, cvr_error *error)
-{
-    cvr_arena arena = {0};
     cvr_record record;
-    cvarisk_status status = cvr_results_read(path, false, &arena, &record, error);
+    cvarisk_status status = read_record(arguments->file, arena, &record, error);
+    if (status != CVARISK_OK)
+        return status;
+    const cvr_input *kept = record.input;
+    if (kept->source_count == 0 || !*kept->sources[0].text)
+        return cvr_fail(error, CVARISK_BAD_INPUT, "%s: holds no case file", arguments->file);
+    size_t count = kept->override_count + arguments->override_count;
+    const char **overrides = CVR_NEW(arena, const char *, count);
+    if (arena->failed)
+        return cvr_out_of_memory(error);
+    for (size_t i = 0; i < count; i++)
+        overrides[i] = i < kept->override_count ? kept->overrides[i]
+                                                : arguments->overrides[i - kept->override_count];
+    return cvr_input_parse(kept->sources, kept->source_count, overrides, count, input, error);
+}
+
+cvarisk_status cvr_check_command(const cvr_arguments *arguments, cvr_arena *arena, cvr_error *error)
+{
+    cvr_input input = {0};
+    cvarisk_status status =
+        is_hdf5(arguments->file)
+            ? read_kept_input(arguments, arena, &input, error)
+            : cvr_input_read(arguments->file, (const char *const *)arguments->overrides,
+                             arguments->override_count, &input, error);
+    if (status == CVARISK_OK && arguments->strict)
+        status = cvr_input_refuse_warnings(&input, error);
     if (status == CVARISK_OK) {
-        if (record.origin.edited)
-            fprintf(stderr, "%s: another program has rewritten this file since the run\n", path);
-        if (json)
-            print_json(&record, error);
-        else
-            cvr_print_summary(stdout, &record);
+        for (size_t i = 0; i < input.warning_count; i++)
+            fprintf(stderr, "warning: %s\n", input.warnings[i]);
+        cvr_print_input(input.sources[0].name, &input, arguments->all);
     }
-    cvr_arena_free(&arena);
+    cvr_input_free(&input);
     return status;
 }

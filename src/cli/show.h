@@ -1,13 +1,15 @@
-/* cvarisk show FILE.h5 [--json]. It needs no MPI. */
+/* The commands that only read and print. They need no MPI. A file that is refused prints nothing:
+ * the caller reports the error, and frees the arena. */
 #ifndef CVR_CLI_SHOW_H
 #define CVR_CLI_SHOW_H
 
-#include "base/error.h"
+#include "cli/arguments.h"
 
-#include <stdbool.h>
+/* Gives CVARISK_OK whatever the status of the run in the file. */
+cvarisk_status cvr_show_command(const cvr_arguments *arguments, cvr_arena *arena, cvr_error *error);
 
-/* Prints to stdout, and gives CVARISK_OK whatever the status of the run in the file. A file that
- * is refused prints nothing: the caller reports the error. */
-cvarisk_status cvr_show(const char *path, bool json, cvr_error *error);
+/* Of a case file, or of the input that a results file holds. */
+cvarisk_status cvr_check_command(const cvr_arguments *arguments, cvr_arena *arena,
+                                 cvr_error *error);
 
 #endif

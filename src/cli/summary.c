@@ -1,132 +1,125 @@
 #include "cli/summary.h"
 
+#include "cli/figures.h"
+
 #include <inttypes.h>
-#include <math.h>
-#include <stdarg.h>
 #include <string.h>
 
-enum { LABEL_WIDTH = 26, MOST_COUNTERPARTIES = 5, MOST_DIGITS = 10 };
+enum { FACT_WIDTH = 11, LABEL_WIDTH = 26, WIDEST_LABEL = 60, MOST_NAMES = 5 };
 
-typedef struct {
-    char text[48];
-} phrase;
-
-__attribute__((format(printf, 1, 2))) static phrase say(const char *format, ...)
+static void print_fact(FILE *stream, const char *label, const char *text)
 {
-    phrase result;
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(result.text, sizeof result.text, format, arguments);
-    va_end(arguments);
-    return result;
+    if (!text || !*text)
+        return;
+    fprintf(stream, "%-*s", FACT_WIDTH, label);
+    cvr_print_padded(stream, text, 0);
+    fputc('\n', stream);
 }
 
-static int exponent_of(double value)
+static void print_loss(FILE *stream, const cvr_input *input)
 {
-    return (int)floor(log10(fabs(value)));
+    static const char *const meanings[][2] = {{"cva", "the rise in CVA"},
+                                              {"dva", "the fall in DVA"},
+                                              {"bilateral", "the rise in CVA less DVA"}};
+    const char *horizon = cvr_setting_value(input, "risk.horizon");
+    const char *adjustment = cvr_setting_value(input, "risk.adjustment");
+    print_fact(stream, "Horizon:", horizon);
+    for (size_t i = 0; adjustment && i < sizeof meanings / sizeof *meanings; i++)
+        if (strcmp(adjustment, meanings[i][0]) == 0)
+            fprintf(stream, "%-*s%s (adjustment %s)\n", FACT_WIDTH, "Loss:", meanings[i][1],
+                    adjustment);
 }
 
-/* Rounded at 10^place, with an exponent only where plain digits would be hard to count. */
-static phrase rounded(double value, int place)
+static void print_case(FILE *stream, const cvr_input *input)
 {
-    if (fabs(value) < pow(10, place) / 2)
-        return say("0");
-    if (place >= -9 && fabs(value) < 1e13)
-        return say("%.*f", place < 0 ? -place : 0, value);
-    int decimals = exponent_of(value) - place;
-    return say("%.*e", decimals > 0 ? decimals : 0, value);
+    print_fact(stream, "Case:", input->source_count > 0 ? input->sources[0].name : NULL);
+    print_fact(stream, "Date:", input->as_of);
+    print_loss(stream, input);
+    print_fact(stream, "Currency:", input->currency);
+    for (size_t i = 0; i < input->override_count; i++)
+        print_fact(stream, "Override:", input->overrides[i]);
+    for (size_t i = 0; i < input->warning_count; i++)
+        print_fact(stream, "Warning:", input->warnings[i]);
+    fputc('\n', stream);
 }
 
-/* The error gets two digits, and the estimate ends at the same place. */
-static void print_value(FILE *stream, const char *label, double estimate, double error)
+static void print_entry(FILE *stream, const cvr_entry *entry, int indent, int width)
+{
+    const cvr_rounded value =
+        cvr_round(entry->value.estimate, entry->value.error, cvr_is_for_a_person(stream));
+    fprintf(stream, "%*s", indent, "");
+    cvr_print_padded(stream, entry->label, width - indent);
+    fprintf(stream, " %14s  +/- ", value.estimate.text);
+    if (entry->remark)
+        fprintf(stream, "%-11s %s\n", value.error.text, entry->remark);
+    else if (*value.percentage.text)
+        fprintf(stream, "%-11s (%s)\n", value.error.text, value.percentage.text);
+    else
+        fprintf(stream, "%s\n", value.error.text);
+}
+
+static void print_entries(FILE *stream, const cvr_entry *entries, size_t count, int indent)
 {
     int width = LABEL_WIDTH;
-    for (const char *next = label; *next; next++)
-        width += (*next & 0xC0) == 0x80; /* UTF-8's continuation bytes take no column */
-    fprintf(stream, "%-*s ", width, label);
-
-    if (error <= fabs(estimate) * pow(10, 1 - MOST_DIGITS)) {
-        fprintf(stream, "%14.*g  +/- %.2g\n", MOST_DIGITS, estimate, error);
-        return;
+    for (size_t i = 0; i < count; i++) {
+        int needed = indent + cvr_text_width(entries[i].label);
+        width = needed > width && needed <= WIDEST_LABEL ? needed : width;
     }
-    int place = exponent_of(error) - 1;
-    fprintf(stream, "%14s  +/- ", rounded(estimate, place).text);
-    if (error < fabs(estimate))
-        fprintf(stream, "%-11s (%.2g%%)\n", rounded(error, place).text,
-                100 * error / fabs(estimate));
-    else
-        fprintf(stream, "%s\n", rounded(error, place).text);
+    for (size_t i = 0; i < count; i++)
+        print_entry(stream, &entries[i], indent, width);
 }
 
-static void print_at_confidences(FILE *stream, const char *name, const cvarisk_figures *figures)
+static void print_largest(FILE *stream, cvr_listing *listing, int indent)
 {
-    for (size_t i = 0; i < figures->count; i++) {
-        const cvarisk_figure *figure = &figures->items[i];
-        print_value(stream, say("%s %.10g%%", name, 100 * figure->at).text, figure->estimate,
-                    figure->error);
-    }
+    cvr_sort_by_size(listing);
+    size_t shown = listing->count < MOST_NAMES ? listing->count : MOST_NAMES;
+    fprintf(stream, "\n%s", listing->title);
+    if (shown < listing->count)
+        fprintf(stream, ", the largest %zu of %zu", shown, listing->count);
+    fprintf(stream, ":\n");
+    print_entries(stream, listing->entries, shown, indent);
+}
+
+/* Details are indented, so that a line that starts with a name is always that name's CVA. */
+static void print_listings(FILE *stream, cvr_listings *lists)
+{
+    print_entries(stream, lists->totals.entries, lists->totals.count, 0);
+    if (lists->cva.count > 1)
+        print_largest(stream, &lists->cva, 0);
+    for (size_t i = 0; i < lists->detail_count; i++)
+        if (!lists->details[i].is_redundant)
+            print_largest(stream, &lists->details[i], 2);
+}
+
+static bool has_items(const cvr_input *input, const char *key)
+{
+    const char *list = cvr_setting_value(input, key);
+    return list && strcmp(list, "[]") != 0;
 }
 
 static void print_figures(FILE *stream, const cvr_record *record)
 {
     const cvarisk_results *results = record->results;
-    for (size_t i = 0; i < results->probability.count; i++) {
-        const cvarisk_figure *figure = &results->probability.items[i];
-        print_value(stream, say("P(loss > %.10g)", figure->at).text, figure->estimate,
-                    figure->error);
-    }
-    print_at_confidences(stream, "VaR", &results->var);
-    print_at_confidences(stream, "ES", &results->es);
     size_t of_loss = results->probability.count + results->var.count + results->es.count;
-    if (of_loss == 0 && record->status != CVR_RUN_CONVERGED)
+    bool is_asked_for =
+        has_items(record->input, "risk.thresholds") || has_items(record->input, "risk.confidence");
+    if (of_loss == 0 && is_asked_for)
         fprintf(stream, "No figure of the loss has an estimate yet.\n");
-    if (results->has_cva)
-        print_value(stream, "CVA today", results->cva.estimate, results->cva.error);
-    if (results->has_dva)
-        print_value(stream, "DVA today", results->dva.estimate, results->dva.error);
-}
-
-/* By falling CVA, and then in the order of the array. */
-static bool ranks_before(const cvarisk_counterparty *one, const cvarisk_counterparty *other)
-{
-    return one->cva.estimate != other->cva.estimate ? one->cva.estimate > other->cva.estimate
-                                                    : one < other;
-}
-
-static const cvarisk_counterparty *next_largest(const cvarisk_results *results,
-                                                const cvarisk_counterparty *last)
-{
-    const cvarisk_counterparty *next = NULL;
-    for (size_t i = 0; i < results->counterparty_count; i++) {
-        const cvarisk_counterparty *party = &results->counterparties[i];
-        if ((!last || ranks_before(last, party)) && (!next || ranks_before(party, next)))
-            next = party;
-    }
-    return next;
-}
-
-static void print_counterparties(FILE *stream, const cvarisk_results *results)
-{
-    if (results->counterparty_count < 2)
-        return;
-    fprintf(stream, "\nCVA today by counterparty");
-    if (results->counterparty_count > MOST_COUNTERPARTIES)
-        fprintf(stream, ", the largest %d of %zu", MOST_COUNTERPARTIES,
-                results->counterparty_count);
-    fprintf(stream, ":\n");
-    const cvarisk_counterparty *party = next_largest(results, NULL);
-    for (int shown = 0; party && shown < MOST_COUNTERPARTIES; shown++) {
-        print_value(stream, party->name, party->cva.estimate, party->cva.error);
-        party = next_largest(results, party);
-    }
+    cvr_arena arena = {0};
+    cvr_listings lists = cvr_list_figures(record, &arena);
+    if (arena.failed)
+        fprintf(stream, "There is no memory to list the figures.\n");
+    else
+        print_listings(stream, &lists);
+    cvr_arena_free(&arena);
 }
 
 static void print_level(FILE *stream, const cvarisk_level *row, bool is_first, bool is_last)
 {
     fprintf(stream, "%5" PRId64 " %11" PRId64 " %11.3e %10.3e %9.3g %10.3e %9.1f %11s %11s\n",
             row->level, row->samples, row->mean, row->variance, row->kurtosis, row->cost,
-            row->inner_samples, is_first ? "-" : say("%.2f", row->consistency).text,
-            is_last ? "-" : say("%.2f", row->start_ratio).text);
+            row->inner_samples, is_first ? "-" : cvr_say("%.2f", row->consistency).text,
+            is_last ? "-" : cvr_say("%.2f", row->start_ratio).text);
 }
 
 static void print_levels(FILE *stream, const cvarisk_results *results)
@@ -152,21 +145,14 @@ static void print_levels(FILE *stream, const cvarisk_results *results)
     fprintf(stream, "\n");
 }
 
-static bool asked_for_auto(const cvr_input *input)
-{
-    for (size_t i = 0; i < input->setting_count; i++)
-        if (strcmp(input->settings[i].key, "method.estimator") == 0)
-            return strcmp(input->settings[i].value, "auto") == 0;
-    return false;
-}
-
 static void print_estimator(FILE *stream, const cvr_record *record)
 {
     const cvarisk_results *results = record->results;
+    const char *asked_for = cvr_setting_value(record->input, "method.estimator");
     fprintf(stream, "Estimator: %s", results->estimator);
     if (strcmp(results->estimator, "auto") == 0)
         fprintf(stream, " (the pilot has not chosen yet)");
-    else if (asked_for_auto(record->input))
+    else if (asked_for && strcmp(asked_for, "auto") == 0)
         fprintf(stream, " (chosen by auto)");
 
     const cvarisk_level *levels = results->levels;
@@ -178,16 +164,17 @@ static void print_estimator(FILE *stream, const cvr_record *record)
     fprintf(stream, ", %.3g inner samples\n", (double)results->inner_samples);
 }
 
-static phrase duration(double seconds)
+static cvr_phrase duration(double seconds)
 {
     if (seconds < 100)
-        return say("%.*f s", seconds < 1 ? 3 : 1, seconds);
-    return seconds < 6000 ? say("%.1f min", seconds / 60) : say("%.1f h", seconds / 3600);
+        return cvr_say("%.*f s", seconds < 1 ? 3 : 1, seconds);
+    return seconds < 6000 ? cvr_say("%.1f min", seconds / 60) : cvr_say("%.1f h", seconds / 3600);
 }
 
 static void print_status(FILE *stream, const cvr_record *record)
 {
-    const phrase tolerance = say("the tolerance of %.10g%%", 100 * record->results->tolerance);
+    const cvr_phrase tolerance =
+        cvr_say("the tolerance of %.10g%%", 100 * record->results->tolerance);
     const char *name = cvr_run_status_name(record->status);
     if (record->status == CVR_RUN_CONVERGED)
         fprintf(stream, "Status:    %s to %s\n", name, tolerance.text);
@@ -207,8 +194,8 @@ void cvr_print_summary(FILE *stream, const cvr_record *record)
     const cvarisk_results *results = record->results;
     if (record->input->book.request.study && results->level_count > 0)
         print_levels(stream, results);
+    print_case(stream, record->input);
     print_figures(stream, record);
-    print_counterparties(stream, results);
     fprintf(stream, "\n");
     print_estimator(stream, record);
     fprintf(stream, "Time:      %s on %d rank%s (%s)\n", duration(results->seconds).text,

@@ -6,9 +6,8 @@
 
 #include <stdio.h>
 
-/* The figures, today's values, the largest counterparties, the estimator, the time, and the status
- * with its reason. A study (record->input->book.request.study) gets the table of levels and the
- * fitted rates first. The state is not used. */
+/* What was run, the figures, the largest names behind them, the estimator, the time and the status.
+ * A study gets the table of levels and the fitted rates first. The state is not used. */
 void cvr_print_summary(FILE *stream, const cvr_record *record);
 
 #endif

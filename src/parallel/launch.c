@@ -48,6 +48,11 @@ bool cvr_launch_is_first(void)
     return offered_rank() <= 0;
 }
 
+bool cvr_launch_is_alone(void)
+{
+    return !find_launcher();
+}
+
 /* Left to itself, a lone Open MPI process spends half a second looking for networks. It also
  * shares a session folder with other lone runs, and removes it under one that is starting. The
  * user's own settings still win. */

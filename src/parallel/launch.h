@@ -10,6 +10,9 @@
  * works without MPI, so that --help under mpirun is quick and printed once. */
 bool cvr_launch_is_first(void);
 
+/* Whether no launcher started this process. */
+bool cvr_launch_is_alone(void);
+
 /* Fails if the launcher belongs to another MPI. Either way one process speaks for the job, and all
  * call cvr_launch_finish. */
 cvarisk_status cvr_launch_start(bool *speaks, cvr_error *error);

@@ -113,6 +113,11 @@ void cvarisk_set_study(cvarisk_context *context, bool study)
     context->options.study = study;
 }
 
+void cvarisk_set_strict(cvarisk_context *context, bool strict)
+{
+    context->options.strict = strict;
+}
+
 void cvarisk_set_stop_flag(cvarisk_context *context, const volatile sig_atomic_t *flag)
 {
     context->options.stop_flag = flag;
@@ -128,6 +133,12 @@ void cvarisk_on_note(cvarisk_context *context, cvarisk_note_callback *callback, 
 {
     context->options.on_note = callback;
     context->options.note_data = data;
+}
+
+void cvarisk_on_warning(cvarisk_context *context, cvarisk_note_callback *callback, void *data)
+{
+    context->options.on_warning = callback;
+    context->options.warning_data = data;
 }
 
 static cvarisk_status take_part(cvr_job *job)

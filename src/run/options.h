@@ -13,11 +13,14 @@ typedef struct {
     double time_limit;
     char *isa; /* or NULL */
     bool study;
+    bool strict;
     const volatile sig_atomic_t *stop_flag;
     cvarisk_progress_callback *on_progress;
     void *progress_data;
     cvarisk_note_callback *on_note;
     void *note_data;
+    cvarisk_note_callback *on_warning;
+    void *warning_data;
     bool incomplete; /* there was no memory for one of these */
 } cvr_options;
 

@@ -62,6 +62,20 @@ static cvarisk_status describe_nested(cvr_job *job, const char *const *overrides
     return CVARISK_OK;
 }
 
+static cvarisk_status give_warnings(cvr_job *job)
+{
+    const cvr_options *options = job->options;
+    if (options->strict)
+        return cvr_input_refuse_warnings(&job->input, &job->error);
+    for (size_t i = 0; i < job->input.warning_count; i++) {
+        if (options->on_warning)
+            options->on_warning(job->input.warnings[i], options->warning_data);
+        else
+            cvr_job_note(job, "%s", job->input.warnings[i]);
+    }
+    return CVARISK_OK;
+}
+
 static cvarisk_status read_input(cvr_job *job)
 {
     cvr_briefing brief = {job->subject.case_path, job->options->override_count,
@@ -78,7 +92,7 @@ static cvarisk_status read_input(cvr_job *job)
     job->input.book.request.study = job->options->study;
     for (size_t i = 0; status == CVARISK_OK && i < job->input.note_count; i++)
         cvr_job_note(job, "%s", job->input.notes[i]);
-    return status;
+    return status == CVARISK_OK ? give_warnings(job) : status;
 }
 
 static bool is_file(int folder, const char *path, const struct stat *file)
