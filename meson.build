@@ -1,8 +1,16 @@
-project('cvarisk', 'c',
+project('cvarisk',
   version: '1.1.0',
   meson_version: '>=1.0',
   default_options: ['c_std=c11', 'buildtype=release', 'warning_level=2'])
 
+if get_option('python')
+  subdir('scripts')
+  if not can_build
+    subdir_done()
+  endif
+endif
+
+add_languages('c', native: false)
 fs = import('fs')
 cc = meson.get_compiler('c')
 add_project_arguments(
@@ -85,6 +93,12 @@ core_dependency = declare_dependency(
 hdf5_folder = hdf5.get_variable(pkgconfig: 'libdir', default_value: '')
 executable('cvarisk', program_sources, dependencies: core_dependency,
   install: true, install_rpath: hdf5_folder)
+if get_option('python')
+  configure_file(output: 'launcher.txt', command: ['echo', mpi_folder.get(0, '') / 'mpiexec'],
+    capture: true, install_dir: site / 'cvarisk')
+  subdir_done()
+endif
+install_man('docs/cvarisk.1')
 library = shared_library('cvarisk', link_whole: core, dependencies: libraries,
   version: meson.project_version(), install: true, install_rpath: hdf5_folder)
 install_subdir('include/cvarisk', install_dir: get_option('includedir'))

@@ -12,7 +12,9 @@ from cvarisk.image import ResultsError
 from cvarisk.ore import OreBook, OreError, from_ore
 from cvarisk.plot import plot_levels, plot_tail, plot_work
 from cvarisk.program import ProgramNotFoundError
+from cvarisk.reports import report
 from cvarisk.results import Rates, Results, load, work_table
+from cvarisk.risk_plots import plot_contributions, plot_exposure, plot_sensitivities
 from cvarisk.runner import InputError, InputWarning, RunError, run
 
 __all__ = [
@@ -28,9 +30,13 @@ __all__ = [
     "RunError",
     "from_ore",
     "load",
+    "plot_contributions",
+    "plot_exposure",
     "plot_levels",
+    "plot_sensitivities",
     "plot_tail",
     "plot_work",
+    "report",
     "run",
     "work_table",
 ]

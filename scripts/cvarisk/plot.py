@@ -1,4 +1,4 @@
-"""Plots of one run or several. Each function returns its matplotlib figure."""
+"""Plots of how the estimators converge. Each function returns its matplotlib figure."""
 
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
@@ -10,7 +10,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
+from cvarisk.drawing import canvas, legend
 from cvarisk.results import Results, work_table
+from cvarisk.risk_plots import plot_tail
+
+__all__ = ["plot_levels", "plot_tail", "plot_work"]
 
 # A method looks the same in every plot. The colours stay distinct to the colour-blind.
 _STYLES: dict[str, dict[str, Any]] = {
@@ -28,63 +32,6 @@ _WORK_GUIDES: list[tuple[str, str, Callable[[Any], Any], list[str]]] = [
     (r"$\varepsilon^{-2}\log^2\varepsilon$", "--", lambda e: (np.log(e) / e) ** 2, ["adaptive"]),
 ]
 _GUIDE: dict[str, Any] = {"color": "0.45", "linewidth": 1, "zorder": 1}
-
-
-def _canvas(axes: Axes | None, height: float) -> tuple[Figure, Axes]:
-    if axes is None:
-        axes = plt.subplots(figsize=(7.5, height), layout="constrained")[1]
-    figure: Any = axes.figure
-    axes.grid(alpha=0.25)
-    return figure.figure, axes  # the whole figure, also from a subfigure
-
-
-def _mark_figures(axes: Axes, results: Results) -> None:
-    if len(results.var):
-        var, chance = results.var["estimate"], 1 - results.var.index
-        axes.plot(var, chance, "o", color="#d55e00", label="VaR")
-        for confidence, loss in var.items():
-            axes.annotate(
-                f"{100 * confidence:.10g}%",
-                (loss, 1 - confidence),
-                xytext=(-6, -4),
-                textcoords="offset points",
-                ha="right",
-                va="top",
-            )
-    seen = results.probability.query("estimate > 0")
-    if len(seen):
-        axes.plot(seen.index, seen["estimate"], "D", color="#009e73", label="threshold")
-
-
-def plot_tail(results: Results, axes: Axes | None = None, errors: float = 2) -> Figure:
-    """P(loss > x) against x, in a band of `errors` times its error, with VaR and thresholds.
-
-    The curve ends where its error reaches the estimate.
-    """
-    tail = results.tail.query("probability > error")
-    if tail.empty:
-        raise ValueError(
-            f"{results.path} has no tail curve: it needs an uncertain loss, and an estimator "
-            "that gives the curve, such as method.estimator=smoothed"
-        )
-    figure, axes = _canvas(axes, height=4)
-    chance, margin = tail["probability"], errors * tail["error"]
-    axes.semilogy(tail.index, chance, color="#0072b2", linewidth=1.2, label="estimate")
-    axes.fill_between(
-        tail.index,
-        np.maximum(chance - margin, chance.min() / 10),  # a log scale has no 0
-        np.minimum(chance + margin, 1),
-        color="#0072b2",
-        alpha=0.25,
-        linewidth=0,
-        label=f"± {errors:g} errors",
-    )
-    _mark_figures(axes, results)
-    axes.set(xlabel="loss x", ylabel="P(loss > x)")
-    if not results.converged:
-        axes.set_title(f"{results.status} run", loc="right")
-    axes.legend()
-    return figure
 
 
 def _labelled(
@@ -135,7 +82,7 @@ def plot_levels(studies: Results | Iterable[Results] | Mapping[str, Results]) ->
 
     _variance_guides(variance, pd.concat(variances))
     ratio.axhline(1, **_GUIDE)
-    cost.legend()
+    legend(cost, list(cost.lines), [label for label, _ in labelled])
     cost.set(ylabel="cost of a scenario, in random draws")
     variance.set(ylabel="variance of the correction")
     kurtosis.set(xlabel=r"level $\ell$", ylabel="kurtosis of the correction")
@@ -163,7 +110,7 @@ def plot_work(runs: Iterable[Results], axes: Axes | None = None) -> Figure:
     mean. The grey guides show the work that theory expects.
     """
     table = work_table(runs)
-    figure, axes = _canvas(axes, height=4.5)
+    figure, axes = canvas(axes, height=4.5)
     curves = {
         str(method): np.exp(np.log(rows["work_error2"]).groupby(rows["tolerance"]).mean())
         for method, rows in table.query("work_error2 > 0").groupby("method", sort=False)

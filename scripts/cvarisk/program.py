@@ -25,7 +25,7 @@ class ProgramNotFoundError(RuntimeError):
 
 
 def _build_note(name: str) -> str:
-    """What scripts/meson.build left beside the package, if anything."""
+    """What the build left beside the package, if anything."""
     note = _PACKAGE / name
     return note.read_text().strip() if note.exists() else ""
 
@@ -46,8 +46,8 @@ def find_program() -> str:
             return str(Path(found).absolute())
     if named:
         raise ProgramNotFoundError(f"CVARISK is set to {named!r}, which is not a program")
-    missing = _build_note("missing.txt")
-    cause = f"pip could not build it without {missing}" if missing else "it is not on PATH"
+    obstacle = _build_note("obstacle.txt")
+    cause = f"pip could not build it ({obstacle})" if obstacle else "it is not on PATH"
     raise ProgramNotFoundError(
         f"the cvarisk program is not installed: {cause}. It needs a C compiler, MPI and HDF5 "
         "(docs/install.md). With those, install this package again with pip's --force-reinstall "

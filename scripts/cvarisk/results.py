@@ -45,6 +45,13 @@ class Results:
     files: dict[str, str]  # the text of each input file, the case file first
     overrides: list[str]
     settings: dict[str, str]  # every resolved setting, as YAML
+    contributions: pd.DataFrame  # es and es_error, by name and confidence
+    sensitivities: pd.DataFrame  # kind, delta and error, by factor
+    exposure: pd.DataFrame  # expected, expected_error, pfe and pfe_error, by name and time
+    pfe_confidence: float | None
+    as_of: str  # the case's date, or empty
+    currency: str  # the base, or empty
+    warnings: list[str]  # about the input
 
     @property
     def converged(self) -> bool:
@@ -68,6 +75,18 @@ class Results:
             self.today.rename(index=lambda name: f"{name.upper()} today"),
         ]
         return pd.concat([part for part in parts if len(part)] or parts[:1]).rename_axis("figure")
+
+    def drivers(self, confidence: float | None = None) -> pd.DataFrame:
+        """`es`, `es_error` and `share` by name, the largest first. The default confidence is the
+        highest."""
+        levels = self.contributions.index.unique("confidence")
+        if levels.empty:
+            raise ValueError(f"{self.path} has no contributions: they need risk.confidence")
+        if confidence is not None and confidence not in levels:
+            raise ValueError(f"{self.path} has contributions only at {levels.tolist()}")
+        rows = self.contributions.xs(confidence or levels.max(), level="confidence")
+        rows = rows.sort_values("es", key=abs, ascending=False, kind="stable")
+        return rows.assign(share=rows["es"] / (rows["es"].sum() or np.inf))
 
     def __repr__(self) -> str:
         figures = self.figures.rename_axis(None)
@@ -100,6 +119,15 @@ def _optional_frame(file: h5py.File, group: str, index: str, columns: list[str])
     return pd.DataFrame(columns=columns, index=pd.Index([], name=index), dtype=float)
 
 
+def _matrices(file: h5py.File, group: str, axes: list[str], columns: list[str]) -> pd.DataFrame:
+    """One row for each pair of values of two scales."""
+    if group not in file:
+        index = pd.MultiIndex.from_arrays([[], []], names=axes)
+        return pd.DataFrame(columns=columns, index=index, dtype=float)
+    index = pd.MultiIndex.from_product([_values(file[group][axis]) for axis in axes], names=axes)
+    return pd.DataFrame({name: file[group][name][()].ravel() for name in columns}, index=index)
+
+
 def _today(group: h5py.Group) -> pd.DataFrame:
     names = [name for name in ("cva", "dva") if name in group]
     rows = [(group[name][()], group[f"{name}_error"][()]) for name in names]
@@ -118,6 +146,8 @@ def _mapping(group: h5py.Group, keys: str, values: str) -> dict[str, str]:
 
 def _read(path: Path, file: h5py.File) -> Results:
     major, minor = file.attrs["format_version"].tolist()
+    given = file["input"]
+    profiles = ["expected", "expected_error", "pfe", "pfe_error"]
     return Results(
         path=path,
         format_version=(major, minor),
@@ -136,6 +166,15 @@ def _read(path: Path, file: h5py.File) -> Results:
         files=_mapping(file["input"], "file", "text"),
         overrides=_values(file["input/override"]).tolist(),
         settings=_mapping(file["input"], "key", "value"),
+        contributions=_matrices(file, "contributions", ["name", "confidence"], ["es", "es_error"]),
+        sensitivities=_optional_frame(file, "sensitivities", "factor", ["kind", "delta", "error"]),
+        exposure=_matrices(file, "exposure", ["name", "time"], profiles),
+        pfe_confidence=float(file["exposure"].attrs["pfe_confidence"])
+        if "exposure" in file
+        else None,
+        as_of=given.attrs.get("as_of", ""),
+        currency=given.attrs.get("currency", ""),
+        warnings=_values(given["warning"]).tolist() if "warning" in given else [],
     )
 
 

@@ -76,7 +76,7 @@ def _floating_leg_alone(leg: Leg) -> Row:
 def _cross_currency_swap(legs: Sequence[Leg], setting: Setting) -> Row:
     if len(legs) != 2 or legs[0].pays == legs[1].pays:
         raise UnsupportedError("LegData", "a cross-currency swap needs one leg each way")
-    row = {"type": "cross_currency_swap"} | _dates(legs)
+    row: Row = {"type": "cross_currency_swap"} | _dates(legs)
     if not all(leg.exchanges[1] for leg in legs):
         raise UnsupportedError("Exchanges", "the notionals are not exchanged at maturity")
     if not all(leg.exchanges[0] for leg in legs) and not setting.is_past(row["start"]):

@@ -22,20 +22,20 @@ _WITHOUT_HOLIDAYS = ("weekendsonly", "nullcalendar", "")
 
 
 class Period(NamedTuple):
-    count: int
+    length: int
     unit: str  # "m" or "d"
 
     def __str__(self) -> str:
-        return f"{self.count}{self.unit}"
+        return f"{self.length}{self.unit}"
 
     @property
     def days(self) -> float:
-        return self.count * (365.25 / 12 if self.unit == "m" else 1)
+        return self.length * (365.25 / 12 if self.unit == "m" else 1)
 
     def after(self, date: dt.date, times: int) -> dt.date:
         if self.unit == "d":
-            return date + dt.timedelta(days=self.count * times)
-        year, month = divmod(12 * date.year + date.month - 1 + self.count * times, 12)
+            return date + dt.timedelta(days=self.length * times)
+        year, month = divmod(12 * date.year + date.month - 1 + self.length * times, 12)
         return dt.date(year, month + 1, min(date.day, _days_in(year, month + 1)))
 
 
@@ -85,7 +85,7 @@ def _dates_by_rules(rules: Node) -> tuple[list[dt.date], list[Period]]:
     first = rules.date("FirstDate") if rules.has("FirstDate") else start
     last = rules.date("LastDate") if rules.has("LastDate") else end
     period = parse_period("Tenor", rules.text("Tenor"))
-    if not (start <= first <= last <= end and start < end and period.count):
+    if not (start <= first <= last <= end and start < end and period.length):
         raise UnsupportedError("Rules", "the dates are out of order, or the tenor is 0")
     is_forward = rules.choice("Rule", {"forward": True, "backward": False}, "Forward")
     origin, limit = (first, last) if is_forward else (last, first)
