@@ -45,6 +45,14 @@ need_python() {
     .venv/bin/pip install --quiet --disable-pip-version-check "$@"
 }
 
+# Lets .venv import the package from the tree, where it uses build/cvarisk. pip would build another.
+link_package() {
+    local site
+    site=$(.venv/bin/python -c 'import sysconfig; print(sysconfig.get_path("purelib"))')
+    [[ ! -d $site/cvarisk ]] || .venv/bin/pip uninstall --quiet --yes cvarisk
+    echo "$PWD/scripts" >"$site/cvarisk.pth"
+}
+
 # configure FOLDER [MESON OPTION]...
 configure() {
     local folder=$1

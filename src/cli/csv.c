@@ -41,6 +41,7 @@ typedef struct {
     char tables[256];
     size_t count;
     cvr_item columns[MOST_COLUMNS];
+    cvr_phrase names[MOST_COLUMNS]; /* an item's own may not outlast its visit */
 } collector;
 
 static void enter(cvr_visitor *visitor, const char *group)
@@ -74,8 +75,12 @@ static void collect(cvr_visitor *visitor, const cvr_item *item)
     if (!self->is_named)
         cvr_append(self->tables, sizeof self->tables, ", %s", table);
     self->is_named = true;
-    if (strcasecmp(table, self->wanted) == 0 && self->count < MOST_COLUMNS)
-        self->columns[self->count++] = *item;
+    if (strcasecmp(table, self->wanted) != 0 || self->count == MOST_COLUMNS)
+        return;
+    self->names[self->count] = cvr_say("%s", item->name);
+    self->columns[self->count] = *item;
+    self->columns[self->count].name = self->names[self->count].text;
+    self->count++;
 }
 
 /* A matrix gets a row for each value, beside which its two scales repeat. */

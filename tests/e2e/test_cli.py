@@ -33,6 +33,11 @@ ROW = r" *\d+:\d\d:\d\d  [a-z]+ +(-|[\d.e+]+) +(-|\d+-\d+)( +\d\.\d\de\+\d\d){2}
         (("run", PAPER, "--json"), "run does not take --json"),
         (("check", PAPER, "--force"), "check does not take --force"),
         (("show", "a.h5", "--set", "a=b"), "show does not take --set"),
+        (("show", "a.h5", "b.h5", "c.h5"), "'c.h5' is a third"),
+        (("show", "a.h5", "b.h5", "--json"), "only one of"),
+        (("show", "a.h5", "--csv"), "--csv needs a value"),
+        (("show", "a.h5", "--strict"), "show does not take --strict"),
+        (("run", PAPER, "--all"), "run does not take --all"),
         (("run", PAPER, "--isa", "neon"), "neon"),
         (("run", PAPER, "--checkpoint", "often"), "--checkpoint takes a time"),
         (("run", "absent.yaml"), "absent.yaml"),
@@ -62,6 +67,8 @@ def test_help_and_the_manual_name_the_same_options():
     done = harness.cvarisk("--help")
     assert (done.returncode, done.stderr) == (0, "")
     assert options(done.stdout) == options((harness.ROOT / "docs/command-line.md").read_text())
+    man_page = (harness.ROOT / "docs/cvarisk.1").read_text().replace("\\-", "-")
+    assert options(done.stdout) == options(man_page)
     assert harness.cvarisk("run", PAPER, "-h").stdout == done.stdout
     assert re.fullmatch(r"cvarisk \d+\.\d+\.\d+\n", harness.cvarisk("--version").stdout)
 

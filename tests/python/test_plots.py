@@ -6,10 +6,15 @@ import pandas as pd
 import pytest
 
 import cvarisk
+from known_results import AWKWARD_NAMES, TIMES
 
 
 def lines(axes):
     return {line.get_label(): line.get_xydata() for line in axes.lines}
+
+
+def texts(labels):
+    return [label.get_text() for label in labels]
 
 
 def slope(points):
@@ -34,6 +39,57 @@ def test_a_plot_goes_on_the_given_axes_and_says_if_the_run_did_not_converge(book
     assert cvarisk.plot_tail(replace(book, status="stopped"), right) is figure
     assert not left.lines
     assert right.get_title("right") == "stopped run"
+
+
+def test_two_runs_share_a_tail_plot_under_any_labels(book):
+    halved = replace(book, tail=book.tail.rename(index=lambda loss: loss / 2), status="stopped")
+    figure = cvarisk.plot_tail({"_before": book, "$\\bad{$": halved})
+    figure.canvas.draw()
+    drawn = lines(figure.axes[0])
+    np.testing.assert_array_equal(drawn["_before"], drawn["$\\bad{$ (stopped)"] * [2, 1])
+    np.testing.assert_allclose(drawn["ES"].T, [book.es["estimate"], [0.025, 0.01]])
+    assert texts(figure.axes[0].get_legend().texts)[:2] == ["_before", "$\\bad{$ (stopped)"]
+    assert {"out (1)", "out (2)"} < set(lines(cvarisk.plot_tail([book, book]).axes[0]))
+
+
+@pytest.mark.filterwarnings("ignore:Glyph")
+def test_bars_are_the_largest_figures_under_their_own_names(known):
+    figure = cvarisk.plot_contributions(known, confidence=0.975, top=4)
+    figure.canvas.draw()
+    (axes,) = figure.axes
+    assert texts(axes.get_yticklabels()) == AWKWARD_NAMES[:4]
+    assert [bar.get_width() for bar in axes.patches] == [300_000, 150_000, 100_000, 75_000]
+    assert axes.get_title("left") == "the largest 4 of 5, which make 91.2% of ES"
+
+    (axes,) = cvarisk.plot_sensitivities(known).axes
+    assert (texts(axes.get_yticklabels())[1], axes.patches[1].get_width()) == (
+        "=SUM(A1) spread +1bp",
+        -6000,
+    )
+
+
+@pytest.mark.filterwarnings("ignore:Glyph")
+def test_each_name_has_a_panel_of_exposure(known):
+    figure = cvarisk.plot_exposure(known)
+    figure.canvas.draw()
+    assert [axes.get_title() for axes in figure.axes] == AWKWARD_NAMES
+    (axes,) = cvarisk.plot_exposure(known, ["=SUM(A1)"]).axes
+    expected = 6e5 * np.array([2, 4, 5, 3, 0])
+    np.testing.assert_array_equal(lines(axes)["expected exposure"].T, [TIMES, expected])
+    np.testing.assert_array_equal(lines(axes)["PFE 95%"].T, [TIMES, 3 * expected])
+
+
+@pytest.mark.parametrize(
+    ("plot", "key"),
+    [
+        (cvarisk.plot_contributions, "confidence"),
+        (cvarisk.plot_exposure, "profile"),
+        (cvarisk.plot_sensitivities, "sensitivities"),
+    ],
+)
+def test_a_plot_of_what_a_run_lacks_names_the_key(studies, plot, key):
+    with pytest.raises(ValueError, match=f"risk.{key}"):
+        plot(studies[0])
 
 
 def test_a_run_without_a_tail_says_how_to_get_one(studies):

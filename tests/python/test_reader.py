@@ -1,7 +1,9 @@
 import json
 import shutil
+import tomllib
 
 import h5py
+import numpy as np
 import pytest
 
 import cvarisk
@@ -23,6 +25,13 @@ def assert_is_whole(results):
     assert list(results.format_version) == wanted["format_version"]
     for name in ("probability", "var", "es", "tail", "counterparties"):
         assert as_columns(getattr(results, name)) == wanted[name]
+    for name in ("contributions", "exposure", "sensitivities"):
+        frame, arrays = getattr(results, name), wanted.get(name, {})
+        assert frame.empty == (not arrays)
+        for column in frame if arrays else ():
+            assert frame[column].tolist() == np.ravel(arrays[column]).tolist()
+        for axis in frame.index.names if arrays else ():
+            assert frame.index.unique(axis).tolist() == list(dict.fromkeys(arrays[axis]))
     assert results.today.loc["cva"].tolist() == [wanted["today"][k] for k in ("cva", "cva_error")]
 
     levels = wanted["levels"]
@@ -35,6 +44,8 @@ def assert_is_whole(results):
     assert results.files == dict(zip(given["file"], given["text"], strict=True))
     assert results.settings == dict(zip(given["key"], given["value"], strict=True))
     assert results.overrides == given["override"]
+    assert results.warnings == given.get("warning", [])
+    assert (results.as_of, results.currency) == (given.get("as_of", ""), given.get("currency", ""))
     assert results.run == wanted["run"]
 
 
@@ -46,6 +57,17 @@ def copy(book, tmp_path):
 def test_a_new_file_loads_whole(book):
     assert book.converged
     assert_is_whole(book)
+
+
+def test_matrices_load_by_name_and_then_by_confidence_or_time(known):
+    assert_is_whole(known)
+    assert known.contributions.loc[("=SUM(A1)", 0.99)].tolist() == [300_000, 3000]
+    assert known.exposure.loc[("=SUM(A1)", 2.0), ["expected", "pfe"]].tolist() == [3e6, 9e6]
+    assert known.pfe_confidence == 0.95
+    assert known.drivers()["es"].iloc[0] == 2 * known.drivers(0.975)["es"].iloc[0] == 600_000
+    assert known.drivers()["share"].iloc[0] == pytest.approx(60 / 137)
+    with pytest.raises(ValueError, match=r"only at \[0.975, 0.99\]"):
+        known.drivers(0.9)
 
 
 def test_a_file_of_format_1_0_loads_whole():
@@ -119,3 +141,8 @@ def test_a_file_with_additions_loads_with_a_warning(book, copy):
 def test_a_file_that_is_open_elsewhere_loads(book, copy, mode):
     with h5py.File(copy, mode):
         assert cvarisk.load(copy).var.equals(book.var)
+
+
+def test_the_package_has_the_version_of_the_program():
+    project = tomllib.loads((harness.ROOT / "pyproject.toml").read_text())["project"]
+    assert project["version"] in harness.cvarisk("--version").stdout.split()

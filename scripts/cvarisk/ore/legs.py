@@ -21,7 +21,7 @@ _DAY_COUNTS = {
     for spelling in spellings.split()
 }
 
-Notional = float | dict[dt.date, float]
+_Notional = float | dict[dt.date, float]
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class Leg:
     node: Node
     pays: bool
     currency: str
-    notional: Notional
+    notional: _Notional
     schedule: Schedule
     day_count: str
     rate: float  # the fixed rate, or the spread
@@ -55,7 +55,7 @@ def read_index(node: Node, period: Period, currency: str, setting: Setting) -> s
     return "term"
 
 
-def _notional(leg: Node, schedule: Schedule) -> Notional:
+def _notional(leg: Node, schedule: Schedule) -> _Notional:
     """ORE gives one for each period in turn, or each with the date from which it holds."""
     nodes = leg.all("Notionals/Notional") or [leg.child("Notionals/Notional")]
     dates = [node.element.get("startDate") for node in nodes]

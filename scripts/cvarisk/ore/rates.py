@@ -4,7 +4,7 @@ import datetime as dt
 from collections.abc import Sequence
 
 from cvarisk.ore.elements import Node, Row, UnsupportedError
-from cvarisk.ore.legs import Leg, Notional, read_index, read_leg
+from cvarisk.ore.legs import Leg, read_index, read_leg
 from cvarisk.ore.options import SIDES, read_exercise
 from cvarisk.ore.schedule import Period
 from cvarisk.ore.setting import Setting
@@ -39,12 +39,6 @@ def _floating_terms(leg: Leg) -> Row:
     return {"currency": leg.currency, "notional": leg.notional, "index": leg.index} | _accrual(leg)
 
 
-def _notionals_by_period(leg: Leg, notional: Notional) -> list[float]:
-    steps = notional if isinstance(notional, dict) else {dt.date.min: notional}
-    starts = leg.schedule.dates[:-1]
-    return [steps[max(date for date in steps if date <= start)] for start in starts]
-
-
 def _fixed_for_floating(legs: Sequence[Leg]) -> tuple[bool, Row]:
     """Whether the fixed rate is paid, and a swap's other terms."""
     by_kind = sorted(legs, key=lambda leg: bool(leg.index))
@@ -54,9 +48,7 @@ def _fixed_for_floating(legs: Sequence[Leg]) -> tuple[bool, Row]:
     dates = _dates(legs)
     if fixed.currency != floating.currency:
         raise UnsupportedError("Currency", "the legs are in different currencies")
-    if _notionals_by_period(fixed, fixed.notional) != _notionals_by_period(
-        fixed, floating.notional
-    ):
+    if fixed.notional != floating.notional:
         raise UnsupportedError("Notionals", "the legs have different notionals")
     if fixed.exchanges != floating.exchanges:
         raise UnsupportedError("Exchanges", "only one leg pays its notional")
