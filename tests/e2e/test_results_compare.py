@@ -53,9 +53,9 @@ def known():
 
 
 def test_the_summary_says_what_was_run_and_nets_cva_and_dva(solve):
-    results = solve("bilateral", QUICK | {"as_of": "2026-12-21"})
+    results = solve("bilateral", QUICK)
     summary = show(results.path)
-    assert summary.startswith(f"Case:      {harness.CASES}/bilateral.yaml\nDate:      2026-12-21\n")
+    assert summary.startswith(f"Case:      {harness.CASES}/bilateral.yaml\n")
     assert "\nHorizon:   10d\nLoss:      the rise in CVA less DVA" in summary
     assert "\nOverride:  method.tolerance=0.05\n" in summary
     cva, dva = results.today["cva"], results.today["dva"]

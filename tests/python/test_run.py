@@ -142,7 +142,8 @@ def test_ctrl_c_under_the_progress_bar_leaves_a_checkpoint(ranks, send):
     assert f"KeyboardInterrupt: to go on, run again with output='{Path.cwd()}/book.h5'" in said
     stopped = cvarisk.load("book.h5")
     assert stopped.status == "stopped"
-    resumed = cvarisk.run(BOOK, set=QUICK, output="book.h5", resume=True)
+    with pytest.warns(UserWarning, match="stopped early"):
+        resumed = cvarisk.run(BOOK, set=ENDLESS, output="book.h5", resume=True, max_time=0.01)
     assert resumed.run["inner_samples"] >= stopped.run["inner_samples"] > 0
 
 
