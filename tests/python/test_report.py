@@ -66,6 +66,12 @@ def test_the_workbook_has_numbers_as_numbers_and_names_as_text(known):
     assert any("spot 1900, vol 15%" in (line or "") for (line,) in sheets["Input"])
 
 
+def test_names_that_look_like_a_workbooks_own_markup_stay_text(book):
+    names = ["<r><t>a</t></r>", "{=1+1}", "mailto:desk"]
+    results = replace(book, counterparties=book.counterparties.set_axis(names).rename_axis("name"))
+    assert {row[0] for row in sheets_of(results)["Counterparties"][1:]} == set(names)
+
+
 def test_rows_that_a_sheet_cannot_hold_go_on_in_the_next(known, monkeypatch):
     monkeypatch.setattr(workbook, "MOST_ROWS", 20)
     sheets = sheets_of(known)

@@ -30,7 +30,9 @@ class _Workbook:
         return self._formats[key]
 
     def write(self, sheet: Any, row: int, column: int, value: Any, heading: str = "") -> None:
-        if isinstance(value, str):
+        if isinstance(value, str) and value.startswith("<r>"):
+            sheet.write_rich_string(row, column, "<", "r", value[2:])  # whole, it passes as markup
+        elif isinstance(value, str):
             # The quote prefix keeps it text even when the cell is edited.
             sheet.write_string(row, column, value, self.style(quote_prefix=True))
         else:
@@ -71,7 +73,7 @@ class _Workbook:
 
 def _format(value: float, heading: str) -> str:
     if heading in ("confidence", "share"):
-        return "0.0#%"
+        return "0.00%"
     if heading == "time":
         return "0.000"
     decimals = max(3 - math.floor(math.log10(abs(value))), 0) if value else 0
