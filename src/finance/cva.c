@@ -1,5 +1,7 @@
 #include "finance/cva.h"
 
+#include "finance/breakdown.h"
+
 cvarisk_status cvr_cva_problem(const cvr_case *book, cvr_isa isa, cvr_problem **problem,
                                cvr_error *error)
 {
@@ -16,6 +18,7 @@ cvarisk_status cvr_values_today(const cvr_case *book, double *values, cvr_error 
 void cvr_cva_results(const cvr_case *book, const cvr_solver *solver, cvr_arena *arena,
                      cvarisk_results *results)
 {
+    cvr_breakdown_results(book, solver, arena, results);
     results->has_cva = cvr_solver_statistic(solver, CVR_TOTAL_CVA, &results->cva);
     if (!results->has_cva)
         return;

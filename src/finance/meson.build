@@ -21,6 +21,7 @@ foreach kind, entry : kinds
 endforeach
 
 sources += files(
+  'breakdown.c',
   'catalogue.c',
   'cva.c',
   'credit/cds.c',
@@ -30,6 +31,7 @@ sources += files(
   'market/curve.c',
   'market/drivers.c',
   'plan/brownians.c',
+  'plan/bumps.c',
   'plan/layout.c',
   'plan/ledger.c',
   'plan/market_plan.c',
@@ -44,13 +46,16 @@ sources += files(
   'products/swap.c',
 )
 kernel_sources += files(
+  'estimator/ancillary.c',
   'estimator/batch.c',
   'estimator/cva_problem.c',
   'estimator/hedges.c',
   'estimator/inner.c',
   'estimator/known_part.c',
   'estimator/offline.c',
+  'estimator/profiles.c',
   'estimator/scenarios.c',
+  'estimator/sensitivities.c',
   'estimator/survey.c',
   'estimator/tuning.c',
   'market/hull_white.c',
@@ -60,6 +65,7 @@ kernel_sources += files(
   'simulate/exposure.c',
   'simulate/extremes.c',
   'simulate/formulas.c',
+  'simulate/joint_paths.c',
   'simulate/ledgers.c',
   'simulate/level_queues.c',
   'simulate/lognormal/across_samples.c',

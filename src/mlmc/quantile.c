@@ -2,6 +2,40 @@
 
 #include <math.h>
 
+/* Hoare's selection: afterwards no value before `place` is larger, and none after it is smaller. */
+static void select_value(double *values, ptrdiff_t count, ptrdiff_t place)
+{
+    for (ptrdiff_t first = 0, last = count - 1; first < last;) {
+        double pivot = values[place];
+        ptrdiff_t low = first;
+        ptrdiff_t high = last;
+        while (low <= high) {
+            while (values[low] < pivot)
+                low++;
+            while (pivot < values[high])
+                high--;
+            if (low <= high) {
+                double moved = values[low];
+                values[low++] = values[high];
+                values[high--] = moved;
+            }
+        }
+        first = high < place ? low : first;
+        last = place < low ? high : last;
+    }
+}
+
+double cvr_sample_quantile(double *values, size_t count, double probability)
+{
+    double place = probability * (double)count - 0.5;
+    size_t below = (size_t)place;
+    select_value(values, (ptrdiff_t)count, (ptrdiff_t)below);
+    double next = values[count - 1];
+    for (size_t i = below + 1; i < count; i++)
+        next = values[i] < next ? values[i] : next;
+    return values[below] + (place - (double)below) * (next - values[below]);
+}
+
 /* Four points around a cell, as Newton's forward differences. A tail's log is nearly a parabola. */
 typedef struct {
     double first;

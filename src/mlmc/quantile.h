@@ -1,9 +1,14 @@
-/* Reading a tail curve, P(loss > x), from noisy values at evenly spaced x. */
+/* Quantiles: of a sample, and from a tail curve, P(loss > x), with noisy values at evenly spaced x.
+ */
 #ifndef CVR_MLMC_QUANTILE_H
 #define CVR_MLMC_QUANTILE_H
 
 #include <stdbool.h>
 #include <stddef.h>
+
+/* Reorders the values. The i-th smallest stands for the probability (i - 1/2) / count, which leaves
+ * no bias of order 1 / count in an exponential tail. The probability must lie between two such. */
+double cvr_sample_quantile(double *values, size_t count, double probability);
 
 /* Places are counted in spacings from the first point. There are at least 4 points. */
 typedef struct {

@@ -7,4 +7,6 @@ sources += files(
   'estimators/pilot.c', 'estimators/sampler.c', 'estimators/scenarios.c',
   'series/estimation.c', 'series/grid.c', 'series/shape.c',
   'user/problem.c', 'user/sampler.c', 'user/variable.c')
+sources += files(
+  'planner/ancillary.c', 'figures/ancillary.c', 'estimators/ancillary.c', 'series/ancillary.c')
 kernel_sources += files('estimators/tally.c')

@@ -5,6 +5,7 @@
 #define CVR_NESTED_PROBLEM_H
 
 #include "base/error.h"
+#include "nested/ancillary.h"
 #include "simd/random.h"
 
 #include <stdbool.h>
@@ -130,6 +131,12 @@ struct cvr_problem {
     const double *statistic_bounds;
     void (*offline)(cvr_problem *problem, cvr_random *random, double *values);
     void (*adopt)(cvr_problem *problem, const double *means);
+
+    /* Optional: further figures, in any units. Batches are asked for only once the survey is in. */
+    cvr_ancillary ancillary;
+    cvarisk_status (*sample_ancillary)(cvr_problem *problem, const cvr_batch_request *request,
+                                       cvr_random *random, cvr_batch_result *result,
+                                       cvr_error *error);
 };
 
 #endif

@@ -1,5 +1,6 @@
 #include "nested/report.h"
 
+#include "nested/figures/ancillary.h"
 #include "nested/planner/allocation.h"
 
 #include <math.h>
@@ -25,6 +26,12 @@ static bool find_figures(const cvr_estimation *estimation, cvr_figure_set *figur
            cvr_find_figures(estimation, figures);
 }
 
+static double all_work_done(const cvr_estimation *estimation)
+{
+    return cvr_work_done(estimation) + (double)estimation->state.plan.done[CVR_SERIES_ANCILLARY] *
+                                           cvr_chunk_cost(estimation, CVR_SERIES_ANCILLARY);
+}
+
 cvr_outlook cvr_report_outlook(const cvr_estimation *estimation)
 {
     const cvr_plan *plan = &estimation->state.plan;
@@ -35,8 +42,9 @@ cvr_outlook cvr_report_outlook(const cvr_estimation *estimation)
         .has_figures = find_figures(estimation, &figures),
     };
     outlook.inner_samples = (uint64_t)cvr_inner_samples_done(estimation);
-    outlook.work_done = cvr_work_done(estimation);
+    outlook.work_done = all_work_done(estimation);
     outlook.work_left = cvr_work_left(estimation, &figures);
+    outlook.work_left += estimation->ancillary.header[CVR_WORK_TO_COME];
     if (!outlook.has_figures)
         return outlook;
     outlook.error_ratio = cvr_error_ratio(estimation, &figures);
@@ -53,6 +61,20 @@ bool cvr_report_statistic(const cvr_estimation *estimation, size_t index, cvaris
     *value = (cvarisk_value){amount.estimate * estimation->problem->scale,
                              amount.error * estimation->problem->scale};
     return true;
+}
+
+bool cvr_report_ancillary(const cvr_estimation *estimation, cvarisk_value *values, double *worst)
+{
+    const cvr_ancillary_figure *figures = cvr_find_ancillary_figures(estimation);
+    *worst = 0;
+    for (size_t f = 0; f < estimation->ancillary.figure_count; f++) {
+        if (!figures[f].total.is_known)
+            return false;
+        if (values)
+            values[f] = (cvarisk_value){figures[f].total.mean, figures[f].error};
+        *worst = fmax(*worst, figures[f].scale > 0 ? figures[f].error / figures[f].scale : 0);
+    }
+    return estimation->ancillary.figure_count > 0;
 }
 
 static double loss_of(const cvr_estimation *estimation, double standardised)
@@ -164,7 +186,7 @@ void cvr_report_results(const cvr_estimation *estimation, cvr_arena *arena,
     results->tolerance = request->tolerance;
     results->loss_deviation = plan->pilot.deviation * estimation->problem->scale;
     results->inner_samples = (uint64_t)cvr_inner_samples_done(estimation);
-    results->work = cvr_work_done(estimation);
+    results->work = all_work_done(estimation);
     cvr_figure_set figures;
     if (!find_figures(estimation, &figures))
         return;

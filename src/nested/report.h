@@ -10,5 +10,6 @@ cvr_outlook cvr_report_outlook(const cvr_estimation *estimation);
 void cvr_report_results(const cvr_estimation *estimation, cvr_arena *arena,
                         cvarisk_results *results);
 bool cvr_report_statistic(const cvr_estimation *estimation, size_t index, cvarisk_value *value);
+bool cvr_report_ancillary(const cvr_estimation *estimation, cvarisk_value *values, double *worst);
 
 #endif

@@ -81,3 +81,8 @@ bool cvr_solver_statistic(const cvr_solver *solver, size_t index, cvarisk_value 
 {
     return cvr_report_statistic(&solver->estimation, index, value);
 }
+
+bool cvr_solver_ancillary(const cvr_solver *solver, cvarisk_value *values, double *worst)
+{
+    return cvr_report_ancillary(&solver->estimation, values, worst);
+}

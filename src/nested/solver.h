@@ -61,4 +61,8 @@ void cvr_solver_results(cvr_solver *solver, cvr_arena *arena, cvarisk_results *r
 /* One of the problem's offline statistics. False while there is no estimate yet. */
 bool cvr_solver_statistic(const cvr_solver *solver, size_t index, cvarisk_value *value);
 
+/* The problem's ancillary figures, unless values is NULL, and the largest of their errors as a
+ * share of what the tolerance applies to. False until all have an estimate. */
+bool cvr_solver_ancillary(const cvr_solver *solver, cvarisk_value *values, double *worst);
+
 #endif

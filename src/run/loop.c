@@ -116,8 +116,21 @@ static void rescue(void *context)
     run->rescued = true;
 }
 
+static void note_rough_ancillary(const cvr_job *job)
+{
+    double worst = 0;
+    if (cvr_solver_ancillary(job->solver, NULL, &worst) &&
+        worst > job->input.book.request.tolerance)
+        cvr_job_note(
+            job,
+            "some sensitivities or exposures miss the tolerance, with errors of up to %.3g%% "
+            "of their scale; a lower method.tolerance gives them more work",
+            100 * worst);
+}
+
 static cvarisk_status conclude_with(loop *run, cvr_verdict verdict, const cvr_error *reason)
 {
+    note_rough_ancillary(run->job);
     if (verdict == CVR_CONVERGED)
         return conclude(run, CVR_RUN_CONVERGED, CVARISK_OK);
     run->job->reason = *reason;

@@ -103,12 +103,17 @@ static void gather_draws(const batch *all, const batch_order *order, size_t term
                                       i, lanes, gather(all->leads, all->members + i), splat(0.5))));
 }
 
+static const cvr_cva_term *term_of(const cva_problem *self, const batch_order *order, size_t term)
+{
+    return order->only_term ? order->only_term : &self->portfolio.terms[term];
+}
+
 static void run_tile(cva_problem *self, const batch_order *order, size_t term, int level,
                      const uint32_t *tags, size_t lanes)
 {
     const batch all = self->samples;
     tile samples = self->samples.blank;
-    samples.term = &self->portfolio.terms[term];
+    samples.term = term_of(self, order, term);
     samples.level = level;
     samples.lanes = lanes;
     for (size_t i = 0; i < lanes; i += LANES) {
@@ -153,7 +158,7 @@ static void run_term(cva_problem *self, const batch_order *order, size_t term, s
                      size_t end)
 {
     size_t width = self->sampler.engine.width;
-    bool has_levels = self->portfolio.terms[term].netting->has_levels;
+    bool has_levels = term_of(self, order, term)->netting->has_levels;
     for (; first < end && (has_levels || order->level <= 0); first += width) {
         size_t lanes = smaller(width, end - first);
         const uint32_t *tags = self->samples.tags + first;

@@ -73,6 +73,7 @@ static cvarisk_status set_scenarios(cvr_problem *problem, const cvr_scenarios *s
 
 static void destroy(cvr_problem *problem)
 {
+    free_ancillary((cva_problem *)problem);
     cvr_arena_free(&((cva_problem *)problem)->arena);
     free(problem);
 }
@@ -105,6 +106,7 @@ static bool assemble(cva_problem *self)
     make_scenario_tables(self);
     prepare_offline(self);
     prepare_survey(self);
+    prepare_ancillary(self);
     return !self->arena.failed;
 }
 

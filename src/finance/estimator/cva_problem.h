@@ -89,6 +89,8 @@ typedef struct {
     double *party_direction;
 } survey_state;
 
+typedef struct ancillary_state ancillary_state;
+
 typedef struct {
     cvr_problem problem;
     cvr_arena arena;
@@ -100,6 +102,7 @@ typedef struct {
     known_part known;
     hedge_book hedges;
     survey_state survey;
+    ancillary_state *ancillary; /* NULL unless sensitivities or profiles are wanted */
 } cva_problem;
 
 static inline bool has_hedges(const cva_problem *self)
@@ -127,15 +130,18 @@ static inline bool controls_follow_spread(const cva_problem *self)
 
 /* batch.c. `use` gets a tile with its inputs filled, the samples in it, and the inverse of the
  * chance of their term and level. */
+typedef void tile_user(cva_problem *self, tile *samples, const uint32_t *members, double weight,
+                       double *out);
+
 typedef struct {
     const cvr_discrete_law *terms;
     size_t count;
     int level; /* the path level, or CVR_WHOLE_SAMPLE to draw one */
     bool with_leads;
     bool with_scenarios;
-    void (*use)(cva_problem *self, tile *samples, const uint32_t *members, double weight,
-                double *out);
+    tile_user *use;
     double *out;
+    const cvr_cva_term *only_term; /* or NULL; it stands in for the portfolio's */
 } batch_order;
 
 void make_batch(cva_problem *self) PER_ISA(make_batch);
@@ -179,5 +185,12 @@ void prepare_survey(cva_problem *self) PER_ISA(prepare_survey);
 
 /* tuning.c. Until the survey is in, terms are drawn by size; this returns a sample's mean work. */
 double prepare_terms(cva_problem *self) PER_ISA(prepare_terms);
+/* A sample's work is this, and the part that doubles with each path level. */
+#define SAMPLE_OVERHEAD 12.0
+double level_work(const cva_problem *self, const cvr_cva_term *term) PER_ISA(level_work);
+
+/* ancillary.c */
+void prepare_ancillary(cva_problem *self) PER_ISA(prepare_ancillary);
+void free_ancillary(cva_problem *self) PER_ISA(free_ancillary);
 
 #endif

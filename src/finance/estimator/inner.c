@@ -137,7 +137,7 @@ cvarisk_status sample_inner(cvr_problem *problem, const cvr_run *runs, size_t ru
                          with_points,
                          true,
                          store_values,
-                         self->samples.values};
+                         .out = self->samples.values};
     if (self->scenarios.node_count > 1) {
         memset(sums, 0, run_count * self->known.nodes * sizeof *sums);
         order.use = add_at_nodes;

@@ -70,13 +70,9 @@ static void sample_offline(cvr_problem *problem, cvr_random *random, double *val
     cva_problem *self = (cva_problem *)problem;
     double *known = known_in(self, values);
     memset(values, 0, (size_t)(known - values + (ptrdiff_t)problem->offline_size) * sizeof *values);
-    batch_order order = {&self->laws.offline,
-                         problem->offline_samples,
-                         CVR_WHOLE_SAMPLE,
-                         true,
-                         false,
-                         add_tile,
-                         values};
+    batch_order order = {
+        &self->laws.offline, problem->offline_samples, CVR_WHOLE_SAMPLE, true, false, add_tile,
+        .out = values};
     double shifts[2];
     cvr_uniforms(random, shifts, 2);
     place_points(&self->samples, 0, shifts, 0, order.count);

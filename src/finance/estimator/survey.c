@@ -110,7 +110,7 @@ static cvarisk_status survey(cvr_problem *problem, cvr_random *random, double *m
     subtract_hedges_slopes(self, SURVEY_SCENARIOS, means + TOTALS);
 
     batch_order order = {&self->laws.offline, problem->batch, CVR_WHOLE_SAMPLE, false, true,
-                         survey_tile,         means};
+                         survey_tile,         .out = means};
     for (uint32_t i = 0; i < order.count; i++)
         self->samples.scenarios[i] = i % SURVEY_SCENARIOS;
     run_batch(self, &order, random);

@@ -10,10 +10,7 @@ enum { LEAST_RARITY = 1, MOST_RARITY = 5 };
 static const double DEFENSIVE_SHARE = 0.15;
 static const double EVEN_SHARE = 0.3;
 
-static const double SAMPLE_OVERHEAD = 12;
-
-/* Of the part of a sample that doubles with each path level. */
-static double level_work(const cva_problem *self, const cvr_cva_term *term)
+double level_work(const cva_problem *self, const cvr_cva_term *term)
 {
     const cvr_netting_plan *netting = term->netting;
     const valuer *valuation = &self->sampler.valuation;

@@ -11,9 +11,10 @@ static void place_drivers(const cvr_builder *builder, const cvr_layout *market,
     const cvr_layout *own = &netting->layout;
     netting->origins = CVR_NEW(builder->arena, size_t, own->column_count);
     for (size_t c = 0; netting->origins && c < own->driver_count; c++) {
-        size_t driver = netting->origins[c] = own->drivers[c];
-        for (size_t extra = 0; extra < cvr_model_of(builder, driver)->extra_columns; extra++)
-            netting->origins[own->extras[c] + extra] = market->extras[driver] + extra;
+        size_t column = netting->origins[c] = cvr_column_of(market, own->drivers[c]);
+        for (size_t extra = 0; extra < cvr_model_of(builder, own->drivers[c])->extra_columns;
+             extra++)
+            netting->origins[own->extras[c] + extra] = market->extras[column] + extra;
     }
 }
 
@@ -45,6 +46,20 @@ static void place_memories(cvr_layout *market, cvr_netting_plan *nettings, size_
         }
 }
 
+static cvr_layout join_layouts(const cvr_builder *builder, const size_t *drivers,
+                               size_t driver_count, cvr_netting_plan *nettings, size_t count)
+{
+    size_t memories = 0;
+    for (size_t s = 0; s < count; s++)
+        memories += nettings[s].layout.memory_count;
+    cvr_layout layout = cvr_layout_make(builder, drivers, driver_count, memories);
+    for (size_t s = 0; !builder->arena->failed && s < count; s++)
+        place_drivers(builder, &layout, &nettings[s]);
+    if (!builder->arena->failed)
+        place_memories(&layout, nettings, count);
+    return layout;
+}
+
 static cvr_move move_of(const cvr_case *book, const cvr_process *process)
 {
     double horizon = book->horizon;
@@ -66,17 +81,11 @@ cvr_market cvr_market_make(const cvr_builder *builder, cvr_netting_plan *netting
     cvr_market market = {.moves = CVR_NEW(arena, cvr_move, driver_count)};
     if (arena->failed)
         return market;
-    size_t memories = 0;
-    for (size_t s = 0; s < count; s++)
-        memories += nettings[s].layout.memory_count;
     for (size_t driver = 0; driver < driver_count; driver++)
         drivers[driver] = driver;
-    market.layout = cvr_layout_make(builder, drivers, driver_count, memories);
-    for (size_t s = 0; !arena->failed && s < count; s++)
-        place_drivers(builder, &market.layout, &nettings[s]);
+    market.layout = join_layouts(builder, drivers, driver_count, nettings, count);
     if (arena->failed)
         return market;
-    place_memories(&market.layout, nettings, count);
     cvr_path_spec spec = {&market.layout,
                           driver_count,
                           drivers,
@@ -89,4 +98,31 @@ cvr_market cvr_market_make(const cvr_builder *builder, cvr_netting_plan *netting
     for (size_t driver = 0; !arena->failed && driver < driver_count; driver++)
         market.moves[driver] = move_of(builder->book, &market.plan.processes[driver]);
     return market;
+}
+
+cvr_joint_plan cvr_joint_plan_make(const cvr_builder *builder, const cvr_netting_plan *nettings,
+                                   size_t count)
+{
+    size_t most = 0;
+    for (size_t s = 0; s < count; s++)
+        most += nettings[s].layout.driver_count;
+    size_t *drivers = CVR_NEW(builder->arena, size_t, most);
+    cvr_joint_plan joint = {.nettings = CVR_NEW(builder->arena, cvr_netting_plan, count)};
+    cvr_path_spec spec = {&joint.layout, .drivers = drivers, .exact = builder->by_formula};
+    if (builder->arena->failed)
+        return joint;
+    for (size_t s = 0; s < count; s++) {
+        joint.nettings[s] = nettings[s];
+        joint.nettings[s].layout.memory_count -= nettings[s].strip_count;
+        for (size_t c = 0; c < nettings[s].layout.driver_count; c++)
+            drivers[spec.driver_count++] = nettings[s].layout.drivers[c];
+        spec.end = fmax(spec.end, nettings[s].last_payment);
+    }
+    spec.driver_count = cvr_distinct_drivers(drivers, spec.driver_count);
+    joint.layout = join_layouts(builder, drivers, spec.driver_count, joint.nettings, count);
+    spec.memory_count = joint.layout.memory_count;
+    spec.memories = joint.layout.memories;
+    if (!builder->arena->failed)
+        joint.path = cvr_path_plan_make(builder, &spec);
+    return joint;
 }

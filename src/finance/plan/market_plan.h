@@ -22,4 +22,15 @@ typedef struct {
 /* Also tells each of the sets where its columns are. */
 cvr_market cvr_market_make(const cvr_builder *builder, cvr_netting_plan *nettings, size_t count);
 
+/* The part of the market that some sets depend on, in pricing and up to their last payment. It
+ * keeps no strip's fixings. */
+typedef struct {
+    cvr_layout layout;
+    cvr_path_plan path;
+    cvr_netting_plan *nettings; /* copies, whose origins are in this layout */
+} cvr_joint_plan;
+
+cvr_joint_plan cvr_joint_plan_make(const cvr_builder *builder, const cvr_netting_plan *nettings,
+                                   size_t count);
+
 #endif

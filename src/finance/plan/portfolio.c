@@ -56,32 +56,55 @@ static cvr_tilt *tilt_for(const cvr_builder *builder, const cvr_cva_term *term)
     return tilt;
 }
 
-static void add_term(cvr_portfolio *portfolio, const cvr_builder *builder, cvr_cva_term term,
-                     double gross)
+/* It lacks its span. */
+static cvr_cva_term term_of(const cvr_portfolio *portfolio, size_t index, double side)
 {
-    const cvr_default_law *law = &portfolio->laws[term.party];
-    term.hazard_before = cvr_cumulative_hazard(&law->hazard, term.start);
-    term.hazard_within = cvr_cumulative_hazard(&law->hazard, term.end) - term.hazard_before;
-    term.size = -law->lgd * expm1(-term.hazard_within) * gross;
-    if (!(term.end > term.start && term.size > 0))
-        return;
-    term.tilt = tilt_for(builder, &term);
-    portfolio->terms[portfolio->term_count++] = term;
+    const cvr_case *book = portfolio->book;
+    const cvr_netting_set *set = &book->sets[index];
+    return (cvr_cva_term){
+        .netting = &portfolio->nettings[index],
+        .party = side > 0 ? set->counterparty : book->counterparty_count,
+        .side = side,
+        .loss_sign = side > 0 && book->adjustment == CVR_ADJUSTMENT_DVA ? 0 : side,
+        .counterparty = set->counterparty,
+        .margin = cvr_margin_rule_of(set, side),
+        .gross = gross_claims(book, &portfolio->nettings[index], side, set->two_way),
+    };
 }
 
-static void add_terms(cvr_portfolio *portfolio, const cvr_builder *builder,
-                      const cvr_netting_set *set, cvr_cva_term term)
+static cvr_cva_term within(const cvr_portfolio *portfolio, cvr_cva_term term, double start,
+                           double end)
 {
-    double gross = gross_claims(portfolio->book, term.netting, term.side, set->two_way);
-    term.counterparty = set->counterparty;
-    term.margin = cvr_margin_rule_of(set, term.side);
-    term.start = portfolio->book->horizon;
-    term.end = term.netting->last_payment;
-    add_term(portfolio, builder, term, gross);
-    term.early = true;
-    term.end = fmin(term.end, term.start + term.margin.period);
-    term.start = 0;
-    add_term(portfolio, builder, term, gross);
+    const cvr_default_law *law = &portfolio->laws[term.party];
+    term.early = start == 0;
+    term.start = start;
+    term.end = fmin(end, term.netting->last_payment);
+    term.hazard_before = cvr_cumulative_hazard(&law->hazard, term.start);
+    term.hazard_within = cvr_cumulative_hazard(&law->hazard, term.end) - term.hazard_before;
+    term.size = -law->lgd * expm1(-term.hazard_within) * term.gross;
+    return term;
+}
+
+static void add_terms(cvr_portfolio *portfolio, const cvr_builder *builder, size_t set, double side)
+{
+    const double horizon = portfolio->book->horizon;
+    const cvr_cva_term whole = term_of(portfolio, set, side);
+    cvr_cva_term terms[] = {within(portfolio, whole, horizon, INFINITY),
+                            within(portfolio, whole, 0, horizon + whole.margin.period)};
+    for (cvr_cva_term *term = terms; term < terms + 2; term++) {
+        if (!(term->end > term->start && term->size > 0))
+            continue;
+        term->tilt = tilt_for(builder, term);
+        portfolio->terms[portfolio->term_count++] = *term;
+    }
+}
+
+cvr_cva_term cvr_whole_term(const cvr_portfolio *portfolio, const cvr_builder *builder, size_t set,
+                            double side)
+{
+    cvr_cva_term term = within(portfolio, term_of(portfolio, set, side), 0, INFINITY);
+    term.tilt = term.gross > 0 ? tilt_for(builder, &term) : NULL;
+    return term;
 }
 
 static bool is_loss_term(const cvr_cva_term *term)
@@ -106,15 +129,9 @@ static void list_terms(cvr_portfolio *portfolio, const cvr_builder *builder)
 {
     const cvr_case *book = portfolio->book;
     for (size_t s = 0; s < book->set_count; s++) {
-        const cvr_netting_set *set = &book->sets[s];
-        const cvr_netting_plan *netting = &portfolio->nettings[s];
-        double cva_sign = book->adjustment != CVR_ADJUSTMENT_DVA;
-        add_terms(portfolio, builder, set,
-                  (cvr_cva_term){netting, set->counterparty, .side = 1, .loss_sign = cva_sign});
+        add_terms(portfolio, builder, s, 1);
         if (book->adjustment != CVR_ADJUSTMENT_CVA)
-            add_terms(
-                portfolio, builder, set,
-                (cvr_cva_term){netting, book->counterparty_count, .side = -1, .loss_sign = -1});
+            add_terms(portfolio, builder, s, -1);
     }
     qsort(portfolio->terms, portfolio->term_count, sizeof(cvr_cva_term), loss_terms_then_by_party);
     for (size_t i = 0; i < portfolio->term_count; i++)
@@ -219,6 +236,12 @@ static void plan_sets(cvr_portfolio *portfolio, const cvr_builder *builder)
         portfolio->market = cvr_market_make(builder, portfolio->nettings, book->set_count + 1);
 }
 
+cvr_builder cvr_builder_of(const cvr_portfolio *portfolio, const cvr_kinds *kinds, cvr_arena *arena)
+{
+    return (cvr_builder){portfolio->book, kinds, &portfolio->drivers,
+                         portfolio->book->sampling.exposure != CVR_EXPOSURE_SIMULATED, arena};
+}
+
 bool cvr_portfolio_make(const cvr_case *book, const cvr_kinds *kinds, cvr_arena *arena,
                         cvr_portfolio *portfolio)
 {
@@ -235,8 +258,7 @@ bool cvr_portfolio_make(const cvr_case *book, const cvr_kinds *kinds, cvr_arena 
     }
     if (arena->failed || !cvr_drivers_make(book, arena, &portfolio->drivers))
         return false;
-    cvr_builder builder = {book, kinds, &portfolio->drivers,
-                           book->sampling.exposure != CVR_EXPOSURE_SIMULATED, arena};
+    const cvr_builder builder = cvr_builder_of(portfolio, kinds, arena);
     plan_sets(portfolio, &builder);
     if (arena->failed)
         return false;

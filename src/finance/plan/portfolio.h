@@ -22,6 +22,7 @@ typedef struct {
     double end;
     double hazard_before; /* cumulative, at the start */
     double hazard_within;
+    double gross;   /* a rough bound on its exposure; 0 if there can be none */
     double size;    /* a rough bound on its value, in the same units as other terms' */
     size_t *curves; /* late terms: for each driver's column, which curve holds its party's delta */
 } cvr_cva_term;
@@ -56,5 +57,12 @@ typedef struct {
 /* False if memory ran out. The portfolio must not move afterwards. */
 bool cvr_portfolio_make(const cvr_case *book, const cvr_kinds *kinds, cvr_arena *arena,
                         cvr_portfolio *portfolio);
+
+cvr_builder cvr_builder_of(const cvr_portfolio *portfolio, const cvr_kinds *kinds,
+                           cvr_arena *arena);
+
+/* One side of a set as a single early term, from today to its last payment. Its size may be 0. */
+cvr_cva_term cvr_whole_term(const cvr_portfolio *portfolio, const cvr_builder *builder, size_t set,
+                            double side);
 
 #endif

@@ -68,6 +68,12 @@ static void keep_in_span(defaults *state, const cvr_cva_term *term, double *haza
 void draw_default_times(exposure_sampler *sampler, const tile *samples)
 {
     const cvr_cva_term *term = samples->term;
+    if (!samples->uniforms) {
+        sampler->state.earliest = sampler->state.latest = term->end;
+        fill_column(sampler->state.times[AT_DEFAULT], term->end, samples->lanes);
+        fill_column(sampler->chances, 1, samples->lanes);
+        return;
+    }
     draw_hazards(sampler, *samples);
     invert_curve(&sampler->portfolio->laws[term->party].hazard, term, samples->hazards,
                  samples->lanes, sampler->state.times[AT_DEFAULT]);

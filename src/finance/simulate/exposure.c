@@ -165,7 +165,7 @@ static void write_exposures(const exposure_sampler *sampler, const tile *samples
         write_outputs(sampler, *samples, false, false);
 }
 
-void sample_exposures(exposure_sampler *sampler, tile *samples)
+void shape_state(exposure_sampler *sampler, tile *samples)
 {
     defaults *state = &sampler->state;
     state->netting = samples->term->netting;
@@ -175,9 +175,18 @@ void sample_exposures(exposure_sampler *sampler, tile *samples)
     state->branches = samples->term->margin.is_called ? 2 : 1;
     state->margin_period = samples->term->margin.period;
     samples->default_times = state->times[AT_DEFAULT];
+}
 
+void find_exposures(exposure_sampler *sampler, const tile *samples)
+{
+    value_at_default(&sampler->valuation, &sampler->state, samples->level, samples->with_deltas);
+    write_exposures(sampler, samples);
+}
+
+void sample_exposures(exposure_sampler *sampler, tile *samples)
+{
+    shape_state(sampler, samples);
     draw_default_times(sampler, samples);
     simulate_to_default(sampler, samples);
-    value_at_default(&sampler->valuation, state, samples->level, samples->with_deltas);
-    write_exposures(sampler, samples);
+    find_exposures(sampler, samples);
 }

@@ -12,7 +12,7 @@ typedef struct {
     const cvr_cva_term *term;
     int level;
     size_t lanes;
-    double *uniforms;              /* for the default time */
+    double *uniforms;              /* for the default time; NULL for the bare exposure at the end */
     double *leads;                 /* or NULL: the first normal of the path to default */
     const double *hazard_scales;   /* or NULL for today's default law; X */
     const double *scenario_states; /* or NULL for no scenario: [market column][scenario] */
@@ -56,5 +56,16 @@ void make_exposure_sampler(exposure_sampler *sampler, const cvr_portfolio *portf
 
 /* Above level 0 a tile may fill only half the width. */
 void sample_exposures(exposure_sampler *sampler, tile *samples) PER_ISA(sample_exposures);
+
+/* Its first and last steps, for a caller that fills the times, states and chances in between. */
+void shape_state(exposure_sampler *sampler, tile *samples) PER_ISA(shape_state);
+void find_exposures(exposure_sampler *sampler, const tile *samples) PER_ISA(find_exposures);
+
+/* Another portfolio must need no more room than the first. */
+static inline void use_portfolio(exposure_sampler *sampler, const cvr_portfolio *portfolio)
+{
+    sampler->portfolio = portfolio;
+    sampler->valuation.prices.drivers = &portfolio->drivers;
+}
 
 #endif

@@ -1,5 +1,6 @@
 #include "nested/estimators/sampler.h"
 
+#include "nested/estimators/ancillary.h"
 #include "nested/estimators/chunk.h"
 
 #include <math.h>
@@ -87,6 +88,7 @@ cvarisk_status cvr_sample_chunk(cvr_sampler *sampler, size_t series, int64_t ind
                                 const cvr_heartbeat *heartbeat, cvr_sum *sums, cvr_error *error)
 {
     cvr_problem *problem = sampler->chunk.estimation->problem;
+    cvr_span span = sampler->chunk.estimation->spans[series];
     cvarisk_status status = CVARISK_OK;
     cvr_random random = stream_for(sampler, series, index);
     problem->poll = (cvr_poll){.heartbeat = heartbeat && heartbeat->call ? heartbeat : NULL};
@@ -94,12 +96,14 @@ cvarisk_status cvr_sample_chunk(cvr_sampler *sampler, size_t series, int64_t ind
         status = sample_scenarios(sampler, series, &random, error);
     else if (series == CVR_SERIES_SURVEY)
         status = problem->survey(problem, &random, sampler->values, error);
+    else if (series == CVR_SERIES_ANCILLARY)
+        status = cvr_sample_ancillary(sampler->chunk.estimation, index, &random, sampler->values,
+                                      &span, error);
     else
         sample_offline(problem, &random, sampler->values);
     if (status == CVARISK_OK && problem->poll.stopped)
         status = CVARISK_STOPPED;
     problem->poll = (cvr_poll){0};
-    cvr_span span = sampler->chunk.estimation->spans[series];
     if (status == CVARISK_OK && !cvr_sums_add(sums + span.first, sampler->values, span.count))
         return cvr_fail(error, CVARISK_FAILURE,
                         "a sample is not finite, or is too large to add up");

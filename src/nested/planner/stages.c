@@ -1,5 +1,6 @@
 #include "nested/planner/stages.h"
 
+#include "nested/planner/ancillary.h"
 #include "nested/planner/pilot.h"
 #include "nested/planner/rounds.h"
 #include "nested/planner/schedule.h"
@@ -74,6 +75,7 @@ cvr_verdict cvr_plan_round(cvr_estimation *estimation, cvr_error *reason)
         all_met &= cvr_round_is_complete(plan) && cvr_plan_figures(estimation, reason);
     }
     cvr_adopt_plan(estimation);
+    cvr_plan_ancillary(estimation);
     if (!cvr_round_is_complete(plan))
         return CVR_GO_ON;
     if (estimation->request.study)

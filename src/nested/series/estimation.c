@@ -6,6 +6,8 @@ static size_t sums_in(const cvr_estimation *estimation, size_t series)
         return estimation->problem->survey_size;
     if (series == CVR_SERIES_OFFLINE)
         return cvr_offline_sum_count(estimation->problem);
+    if (series == CVR_SERIES_ANCILLARY)
+        return estimation->ancillary.sum_count;
     if (series == CVR_SERIES_PILOT)
         return CVR_PILOT_HISTOGRAM + CVR_PILOT_BINS;
     return CVR_LEVEL_TALLY + CVR_TALLY_ROWS * cvr_grid_size(&estimation->request);
@@ -20,13 +22,17 @@ void cvr_estimation_init(cvr_estimation *estimation, cvr_problem *problem,
         estimation->request.confidences[0] = 0.99;
     }
     cvr_state *state = &estimation->state;
+    estimation->ancillary = cvr_ancillary_series_make(problem->ancillary, arena);
     for (size_t series = 0; series < CVR_SERIES_COUNT; series++) {
         estimation->spans[series] = (cvr_span){state->sum_count, sums_in(estimation, series)};
         state->sum_count += estimation->spans[series].count;
     }
     state->sums = CVR_NEW(arena, cvr_sum, state->sum_count);
-    state->constant_count = problem->survey_size + problem->offline_size;
+    size_t means = problem->survey_size + problem->offline_size;
+    state->constant_count = means + cvr_ancillary_constant_count(&estimation->ancillary);
     state->constants = CVR_NEW(arena, double, state->constant_count);
+    if (state->constants)
+        cvr_place_ancillary_constants(&estimation->ancillary, state->constants + means);
 }
 
 void cvr_adopt_plan(cvr_estimation *estimation)
@@ -39,6 +45,8 @@ void cvr_adopt_plan(cvr_estimation *estimation)
     if (plan->offline.adopted != estimation->adopted)
         problem->adopt(problem, estimation->state.constants + problem->survey_size);
     estimation->adopted = plan->offline.adopted;
+    if (plan->done[CVR_SERIES_ANCILLARY] < plan->target[CVR_SERIES_ANCILLARY])
+        cvr_lay_out_round(&estimation->ancillary);
     if (plan->stage >= CVR_STAGE_START)
         cvr_grid_make(&estimation->request, plan, problem->scale, &estimation->grid);
 }

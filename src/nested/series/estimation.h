@@ -4,6 +4,7 @@
 #define CVR_NESTED_SERIES_ESTIMATION_H
 
 #include "base/arena.h"
+#include "nested/series/ancillary.h"
 #include "nested/series/grid.h"
 #include "nested/series/sums.h"
 
@@ -15,6 +16,7 @@ typedef struct {
     cvr_request request;
     cvr_state state;
     cvr_span spans[CVR_SERIES_COUNT];
+    cvr_ancillary_series ancillary;
 
     /* Derived from the state by cvr_adopt_plan. */
     bool tuned;

@@ -80,6 +80,8 @@ double cvr_inner_samples_in(const cvr_estimation *estimation, size_t series)
         return chunks * (double)estimation->problem->survey_samples;
     if (series == CVR_SERIES_OFFLINE)
         return chunks * (double)estimation->problem->offline_samples;
+    if (series == CVR_SERIES_ANCILLARY)
+        return 0;
     return cvr_sum_at(estimation, series, CVR_LEVEL_INNER_SAMPLES);
 }
 
@@ -103,6 +105,8 @@ double cvr_nominal_cost(const cvr_estimation *estimation, size_t series)
         return problem->traits.sample_work * (double)problem->survey_samples;
     if (series == CVR_SERIES_OFFLINE)
         return problem->traits.offline_work;
+    if (series == CVR_SERIES_ANCILLARY)
+        return CVR_ANCILLARY_CHUNK_WORK;
     cvr_shape shape = cvr_shape_of(estimation, series);
     return work_of(estimation, &shape, (double)shape.scenarios * (double)shape.inner);
 }
@@ -131,7 +135,7 @@ double cvr_work_done(const cvr_estimation *estimation)
     const cvr_plan *plan = &estimation->state.plan;
     double work = plan->retired.work;
     for (size_t series = 0; series < CVR_SERIES_COUNT; series++)
-        if (plan->done[series] > 0)
+        if (plan->done[series] > 0 && series != CVR_SERIES_ANCILLARY)
             work += (double)plan->done[series] * cvr_chunk_cost(estimation, series);
     return work;
 }

@@ -32,7 +32,7 @@ double cvr_nominal_cost(const cvr_estimation *estimation, size_t series);
 double cvr_chunk_cost(const cvr_estimation *estimation, size_t series);
 double cvr_inner_samples_in(const cvr_estimation *estimation, size_t series);
 
-/* Of the whole run so far. */
+/* Of the whole run so far, but for the ancillary figures, which must not sway the others' plan. */
 double cvr_inner_samples_done(const cvr_estimation *estimation);
 double cvr_work_done(const cvr_estimation *estimation);
 
