@@ -80,8 +80,6 @@ def misses_by_row(runs: list[dict[Key, Any]], truth: Truth) -> dict[str, list[Mi
     has_many_names = sum(figure == "counterparty" for figure, _ in truth) > MOST_NAMES
     rows: dict[str, list[Miss]] = defaultdict(list)
     for (figure, at), (value, uncertainty) in truth.items():
-        if figure.startswith("es_of:") and (figure, at) not in runs[0]:
-            continue
         misses = [Miss(run[figure, at][0] - value, run[figure, at][1], uncertainty) for run in runs]
         label = f"{figure} {at:g}" if isinstance(at, float) else f"{figure} {at or ''}"
         if has_many_names and (figure == "counterparty" or figure.startswith("es_of:")):

@@ -13,7 +13,13 @@ cvarisk_status cvr_cva_problem(const cvr_case *book, cvr_isa isa, cvr_problem **
  * order; NAN for a trade that has no formula. */
 cvarisk_status cvr_values_today(const cvr_case *book, double *values, cvr_error *error);
 
-/* Fills today's values and the counterparties. Arrays come from the arena. */
+/* The counterparties, then the hedges as one if there are any. */
+static inline size_t cvr_contributor_count(const cvr_case *book)
+{
+    return book->counterparty_count + (book->hedge_count + book->cds_count > 0);
+}
+
+/* Fills today's values, the counterparties and the contributions. Arrays come from the arena. */
 void cvr_cva_results(const cvr_case *book, const cvr_solver *solver, cvr_arena *arena,
                      cvarisk_results *results);
 

@@ -48,6 +48,7 @@ sources += files(
 kernel_sources += files(
   'estimator/ancillary.c',
   'estimator/batch.c',
+  'estimator/contributions.c',
   'estimator/cva_problem.c',
   'estimator/hedges.c',
   'estimator/inner.c',

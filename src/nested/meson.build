@@ -5,6 +5,7 @@ sources += files(
   'figures/figures.c', 'figures/hierarchy.c', 'figures/offline.c',
   'estimators/adaptive.c', 'estimators/fixed.c', 'estimators/inner.c', 'estimators/line.c',
   'estimators/pilot.c', 'estimators/sampler.c', 'estimators/scenarios.c',
+  'estimators/contributions.c', 'figures/contributions.c', 'planner/contributions.c',
   'series/estimation.c', 'series/grid.c', 'series/shape.c',
   'user/problem.c', 'user/sampler.c', 'user/variable.c')
 sources += files(

@@ -35,6 +35,14 @@ typedef struct {
     int depth; /* CVR_WHOLE_SAMPLE, or one up to traits.max_depth; the same throughout a call */
 } cvr_run;
 
+/* Asks for the loss in some of the scenarios, part by part and weighted in several ways at once. */
+typedef struct {
+    const cvr_run *runs; /* of whole samples, by rising scenario; a batch at most in all */
+    size_t run_count;
+    const double *weights; /* [scenario][set], of each sample */
+    size_t set_count;
+} cvr_split;
+
 /* What is known once the survey is in. Work is counted in random draws. */
 typedef struct {
     double scenario_work; /* for each scenario */
@@ -137,6 +145,14 @@ struct cvr_problem {
     cvarisk_status (*sample_ancillary)(cvr_problem *problem, const cvr_batch_request *request,
                                        cvr_random *random, cvr_batch_result *result,
                                        cvr_error *error);
+
+    /* Optional: the loss is a sum of parts, whose contributions to ES are wanted. Here a sample is
+     * an unbiased estimate of each part's whole loss in its scenario, the known part too, and is
+     * independent of the inner samples. Split adds them, weighted, to sums[part][set]. */
+    size_t part_count;
+    const double *part_bounds;   /* as statistic_bounds, for what is sampled of each part */
+    size_t fewest_split_samples; /* for a call to meet most parts */
+    void (*split)(cvr_problem *problem, const cvr_split *split, cvr_random *random, double *sums);
 };
 
 #endif

@@ -2,6 +2,7 @@
 
 #include "nested/figures/ancillary.h"
 #include "nested/planner/allocation.h"
+#include "nested/planner/contributions.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -47,7 +48,9 @@ cvr_outlook cvr_report_outlook(const cvr_estimation *estimation)
     outlook.work_left += estimation->ancillary.header[CVR_WORK_TO_COME];
     if (!outlook.has_figures)
         return outlook;
-    outlook.error_ratio = cvr_error_ratio(estimation, &figures);
+    cvr_contributions_outlook parts = cvr_foresee_contributions(estimation, &figures);
+    outlook.error_ratio = fmax(cvr_error_ratio(estimation, &figures), parts.error_ratio);
+    outlook.work_left += parts.work;
     outlook.first_level = (int)plan->levels.start[cvr_hierarchy_for(plan, CVR_EXCEEDS)];
     outlook.last_level = (int)plan->levels.top[cvr_hierarchy_for(plan, CVR_EXCEEDS)];
     return outlook;
@@ -75,6 +78,26 @@ bool cvr_report_ancillary(const cvr_estimation *estimation, cvarisk_value *value
         *worst = fmax(*worst, figures[f].scale > 0 ? figures[f].error / figures[f].scale : 0);
     }
     return estimation->ancillary.figure_count > 0;
+}
+
+bool cvr_report_contributions(const cvr_estimation *estimation, cvarisk_value *values)
+{
+    const cvr_plan *plan = &estimation->state.plan;
+    size_t count = estimation->request.confidence_count;
+    double unit = estimation->problem->scale * plan->pilot.loss_scale;
+    cvr_figure_set figures;
+    if (plan->done[CVR_SERIES_CONTRIBUTIONS] == 0 || !find_figures(estimation, &figures))
+        return false;
+    for (size_t c = 0; c < count; c++) {
+        cvr_tail_reading tail;
+        if (!cvr_read_tail(estimation, &figures, c, &tail))
+            return false;
+        for (size_t part = 0; part < estimation->problem->part_count; part++) {
+            cvr_contribution found = cvr_contribution_of(&tail, part);
+            values[part * count + c] = (cvarisk_value){unit * found.estimate, unit * found.error};
+        }
+    }
+    return true;
 }
 
 static double loss_of(const cvr_estimation *estimation, double standardised)

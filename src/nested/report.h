@@ -11,5 +11,6 @@ void cvr_report_results(const cvr_estimation *estimation, cvr_arena *arena,
                         cvarisk_results *results);
 bool cvr_report_statistic(const cvr_estimation *estimation, size_t index, cvarisk_value *value);
 bool cvr_report_ancillary(const cvr_estimation *estimation, cvarisk_value *values, double *worst);
+bool cvr_report_contributions(const cvr_estimation *estimation, cvarisk_value *values);
 
 #endif

@@ -86,3 +86,8 @@ bool cvr_solver_ancillary(const cvr_solver *solver, cvarisk_value *values, doubl
 {
     return cvr_report_ancillary(&solver->estimation, values, worst);
 }
+
+bool cvr_solver_contributions(const cvr_solver *solver, cvarisk_value *values)
+{
+    return cvr_report_contributions(&solver->estimation, values);
+}

@@ -65,4 +65,8 @@ bool cvr_solver_statistic(const cvr_solver *solver, size_t index, cvarisk_value 
  * share of what the tolerance applies to. False until all have an estimate. */
 bool cvr_solver_ancillary(const cvr_solver *solver, cvarisk_value *values, double *worst);
 
+/* Fills values[part][confidence] with the contributions to ES. False while there is no estimate,
+ * and for a problem with fewer than two parts. */
+bool cvr_solver_contributions(const cvr_solver *solver, cvarisk_value *values);
+
 #endif

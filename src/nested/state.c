@@ -43,6 +43,12 @@ const cvr_plan_field cvr_plan_fields[] = {
      false},
     {"window_spacings", "the distance between the grid points around each VaR",
      PLACE(grid.window_spacings), false},
+    {"contributions_level", "the level at which the contributions' chunks find the tail",
+     PLACE(contributions.level), true},
+    {"contributions_vars", "where they take each tail to begin, as a grid point",
+     PLACE(contributions.vars), false},
+    {"es_margins", "the contributions need each ES to be finer by 1 + this",
+     PLACE(contributions.es_margins), false},
     {NULL},
 };
 

@@ -19,6 +19,7 @@ enum {
     CVR_SERIES_SURVEY,
     CVR_SERIES_OFFLINE,
     CVR_SERIES_ANCILLARY,
+    CVR_SERIES_CONTRIBUTIONS,
     CVR_SERIES_PILOT,
     CVR_SERIES_LEVELS,
     CVR_SERIES_COUNT = CVR_SERIES_LEVELS + CVR_HIERARCHIES * (CVR_MAX_LEVEL + 1)
@@ -72,6 +73,12 @@ typedef struct {
     double dilution[CVR_SERIES_COUNT];
 } cvr_offline_history;
 
+typedef struct {
+    int64_t level;
+    double vars[CVR_MAX_CONFIDENCES];
+    double es_margins[CVR_MAX_CONFIDENCES];
+} cvr_contributions_plan;
+
 /* Sums that were put aside. */
 typedef struct {
     int64_t generation;
@@ -93,6 +100,7 @@ typedef struct {
     cvr_grid_plan grid;
     cvr_level_plan levels;
     cvr_offline_history offline;
+    cvr_contributions_plan contributions;
     cvr_retired retired;
 } cvr_plan;
 

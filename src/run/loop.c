@@ -128,11 +128,33 @@ static void note_rough_ancillary(const cvr_job *job)
             100 * worst);
 }
 
+static void note_rough_contributions(const cvr_job *job)
+{
+    const cvarisk_results *results = &job->results;
+    const cvarisk_contributions *parts = &results->contributions;
+    double worst = 0;
+    for (size_t i = 0; i < parts->name_count * parts->confidence_count; i++) {
+        double es = fabs(results->es.items[i % parts->confidence_count].estimate);
+        if (es > 0)
+            worst = fmax(worst, parts->es[i].error / fmax(es, results->loss_deviation));
+    }
+    if (worst > results->tolerance)
+        cvr_job_note(job,
+                     "the contributions have errors of up to %.3g%% of ES. Meeting the tolerance "
+                     "with them too would take over ten times the work, as when names offset each "
+                     "other",
+                     100 * worst);
+}
+
 static cvarisk_status conclude_with(loop *run, cvr_verdict verdict, const cvr_error *reason)
 {
     note_rough_ancillary(run->job);
-    if (verdict == CVR_CONVERGED)
-        return conclude(run, CVR_RUN_CONVERGED, CVARISK_OK);
+    if (verdict == CVR_CONVERGED) {
+        cvarisk_status status = conclude(run, CVR_RUN_CONVERGED, CVARISK_OK);
+        if (status == CVARISK_OK)
+            note_rough_contributions(run->job);
+        return status;
+    }
     run->job->reason = *reason;
     return conclude(run, CVR_RUN_UNCONVERGED,
                     verdict == CVR_STUDIED ? CVARISK_OK : CVARISK_UNCONVERGED);

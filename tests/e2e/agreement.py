@@ -12,13 +12,17 @@ def method(**keys):
 
 
 def without_quantiles(truth):
-    return {key: value for key, value in truth.items() if key[0] not in ("var", "es")}
+    return {key: value for key, value in truth.items() if not key[0].startswith(("var", "es"))}
 
 
 def reported(results):
     """By the keys of oracle.cases.truth."""
     parties = {("counterparty", name): value for name, value in results.counterparties.items()}
-    return results.figures() | parties
+    parts = {
+        (f"es_of:{name.strip('()')}", at): value
+        for (name, at), value in results.contributions.items()
+    }
+    return results.figures() | parties | parts
 
 
 def shortfalls(results):

@@ -1,6 +1,7 @@
 """Drives the built program as a user would, and reads what it wrote."""
 
 import atexit
+import itertools
 import json
 import os
 import signal
@@ -110,6 +111,7 @@ class Results:
     tail: dict
     today: dict
     counterparties: dict
+    contributions: dict  # by (name, confidence)
     levels: dict
 
     def figures(self):
@@ -130,6 +132,15 @@ def _values(file, group, key, estimate="estimate", error="error"):
     return {at: Value(*value) for at, *value in rows}
 
 
+def _contributions(file):
+    if "contributions" not in file:
+        return {}
+    group = file["contributions"]
+    places = itertools.product(group["name"].asstr()[()], group["confidence"][()].tolist())
+    values = map(Value, group["es"][()].ravel().tolist(), group["es_error"][()].ravel().tolist())
+    return dict(zip(places, values, strict=True))
+
+
 def read_results(path):
     with h5py.File(path) as file:
         today = {name: float(value[()]) for name, value in file.get("today", {}).items()}
@@ -143,6 +154,7 @@ def read_results(path):
             tail=_values(file, "tail", "loss", "probability"),
             today={k: Value(today[k], today[f"{k}_error"]) for k in ("cva", "dva") if k in today},
             counterparties=_values(file, "counterparties", "name", "cva", "cva_error"),
+            contributions=_contributions(file),
             levels={name: column[()] for name, column in file.get("levels", {}).items()},
         )
 

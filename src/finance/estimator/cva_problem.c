@@ -107,6 +107,7 @@ static bool assemble(cva_problem *self)
     prepare_offline(self);
     prepare_survey(self);
     prepare_ancillary(self);
+    prepare_contributions(self);
     return !self->arena.failed;
 }
 

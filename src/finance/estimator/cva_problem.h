@@ -54,6 +54,7 @@ typedef struct {
 typedef struct {
     cvr_discrete_law inner;
     cvr_discrete_law offline;
+    cvr_discrete_law split; /* for the contributions */
     cvr_level_law path_law; /* kappa_0 */
     double path_decay;
     double *shares; /* room for one for each term */
@@ -103,6 +104,7 @@ typedef struct {
     hedge_book hedges;
     survey_state survey;
     ancillary_state *ancillary; /* NULL unless sensitivities or profiles are wanted */
+    const cvr_split *split;     /* the one under way */
 } cva_problem;
 
 static inline bool has_hedges(const cva_problem *self)
@@ -160,8 +162,15 @@ void subtract_controls(const cva_problem *self, const tile *samples) PER_ISA(sub
 cvarisk_status sample_inner(cvr_problem *problem, const cvr_run *runs, size_t run_count,
                             cvr_random *random, double *sums, double *squares, cvr_error *error)
     PER_ISA(sample_inner);
+/* Leaves g * f in in_scenario, and f in baseline. */
+void sample_without_controls(cva_problem *self, tile *samples) PER_ISA(sample_without_controls);
+
+/* contributions.c */
+void prepare_contributions(cva_problem *self) PER_ISA(prepare_contributions);
+void tune_contributions(cva_problem *self) PER_ISA(tune_contributions);
 
 /* offline.c */
+void find_todays_values(const tile *samples, double *values) PER_ISA(find_todays_values);
 void prepare_offline(cva_problem *self) PER_ISA(prepare_offline);
 
 /* known_part.c. Its means are the constant, then each curve's values at the nodes. */

@@ -65,6 +65,21 @@ static void sample_tile(cva_problem *self, tile *samples)
     subtract_controls(self, samples);
 }
 
+void sample_without_controls(cva_problem *self, tile *samples)
+{
+    samples->with_deltas = false;
+    if (!self->portfolio.book->sampling.change_of_measure) {
+        sample_under_own_law(self, samples);
+        return;
+    }
+    sample_exposures(&self->sampler, samples);
+    const double *scales = hazard_scales_of(self, samples);
+    for (size_t i = 0; i < samples->lanes; i += LANES)
+        store(samples->in_scenario + i, load(samples->in_scenario + i) *
+                                            likelihood_ratio(gather(scales, samples->scenarios + i),
+                                                             load(samples->hazards + i)));
+}
+
 static void store_values(cva_problem *self, tile *samples, const uint32_t *members, double weight,
                          double *values)
 {

@@ -15,18 +15,25 @@ static void add_to_statistics(const cvr_cva_term *term, double value, double *st
         statistics[CVR_FIRST_COUNTERPARTY + term->party] += value;
 }
 
-static void add_todays_value(const cva_problem *self, const tile *samples, double weight,
-                             double *values)
+void find_todays_values(const tile *samples, double *values)
 {
     const cvr_cva_term *term = samples->term;
     /* A late default soon after the horizon has its margin call cut short. Today's value takes
      * those from the early term instead. */
     double counts_from = term->early ? 0 : term->start + term->margin.period;
-    double counted[MOST_LANES];
+    double survival = exp(-term->hazard_before);
     for (size_t i = 0; i < samples->lanes; i += LANES)
-        store(counted + i, if_less(load(samples->default_times + i), splat(counts_from), splat(0),
-                                   load(samples->baseline + i)));
-    double value = weight * exp(-term->hazard_before) * column_sum(counted, samples->lanes);
+        store(values + i, if_less(load(samples->default_times + i), splat(counts_from), splat(0),
+                                  survival * load(samples->baseline + i)));
+}
+
+static void add_todays_value(const cva_problem *self, const tile *samples, double weight,
+                             double *values)
+{
+    const cvr_cva_term *term = samples->term;
+    double today[MOST_LANES];
+    find_todays_values(samples, today);
+    double value = weight * column_sum(today, samples->lanes);
     add_to_statistics(term, value, values + CVR_PROBES);
     known_in(self, values)[0] -= term->loss_sign * value;
 }

@@ -209,6 +209,7 @@ void tune(cvr_problem *problem, const double *means)
     tune_path_levels(self, means);
     tune_tilts(self, means);
     tune_terms(self, means);
+    tune_contributions(self);
     price_depths(self);
     tune_directions(self, means + TOTALS);
     place_probes(self);

@@ -71,6 +71,7 @@ static const setting settings[] = {
      .count_offset = AT(request.threshold_count), .capacity = CVR_MAX_THRESHOLDS},
     {RISK("confidence", CVR_FRACTION, 0.001, 0.9999, 0, LIST, request.confidences),
      .count_offset = AT(request.confidence_count), .capacity = CVR_MAX_CONFIDENCES},
+    {RISK("contributions", CVR_TEXT, 0, 0, 0, SWITCH, breakdown.contributions)},
 
     {OTHER(request, estimator, WORD), .words = estimator_word},
     {OTHER(sampling, exposure, WORD), .words = exposure_word},

@@ -47,6 +47,8 @@ typedef struct {
 /* scenarios.c */
 cvr_scenario_set cvr_scenario_set_make(const cvr_problem *problem, cvr_arena *arena);
 void cvr_draw_scenarios(cvr_chunk *chunk);
+/* Its last step: gives the normals to the problem, which finds the known part. */
+void cvr_set_scenarios(cvr_chunk *chunk);
 
 /* inner.c */
 cvr_inner_samples cvr_inner_samples_make(const cvr_problem *problem, cvr_arena *arena);
@@ -67,5 +69,11 @@ cvr_refinement *cvr_refinements_make(const cvr_problem *problem, cvr_arena *aren
 void cvr_sample_adaptive(cvr_chunk *chunk, cvr_refinement *refinements, double *sums);
 void cvr_sample_fixed(cvr_chunk *chunk, double *sums);
 void cvr_sample_pilot(cvr_chunk *chunk, double *sums);
+
+/* contributions.c, which draws scenarios of its own. */
+typedef struct cvr_split_room cvr_split_room;
+cvr_split_room *cvr_split_room_make(const cvr_estimation *estimation, cvr_arena *arena);
+void cvr_draw_pairs(cvr_chunk *chunk);
+void cvr_sample_contributions(cvr_chunk *chunk, cvr_split_room *room, double *sums);
 
 #endif

@@ -11,6 +11,7 @@ struct cvr_sampler {
     cvr_chunk chunk;
     cvr_line line;
     cvr_refinement *refinements;
+    cvr_split_room *split_room;
     double *values; /* a chunk's sums, as doubles */
 };
 
@@ -31,6 +32,7 @@ cvr_sampler *cvr_sampler_create(const cvr_estimation *estimation, cvr_isa isa, c
     if (problem->smoothing_nodes > 1)
         cvr_line_make(problem->smoothing_nodes, &sampler->line);
     sampler->refinements = cvr_refinements_make(problem, arena);
+    sampler->split_room = cvr_split_room_make(estimation, arena);
     size_t largest = 0;
     for (size_t series = 0; series < CVR_SERIES_COUNT; series++)
         if (estimation->spans[series].count > largest)
@@ -45,6 +47,8 @@ static cvr_random stream_for(const cvr_sampler *sampler, size_t series, int64_t 
     const cvr_estimation *estimation = sampler->chunk.estimation;
     size_t generation =
         series < CVR_SERIES_PILOT ? 0 : (size_t)estimation->state.plan.retired.generation;
+    if (series == CVR_SERIES_CONTRIBUTIONS)
+        generation = (size_t)estimation->state.plan.contributions.level;
     return cvr_random_open(sampler->isa, estimation->request.seed,
                            (uint16_t)(generation << 8 | series), (uint64_t)index);
 }
@@ -72,10 +76,15 @@ static cvarisk_status sample_scenarios(cvr_sampler *sampler, size_t series,
     chunk->random = *random;
     chunk->error = error;
     memset(sampler->values, 0, estimation->spans[series].count * sizeof *sampler->values);
-    cvr_draw_scenarios(chunk);
+    if (series == CVR_SERIES_CONTRIBUTIONS)
+        cvr_draw_pairs(chunk);
+    else
+        cvr_draw_scenarios(chunk);
     cvr_clear_inner(chunk);
     if (series == CVR_SERIES_PILOT)
         cvr_sample_pilot(chunk, sampler->values);
+    else if (series == CVR_SERIES_CONTRIBUTIONS)
+        cvr_sample_contributions(chunk, sampler->split_room, sampler->values);
     else if (chunk->shape.hierarchy == CVR_HIERARCHY_ADAPTIVE)
         cvr_sample_adaptive(chunk, sampler->refinements, sampler->values);
     else
@@ -92,7 +101,7 @@ cvarisk_status cvr_sample_chunk(cvr_sampler *sampler, size_t series, int64_t ind
     cvarisk_status status = CVARISK_OK;
     cvr_random random = stream_for(sampler, series, index);
     problem->poll = (cvr_poll){.heartbeat = heartbeat && heartbeat->call ? heartbeat : NULL};
-    if (series >= CVR_SERIES_PILOT)
+    if (series >= CVR_SERIES_CONTRIBUTIONS)
         status = sample_scenarios(sampler, series, &random, error);
     else if (series == CVR_SERIES_SURVEY)
         status = problem->survey(problem, &random, sampler->values, error);

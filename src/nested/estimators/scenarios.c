@@ -105,7 +105,6 @@ static void stratify(cvr_chunk *chunk)
 
 void cvr_draw_scenarios(cvr_chunk *chunk)
 {
-    static const double origin = 0;
     const cvr_estimation *estimation = chunk->estimation;
     cvr_problem *problem = estimation->problem;
     const cvr_shape *shape = &chunk->shape;
@@ -118,6 +117,14 @@ void cvr_draw_scenarios(cvr_chunk *chunk)
     }
     if (shape->group > 1)
         stratify(chunk);
+    cvr_set_scenarios(chunk);
+}
+
+void cvr_set_scenarios(cvr_chunk *chunk)
+{
+    static const double origin = 0;
+    cvr_problem *problem = chunk->estimation->problem;
+    const cvr_shape *shape = &chunk->shape;
     cvr_scenarios scenarios = {shape->scenarios, chunk->scenarios.normals, shape->nodes,
                                shape->nodes > 1 ? chunk->line->nodes : &origin,
                                shape->quasi_random};

@@ -122,7 +122,7 @@ static double sparsity_at(const cvr_grid *grid, size_t window, const double *cur
     return fabs(high - low) / (2 * log(odds_ratio) * tail * (1 - tail));
 }
 
-static double allowed_in_loss(const cvr_estimation *estimation, double loss)
+double cvr_allowed_in_loss(const cvr_estimation *estimation, double loss)
 {
     const cvr_plan *plan = &estimation->state.plan;
     double size =
@@ -163,7 +163,7 @@ static void find_var_and_es(const cvr_estimation *estimation, const double *curv
     *guard = tail_guard(&estimation->state.plan, &chance, estimation->request.confidences[window]);
     double sparsity = sparsity_at(&estimation->grid, window, curve, tail, chance.error);
     find_error(estimation, var, sparsity, found.loss, 1);
-    var->allowed = allowed_in_loss(estimation, var->estimate);
+    var->allowed = cvr_allowed_in_loss(estimation, var->estimate);
 
     /* VaR minimises x + E[(loss - x)+] / tail, so its own error enters at second order only. */
     *es = (cvr_figure){found.loss + mean_excess_at(estimation, &found) / tail,
@@ -176,7 +176,8 @@ static void find_var_and_es(const cvr_estimation *estimation, const double *curv
     es->error = hypot(es->error, gain * var->error);
     es->from_grid = hypot(es->from_grid, gain * var->from_grid);
     es->from_problem = hypot(es->from_problem, gain * var->from_problem);
-    es->allowed = allowed_in_loss(estimation, es->estimate);
+    es->allowed = cvr_allowed_in_loss(estimation, es->estimate) /
+                  (1 + estimation->state.plan.contributions.es_margins[window]);
 }
 
 /* The loss is the known part at the origin, plus whatever the pilot found the inner samples add. */
@@ -206,7 +207,7 @@ static void find_constant_figures(const cvr_estimation *estimation, cvr_figure_s
         double tail = 1 - request->confidences[i % request->confidence_count];
         figures->items[figures->count++] =
             (cvr_figure){standard, hypot(loss.error, unseen / tail) / plan->pilot.loss_scale,
-                         .allowed = allowed_in_loss(estimation, standard),
+                         .allowed = cvr_allowed_in_loss(estimation, standard),
                          .from_problem = unseen / tail / plan->pilot.loss_scale};
     }
 }

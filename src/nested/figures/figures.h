@@ -31,6 +31,8 @@ typedef struct {
 
 /* False, with no figures, until the levels can support an honest error. */
 bool cvr_find_figures(const cvr_estimation *estimation, cvr_figure_set *figures);
+/* The error that the tolerance allows a VaR or an ES at this standardised loss. */
+double cvr_allowed_in_loss(const cvr_estimation *estimation, double loss);
 cvr_figure cvr_probability_at(const cvr_estimation *estimation, const double *curve, size_t point);
 
 /* Of the worst figure or required amount: its error over the error that it may have. */

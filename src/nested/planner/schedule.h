@@ -8,6 +8,8 @@
 void cvr_ask_for(cvr_estimation *estimation, size_t series, double chunks);
 void cvr_ask_for_scenarios(cvr_estimation *estimation, size_t series, double scenarios);
 
+/* Forgets the sums of one series, but not their work. */
+void cvr_retire_series(cvr_estimation *estimation, size_t series);
 /* Forgets the sums of the series from `first` on, and moves them to fresh random numbers. */
 void cvr_retire(cvr_estimation *estimation, size_t first);
 

@@ -1,6 +1,7 @@
 #include "nested/planner/stages.h"
 
 #include "nested/planner/ancillary.h"
+#include "nested/planner/contributions.h"
 #include "nested/planner/pilot.h"
 #include "nested/planner/rounds.h"
 #include "nested/planner/schedule.h"
@@ -71,8 +72,10 @@ cvr_verdict cvr_plan_round(cvr_estimation *estimation, cvr_error *reason)
     plan_early_stages(estimation);
     bool all_met = false;
     if (cvr_round_is_complete(plan) && !estimation->request.study) {
+        cvr_tighten_es(estimation);
         all_met = cvr_plan_statistics(estimation, reason);
         all_met &= cvr_round_is_complete(plan) && cvr_plan_figures(estimation, reason);
+        cvr_plan_contributions(estimation, all_met);
     }
     cvr_adopt_plan(estimation);
     cvr_plan_ancillary(estimation);

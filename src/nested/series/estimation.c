@@ -1,5 +1,14 @@
 #include "nested/series/estimation.h"
 
+/* A lone part's contribution is ES itself, and needs no samples. */
+static size_t contributions_sums(const cvr_estimation *estimation)
+{
+    const cvr_request *request = &estimation->request;
+    if (estimation->problem->part_count < 2 || request->confidence_count == 0 || request->study)
+        return 0;
+    return cvr_split_row(estimation->problem, request->confidence_count, 0);
+}
+
 static size_t sums_in(const cvr_estimation *estimation, size_t series)
 {
     if (series == CVR_SERIES_SURVEY)
@@ -8,6 +17,8 @@ static size_t sums_in(const cvr_estimation *estimation, size_t series)
         return cvr_offline_sum_count(estimation->problem);
     if (series == CVR_SERIES_ANCILLARY)
         return estimation->ancillary.sum_count;
+    if (series == CVR_SERIES_CONTRIBUTIONS)
+        return contributions_sums(estimation);
     if (series == CVR_SERIES_PILOT)
         return CVR_PILOT_HISTOGRAM + CVR_PILOT_BINS;
     return CVR_LEVEL_TALLY + CVR_TALLY_ROWS * cvr_grid_size(&estimation->request);

@@ -22,8 +22,42 @@ static cvr_shape level_shape(const cvr_estimation *estimation, size_t series)
     return shape;
 }
 
+static double work_of(const cvr_estimation *estimation, const cvr_shape *shape,
+                      double inner_samples)
+{
+    const cvr_traits *traits = &estimation->problem->traits;
+    double scenario = traits->scenario_work + (shape->nodes > 1 ? LINE_WORK : POINT_WORK);
+    double sample = traits->sample_work;
+    if (shape->by_depth)
+        sample = traits->depth_work[0] + cvr_depth_reached(traits, shape->inner) *
+                                             ldexp(traits->depth_work[1], -traits->depth_rarity);
+    sample += traits->node_work * (double)(shape->nodes - 1);
+    return scenario * (double)shape->scenarios + sample * inner_samples +
+           traits->sample_work * (double)shape->split_samples;
+}
+
+/* One group of scenarios. Splitting their loss gets as much work as finding the tail. */
+static cvr_shape contributions_shape(const cvr_estimation *estimation)
+{
+    const cvr_problem *problem = estimation->problem;
+    cvr_shape shape = {CVR_HIERARCHY_FIXED,  .scenarios = CVR_LARGEST_GROUP,
+                       .parts = 2,           .nodes = 1,
+                       .quasi_random = true, .by_depth = problem->traits.max_depth > 0};
+    shape.inner = (uint64_t)estimation->request.base_samples
+                  << estimation->state.plan.contributions.level;
+    for (uint64_t inner = 256; inner < shape.inner && shape.scenarios > 16; inner *= 4)
+        shape.scenarios /= 2;
+    shape.group = shape.scenarios;
+    double work = work_of(estimation, &shape, (double)shape.scenarios * (double)shape.inner);
+    double wanted = fmax(work / problem->traits.sample_work, (double)problem->fewest_split_samples);
+    shape.split_samples = (size_t)fmin(wanted, (double)problem->batch);
+    return shape;
+}
+
 cvr_shape cvr_shape_of(const cvr_estimation *estimation, size_t series)
 {
+    if (series == CVR_SERIES_CONTRIBUTIONS)
+        return contributions_shape(estimation);
     const cvr_request *request = &estimation->request;
     bool is_pilot = series == CVR_SERIES_PILOT;
     cvr_shape shape = {CVR_HIERARCHY_FIXED, .inner = (uint64_t)estimation->state.plan.pilot.samples,
@@ -82,20 +116,7 @@ double cvr_inner_samples_in(const cvr_estimation *estimation, size_t series)
         return chunks * (double)estimation->problem->offline_samples;
     if (series == CVR_SERIES_ANCILLARY)
         return 0;
-    return cvr_sum_at(estimation, series, CVR_LEVEL_INNER_SAMPLES);
-}
-
-static double work_of(const cvr_estimation *estimation, const cvr_shape *shape,
-                      double inner_samples)
-{
-    const cvr_traits *traits = &estimation->problem->traits;
-    double scenario = traits->scenario_work + (shape->nodes > 1 ? LINE_WORK : POINT_WORK);
-    double sample = traits->sample_work;
-    if (shape->by_depth)
-        sample = traits->depth_work[0] + cvr_depth_reached(traits, shape->inner) *
-                                             ldexp(traits->depth_work[1], -traits->depth_rarity);
-    sample += traits->node_work * (double)(shape->nodes - 1);
-    return scenario * (double)shape->scenarios + sample * inner_samples;
+    return chunks > 0 ? cvr_sum_at(estimation, series, CVR_LEVEL_INNER_SAMPLES) : 0;
 }
 
 double cvr_nominal_cost(const cvr_estimation *estimation, size_t series)
@@ -114,6 +135,8 @@ double cvr_nominal_cost(const cvr_estimation *estimation, size_t series)
 double cvr_chunk_cost(const cvr_estimation *estimation, size_t series)
 {
     double chunks = (double)estimation->state.plan.done[series];
+    if (series == CVR_SERIES_CONTRIBUTIONS && chunks > 0)
+        return cvr_sum_at(estimation, series, CVR_SPLIT_WORK) / chunks;
     if (series < CVR_SERIES_LEVELS || chunks == 0)
         return cvr_nominal_cost(estimation, series);
     cvr_shape shape = cvr_shape_of(estimation, series);

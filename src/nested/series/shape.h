@@ -7,7 +7,7 @@
 
 enum { CVR_MOST_PARTS = 4, CVR_LARGEST_GROUP = 64 };
 
-/* Of the pilot, or of a level. */
+/* Of the pilot, a level or the contributions. */
 typedef struct {
     cvr_hierarchy hierarchy;
     int level;
@@ -17,7 +17,8 @@ typedef struct {
     size_t parts;   /* that the coarse estimate is averaged over */
     size_t nodes;
     bool quasi_random;
-    bool by_depth; /* set numbers of samples at each depth, and not whole samples */
+    bool by_depth;        /* set numbers of samples at each depth, and not whole samples */
+    size_t split_samples; /* for the contributions, among all the scenarios */
 } cvr_shape;
 
 cvr_shape cvr_shape_of(const cvr_estimation *estimation, size_t series);

@@ -45,4 +45,24 @@ static inline size_t cvr_offline_sum_count(const cvr_problem *problem)
     return problem->offline ? cvr_first_square(problem) + cvr_watched_count(problem) + 1 : 0;
 }
 
+/* For each confidence, the sets of scenarios that the contributions are averaged over. */
+typedef enum {
+    CVR_TAIL,        /* beyond VaR */
+    CVR_WIDE_TAIL,   /* beyond a lower loss, to see how the parts grow with the whole */
+    CVR_COARSE_TAIL, /* beyond VaR by half of the inner samples, to see the bias */
+    CVR_TAILS
+} cvr_tail;
+
+/* The contributions' sums are a count like a level's, their work, and for each confidence a row for
+ * each part, one for the parts' total, and one for the mass, which is the sum for a loss of 1. */
+enum { CVR_SPLIT_WORK = 1, CVR_SPLIT_ROWS };
+
+/* A row has a sum for each tail, then the products of a chunk's first sum with these. */
+enum { CVR_TIMES_ITSELF = CVR_TAILS, CVR_TIMES_TOTAL, CVR_TIMES_MASS, CVR_SPLIT_ROW_SIZE };
+
+static inline size_t cvr_split_row(const cvr_problem *problem, size_t confidence, size_t row)
+{
+    return CVR_SPLIT_ROWS + (confidence * (problem->part_count + 2) + row) * CVR_SPLIT_ROW_SIZE;
+}
+
 #endif

@@ -1,0 +1,208 @@
+/* One chunk of the contributions to ES, which are not in the paper: see docs/method.md.
+ *
+ * It estimates the loss in its scenarios to see which lie beyond VaR, and then has the problem
+ * split the loss in those from fresh samples. Were the first samples used again, a part would be
+ * credited with the noise that put a scenario in the tail. */
+#include "nested/estimators/chunk.h"
+
+#include <math.h>
+#include <string.h>
+
+/* How far below VaR the wide tail begins, as a standardised loss. */
+static const double WIDENING = 0.5;
+/* About the mass of a tail over that of its wide tail. It keeps their weights alike in size. */
+static const double WIDE_SHARE = 0.3;
+
+struct cvr_split_room {
+    cvr_run runs[CVR_LARGEST_GROUP];
+    double weights[CVR_LARGEST_GROUP * CVR_MAX_CONFIDENCES * CVR_TAILS];
+    double *part_sums;
+};
+
+static size_t set_count(const cvr_estimation *estimation)
+{
+    return estimation->request.confidence_count * CVR_TAILS;
+}
+
+cvr_split_room *cvr_split_room_make(const cvr_estimation *estimation, cvr_arena *arena)
+{
+    cvr_split_room *room = CVR_NEW(arena, cvr_split_room, 1);
+    size_t sums = estimation->problem->part_count * set_count(estimation);
+    if (room)
+        room->part_sums = CVR_NEW(arena, double, sums);
+    return room;
+}
+
+/* tails[j] = P(the normal along the gradient > the lower bound of stratum j). Most strata lie where
+ * a linear loss would pass the VaRs, and a few reach far below in case it is not linear. */
+static void bound_strata(const cvr_chunk *chunk, size_t strata, double *tails)
+{
+    const cvr_estimation *estimation = chunk->estimation;
+    const cvr_plan *plan = &estimation->state.plan;
+    double share = fmin(1, estimation->problem->traits.gradient_length / plan->pilot.loss_scale);
+    double lowest = INFINITY;
+    double highest = -INFINITY;
+    for (size_t c = 0; c < estimation->request.confidence_count; c++) {
+        double var = fmax(-1, fmin(plan->contributions.vars[c], 3.5));
+        lowest = fmin(lowest, var);
+        highest = fmax(highest, var);
+    }
+    double centre = share * (lowest + highest) / 2;
+    /* The less the gradient explains, the likelier it is that the tail lies on both sides. */
+    double rest = 1 - share * share;
+    double width =
+        hypot(0.56 * sqrt(1 + 4 * rest) + 1.2 * pow(rest, 3), share * (highest - lowest) / 2);
+    for (size_t j = 1; j < strata; j++)
+        tails[j] = (double)j / (double)strata;
+    chunk->random.kernels->quantiles(tails + 1, strata - 1);
+    for (size_t j = 1; j < strata; j++) {
+        double stretched = tails[j] + 0.45 * share * pow(fmin(0, tails[j]), 3);
+        tails[j] = 0.5 * erfc((centre + width * stretched) * sqrt(0.5));
+    }
+    tails[0] = 1;
+    tails[strata] = 0;
+}
+
+/* Moves a scenario to this height along the gradient, and writes its mirror image after it. */
+static void make_pair(const cvr_problem *problem, double height, double *normals)
+{
+    const double *gradient = problem->traits.gradient;
+    double along = 0;
+    for (size_t f = 0; gradient && f < problem->factors; f++)
+        along += gradient[f] * normals[f];
+    for (size_t f = 0; f < problem->factors; f++) {
+        double unit = gradient ? gradient[f] : 0;
+        double across = normals[f] - along * unit;
+        normals[f] = height * unit + across;
+        normals[problem->factors + f] = height * unit - across;
+    }
+}
+
+/* How a given loss is shared out depends on the factors across the gradient, and almost linearly.
+ * So each stratum has a pair of scenarios that are opposite in those. */
+void cvr_draw_pairs(cvr_chunk *chunk)
+{
+    const cvr_problem *problem = chunk->estimation->problem;
+    cvr_scenario_set *scenarios = &chunk->scenarios;
+    size_t pairs = chunk->shape.scenarios / 2;
+    double tails[CVR_LARGEST_GROUP] = {0};
+    double places[CVR_LARGEST_GROUP] = {0};
+    bound_strata(chunk, pairs, tails);
+    cvr_uniforms(&chunk->random, places, pairs);
+    for (size_t j = 0; j < pairs; j++) {
+        double mass = problem->traits.gradient ? tails[j] - tails[j + 1] : 1 / (double)pairs;
+        scenarios->weights[2 * j] = scenarios->weights[2 * j + 1] = mass / 2;
+        places[j] = fmin(1 - 0x1p-53, fmax(1e-20, tails[j + 1] + places[j] * mass));
+    }
+    chunk->random.kernels->quantiles(places, pairs);
+    for (size_t j = 0; j < pairs; j++) {
+        double *normals = scenarios->normals + 2 * j * problem->factors;
+        cvr_normals(&chunk->random, normals, problem->factors);
+        make_pair(problem, -places[j], normals);
+    }
+    cvr_set_scenarios(chunk);
+}
+
+/* A scenario's weight in each tail. Its inner sums are two halves, and the rare depths. */
+static void weigh_scenario(const cvr_chunk *chunk, size_t scenario, double *weights)
+{
+    const cvr_request *request = &chunk->estimation->request;
+    const cvr_plan *plan = &chunk->estimation->state.plan;
+    const double *sums = chunk->inner.sums + 3 * scenario;
+    double known = chunk->scenarios.known[scenario];
+    double samples = (double)chunk->shape.inner;
+    double fine = cvr_standardise(plan, known + (sums[0] + sums[1] + sums[2]) / samples);
+    double first = cvr_standardise(plan, known + 2 * sums[0] / samples);
+    double second = cvr_standardise(plan, known + 2 * sums[1] / samples);
+    for (size_t c = 0; c < request->confidence_count; c++, weights += CVR_TAILS) {
+        bool is_all_tail = plan->pilot.loss_is_constant;
+        double var = is_all_tail ? -INFINITY : plan->contributions.vars[c];
+        double weight =
+            chunk->scenarios.weights[scenario] / (is_all_tail ? 1 : 1 - request->confidences[c]);
+        weights[CVR_TAIL] = weight * (fine > var);
+        weights[CVR_WIDE_TAIL] = weight * WIDE_SHARE * (fine > var - WIDENING);
+        weights[CVR_COARSE_TAIL] = weight * 0.5 * ((first > var) + (second > var));
+    }
+}
+
+static double largest(const double *values, size_t count)
+{
+    double most = 0;
+    for (size_t i = 0; i < count; i++)
+        most = fmax(most, values[i]);
+    return most;
+}
+
+/* Shares the fresh samples among the scenarios in proportion to their weights, rounding at random,
+ * and leaves each weight as that of one sample. */
+static cvr_split share_out(cvr_chunk *chunk, cvr_split_room *room)
+{
+    size_t sets = set_count(chunk->estimation);
+    cvr_split split = {room->runs, 0, room->weights, sets};
+    double samples = (double)chunk->shape.split_samples;
+    double total = 0;
+    for (size_t s = 0; s < chunk->shape.scenarios; s++)
+        total += largest(room->weights + s * sets, sets);
+    double start[CVR_LARGEST_GROUP];
+    cvr_uniforms(&chunk->random, start, 1);
+    double reached = start[0];
+    for (uint32_t s = 0; total > 0 && s < chunk->shape.scenarios; s++) {
+        double *weights = room->weights + s * sets;
+        double due = samples * largest(weights, sets) / total;
+        uint32_t first = (uint32_t)fmin(reached, samples);
+        reached += due;
+        uint32_t count = (uint32_t)fmin(reached, samples) - first;
+        if (count == 0)
+            continue;
+        room->runs[split.run_count++] = (cvr_run){first, count, s, CVR_WHOLE_SAMPLE};
+        for (size_t set = 0; set < sets; set++)
+            weights[set] /= due;
+    }
+    return split;
+}
+
+static void fill_rows(const cvr_estimation *estimation, const cvr_split *split,
+                      const double *part_sums, size_t confidence, double *sums)
+{
+    const cvr_problem *problem = estimation->problem;
+    double loss_scale = estimation->state.plan.pilot.loss_scale;
+    double *row = sums + cvr_split_row(problem, confidence, 0);
+    double *total = sums + cvr_split_row(problem, confidence, problem->part_count);
+    double *mass = total + CVR_SPLIT_ROW_SIZE;
+    for (size_t tail = 0, set = confidence * CVR_TAILS; tail < CVR_TAILS; tail++, set++) {
+        for (size_t part = 0; part < problem->part_count; part++) {
+            double sum = part_sums[part * split->set_count + set] / loss_scale;
+            row[part * CVR_SPLIT_ROW_SIZE + tail] = sum;
+            total[tail] += sum;
+        }
+        for (const cvr_run *run = split->runs; run < split->runs + split->run_count; run++)
+            mass[tail] += run->count * split->weights[run->scenario * split->set_count + set];
+    }
+    for (; row <= mass; row += CVR_SPLIT_ROW_SIZE) {
+        row[CVR_TIMES_ITSELF] = row[CVR_TAIL] * row[CVR_TAIL];
+        row[CVR_TIMES_TOTAL] = row[CVR_TAIL] * total[CVR_TAIL];
+        row[CVR_TIMES_MASS] = row[CVR_TAIL] * mass[CVR_TAIL];
+    }
+}
+
+void cvr_sample_contributions(cvr_chunk *chunk, cvr_split_room *room, double *sums)
+{
+    const cvr_estimation *estimation = chunk->estimation;
+    cvr_problem *problem = estimation->problem;
+    if (!cvr_sample_in_parts(chunk, 2))
+        return;
+    size_t sets = set_count(estimation);
+    for (size_t s = 0; s < chunk->shape.scenarios; s++)
+        weigh_scenario(chunk, s, room->weights + s * sets);
+    const cvr_split split = share_out(chunk, room);
+    sums[CVR_SPLIT_WORK] = cvr_nominal_cost(estimation, CVR_SERIES_CONTRIBUTIONS);
+    if (split.run_count == 0) {
+        sums[CVR_SPLIT_WORK] -= problem->traits.sample_work * (double)chunk->shape.split_samples;
+        return;
+    }
+    memset(room->part_sums, 0, problem->part_count * sets * sizeof *room->part_sums);
+    problem->split(problem, &split, &chunk->random, room->part_sums);
+    chunk->inner.drawn += (double)chunk->shape.split_samples;
+    for (size_t c = 0; c < estimation->request.confidence_count; c++)
+        fill_rows(estimation, &split, room->part_sums, c, sums);
+}

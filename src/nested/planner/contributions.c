@@ -1,0 +1,180 @@
+#include "nested/planner/contributions.h"
+
+#include "nested/planner/schedule.h"
+
+#include <math.h>
+
+enum { FIRST_CHUNKS = 24 };
+
+/* Aim a little past the goal, or noise in the variances would cost many small rounds. */
+static const double AIM = 0.93;
+/* The share of a contribution's allowed error that may come from the error of ES. */
+static const double ES_SHARE = 0.9;
+/* Where parts all but cancel, their tolerance can be far dearer than that of ES. They may take this
+ * many times the work of all else, or this many draws. If that would not do, they get a share of it
+ * and keep a larger error. */
+static const double MOST_WORK_RATIO = 10;
+static const double MOST_WORK = 1e10;
+static const double TOKEN_SHARE = 0.03;
+static const double MOST_ES_MARGIN = 2;
+
+static double square(double x)
+{
+    return x * x;
+}
+
+/* The worst over the parts and confidences. */
+typedef struct {
+    double error_ratio;
+    double es_ratio;   /* how far ES still is from its own goal; 1 or more */
+    double growth;     /* the factor on the chunks that would meet the tolerance */
+    double bias_ratio; /* above 1 if the level is too low */
+    double es_margins[CVR_MAX_CONFIDENCES];
+    bool is_too_dear;
+} needs;
+
+static void add_needs(const cvr_tail_reading *tail, size_t part, needs *worst)
+{
+    cvr_contribution found = cvr_contribution_of(tail, part);
+    worst->error_ratio = fmax(worst->error_ratio, found.error / tail->allowed);
+    if (found.error <= tail->allowed)
+        return;
+    double sure_slope = fabs(found.slope) - 2 * found.slope_error;
+    double *margin = &worst->es_margins[tail->confidence];
+    *margin = fmax(*margin, fmin(sure_slope / ES_SHARE - 1, MOST_ES_MARGIN));
+    worst->is_too_dear |= sure_slope / ES_SHARE - 1 > MOST_ES_MARGIN &&
+                          sure_slope * tail->es->error > ES_SHARE * tail->allowed;
+
+    double budget = square(tail->allowed) - square(fmin(found.from_es, ES_SHARE * tail->allowed));
+    double variance = square(found.sampling_error);
+    /* The bias has noise of its own, which is less than the sampling error and falls with it. */
+    if (found.bias > 1.5 * found.sampling_error && square(found.bias) > budget / 2)
+        worst->bias_ratio = fmax(worst->bias_ratio, found.bias / sqrt(budget / 2));
+    else
+        variance += square(found.bias);
+    worst->growth = fmax(worst->growth, variance / (square(AIM) * budget));
+}
+
+static double own_work(const cvr_estimation *estimation)
+{
+    return cvr_sum_at(estimation, CVR_SERIES_CONTRIBUTIONS, CVR_SPLIT_WORK);
+}
+
+static double most_work(const cvr_estimation *estimation)
+{
+    return fmax(MOST_WORK, MOST_WORK_RATIO * (cvr_work_done(estimation) - own_work(estimation)));
+}
+
+static needs find_needs(const cvr_estimation *estimation, const cvr_figure_set *figures)
+{
+    needs worst = {.es_ratio = 1};
+    for (size_t c = 0; c < estimation->request.confidence_count; c++) {
+        cvr_tail_reading tail;
+        if (cvr_read_tail(estimation, figures, c, &tail)) {
+            for (size_t part = 0; part < estimation->problem->part_count; part++)
+                add_needs(&tail, part, &worst);
+        } else {
+            worst.error_ratio = fmax(worst.error_ratio, 2);
+            worst.growth = fmax(worst.growth, 2);
+        }
+        worst.es_ratio = fmax(worst.es_ratio, tail.es->error / tail.es->allowed);
+    }
+    int64_t level = estimation->state.plan.contributions.level;
+    worst.is_too_dear |= own_work(estimation) * fmax(1, worst.growth) > most_work(estimation) ||
+                         (worst.bias_ratio > 1 && level >= estimation->request.max_level);
+    return worst;
+}
+
+void cvr_tighten_es(cvr_estimation *estimation)
+{
+    cvr_plan *plan = &estimation->state.plan;
+    cvr_figure_set figures;
+    if (plan->done[CVR_SERIES_CONTRIBUTIONS] == 0 || !cvr_find_figures(estimation, &figures))
+        return;
+    needs worst = find_needs(estimation, &figures);
+    for (size_t c = 0; c < estimation->request.confidence_count; c++)
+        plan->contributions.es_margins[c] = worst.is_too_dear ? 0 : worst.es_margins[c];
+}
+
+/* Bias tends to fall fourfold with each level. A little is watered down by new chunks; sums that
+ * have much are put aside. */
+static void raise_level(cvr_estimation *estimation, double bias_ratio)
+{
+    cvr_plan *plan = &estimation->state.plan;
+    double chunks = 1.5 * bias_ratio * (double)plan->done[CVR_SERIES_CONTRIBUTIONS];
+    if (bias_ratio > 2) {
+        cvr_retire_series(estimation, CVR_SERIES_CONTRIBUTIONS);
+        chunks = FIRST_CHUNKS;
+    }
+    double level = (double)plan->contributions.level + ceil(log2(bias_ratio) / 2);
+    plan->contributions.level = (int64_t)fmin(level, (double)estimation->request.max_level);
+    cvr_ask_for(estimation, CVR_SERIES_CONTRIBUTIONS, chunks);
+}
+
+/* The levels of ES show how many inner samples it takes to see the loss. The slopes take out most
+ * of the bias, so the contributions can stay some way below the top. */
+static void follow_levels(cvr_plan *plan)
+{
+    const int64_t lag = 4;
+    cvr_hierarchy hierarchy = cvr_hierarchy_for(plan, CVR_EXCESS);
+    int64_t *level = &plan->contributions.level;
+    if (plan->done[CVR_SERIES_CONTRIBUTIONS] == 0)
+        *level = plan->levels.start[hierarchy];
+    if (*level < plan->levels.top[hierarchy] - lag)
+        *level = plan->levels.top[hierarchy] - lag;
+}
+
+/* They keep pace with ES, so that a stopped run has both, and most chunks meet a good VaR. */
+static void ask_for_more(cvr_estimation *estimation, const needs *worst, bool figures_met)
+{
+    double done = (double)estimation->state.plan.done[CVR_SERIES_CONTRIBUTIONS];
+    double growth = worst->growth / square(worst->es_ratio);
+    if (worst->is_too_dear) {
+        growth = TOKEN_SHARE * most_work(estimation) / own_work(estimation);
+        growth = growth > 1.5 ? fmin(growth, worst->growth) : 0;
+    } else {
+        /* A far forecast is a rough one, and a round too many costs less than chunks too many. */
+        growth = fmax(growth > 1 ? pow(growth, 0.75) : growth, figures_met ? 1.1 : 0);
+    }
+    cvr_ask_for(estimation, CVR_SERIES_CONTRIBUTIONS, done * fmin(growth, 4));
+}
+
+void cvr_plan_contributions(cvr_estimation *estimation, bool figures_met)
+{
+    cvr_plan *plan = &estimation->state.plan;
+    const cvr_request *request = &estimation->request;
+    cvr_figure_set figures;
+    if (estimation->spans[CVR_SERIES_CONTRIBUTIONS].count == 0 ||
+        !cvr_find_figures(estimation, &figures))
+        return;
+    for (size_t c = 0; c < request->confidence_count; c++)
+        plan->contributions.vars[c] = figures.items[request->threshold_count + c].estimate;
+    follow_levels(plan);
+    if (plan->done[CVR_SERIES_CONTRIBUTIONS] == 0) {
+        cvr_ask_for(estimation, CVR_SERIES_CONTRIBUTIONS, FIRST_CHUNKS);
+        return;
+    }
+    needs worst = find_needs(estimation, &figures);
+    bool figures_failed = !figures_met && cvr_round_is_complete(plan);
+    if (worst.error_ratio <= 1 || figures_failed)
+        return;
+    if (worst.bias_ratio > 1 && !worst.is_too_dear)
+        raise_level(estimation, worst.bias_ratio);
+    else
+        ask_for_more(estimation, &worst, figures_met);
+}
+
+cvr_contributions_outlook cvr_foresee_contributions(const cvr_estimation *estimation,
+                                                    const cvr_figure_set *figures)
+{
+    const cvr_plan *plan = &estimation->state.plan;
+    double done = (double)plan->done[CVR_SERIES_CONTRIBUTIONS];
+    if (done == 0)
+        return (cvr_contributions_outlook){0};
+    needs worst = find_needs(estimation, figures);
+    if (worst.is_too_dear)
+        return (cvr_contributions_outlook){0};
+    double chunks = fmax(0, worst.growth * done - (double)plan->target[CVR_SERIES_CONTRIBUTIONS]);
+    return (cvr_contributions_outlook){
+        worst.error_ratio, chunks * cvr_nominal_cost(estimation, CVR_SERIES_CONTRIBUTIONS)};
+}
