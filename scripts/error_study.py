@@ -29,7 +29,7 @@ import agreement  # noqa: E402
 import harness  # noqa: E402
 from oracle import black_books, cases  # noqa: E402
 
-PLAIN_CASES = ("paper", "forward", "distressed", *cases.AWKWARD)
+PLAIN_CASES = ("paper", "forward", "distressed", "swap", "fx_forward", *cases.AWKWARD)
 PLAIN_ESTIMATORS = ("adaptive", "smoothed")
 OTHER_CASES = ("simulated", "collateral", "asian_call", "book", *black_books.NAMES)
 TOLERANCES = {"smoothed": 0.01, "auto": 0.02}
@@ -134,7 +134,7 @@ def setting(text: str) -> tuple[str, Any]:
 
 
 def main() -> int:
-    known = dict.fromkeys([*cases.SHIPPED, *cases.extra_cases(), *OTHER_CASES])
+    known = dict.fromkeys([*cases.SHIPPED, *cases.KNOWN_RATES, *cases.extra_cases(), *OTHER_CASES])
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
         "cases", nargs="*", default=PLAIN_CASES + OTHER_CASES, help=", ".join(known)

@@ -322,6 +322,10 @@ RATES_AND_EQUITY: Mix = {draw_swap: 74, draw_cap: 3, draw_swaption: 3, draw_equi
 FX: Mix = {draw_fx_forward: 9, draw_fx_option: 3, draw_cross_currency_swap: 3}
 
 
+def cells(terms: Terms) -> Row:
+    return [terms.get(key, "") for key in COLUMNS[3:]]
+
+
 def trade_rows(
     rng: random.Random, parties: list[Counterparty], count: int, used_sets: set[str]
 ) -> Iterator[Row]:
@@ -333,8 +337,14 @@ def trade_rows(
         party = parties[owner]
         netting_set = rng.choice(party.netting_sets)
         used_sets.add(netting_set)
-        terms = draw(rng, party)
-        yield trade_id, party.name, netting_set, *(terms.get(key, "") for key in COLUMNS[3:])
+        yield trade_id, party.name, netting_set, *cells(draw(rng, party))
+
+
+def swap_rows(rng: random.Random, party: Counterparty, count: int) -> Iterator[Row]:
+    """One netting set of swaps alone."""
+    yield COLUMNS
+    for trade_id in numbered("T", count):
+        yield trade_id, party.name, "", *cells(draw_swap(rng, party))
 
 
 def tables(
