@@ -163,3 +163,24 @@ mixed:
     - {<<: *put, id: B3, counterparty: BIRCH, netting_set: LOCAL, asset: LOCAL, quantity: 0.5}
     - {<<: *offset, id: B4, counterparty: BIRCH, netting_set: LOCAL, asset: LOCAL, quantity: -0.15}
   risk: {<<: *quarter, adjustment: bilateral}
+
+# A name for each kind of trade that has no formula. Rare deep samples can upset the error of ES.
+four_exotics:
+  market:
+    rate: 0.03
+    assets:
+      - {name: A, spot: 100, vol: 0.3, drift: 0.05}
+      - {name: B, spot: 100, vol: 0.25, drift: 0.05}
+      - {name: V, spot: 100, vol: 0.35, dividend: 0.03, drift: 0.03, model: cev, beta: 0.5}
+    correlations: [[A, B, 0.5], [A, CREDIT, -0.3], [B, CREDIT, -0.3]]
+  counterparties:
+    - &loaded {name: C0, spread: 0.01, recovery: 0.4, spread_vol: 0.6, loading: 0.6}
+    - {<<: *loaded, name: C1}
+    - {<<: *loaded, name: C2}
+    - {<<: *loaded, name: C3}
+  trades:
+    - {id: T0, counterparty: C0, type: asian_call, asset: A, strike: 100, fixings: 12, maturity: 2y, quantity: 10000}
+    - {id: T1, counterparty: C1, type: call, asset: {A: 0.5, B: 0.5}, strike: 100, maturity: 3y, quantity: 10000}
+    - {id: T2, counterparty: C2, type: lookback_put, asset: B, maturity: 2y, quantity: 10000}
+    - {id: T3, counterparty: C3, type: put, asset: V, strike: 100, maturity: 10y, quantity: 1000}
+  risk: {horizon: 10d, confidence: [0.99]}

@@ -228,3 +228,40 @@ margined_mix:
     - {id: C, counterparty: ACME, netting_set: CSA, type: cap, currency: EUR, side: short,
        notional: 20000000, strike: 0.02, start: 6m, maturity: 2y}
   risk: {horizon: 10d, thresholds: [110], confidence: [0.975]}
+
+# More coupons run at once than a path can stop for, so the program pools them on a grid of dates.
+many_fixings: &many_fixings
+  market: *dollars
+  counterparties: *acme
+  trades:
+    - &seasoned {<<: *swap, netting_set: CSA, fixed_rate: 0.034, last_fixing: 0.039, start: -0.01, maturity: 2.49}
+    - {<<: *seasoned, id: S1, start: -0.03, maturity: 2.97}
+    - {<<: *seasoned, id: S2, start: -0.05, maturity: 2.45}
+    - {<<: *seasoned, id: S3, start: -0.07, maturity: 2.43, side: receiver}
+    - {<<: *seasoned, id: S4, start: -0.09, maturity: 2.41, notional: 17000000}
+    - {<<: *seasoned, id: S5, start: -0.11, maturity: 1.89, notional: 17000000}
+    - {<<: *seasoned, id: S6, start: -0.13, maturity: 2.37}
+    - {<<: *seasoned, id: S7, start: -0.15, maturity: 2.35}
+    - {<<: *seasoned, id: S8, start: -0.17, maturity: 2.83, notional: 17000000}
+    - {<<: *seasoned, id: S9, start: -0.19, maturity: 2.81}
+    - {<<: *seasoned, id: S10, start: -0.21, maturity: 2.29, notional: 17000000}
+    - {<<: *seasoned, id: S11, start: -0.23, maturity: 2.77, side: receiver}
+    - {<<: *seasoned, id: S12, start: -0.25, maturity: 2.25}
+    - {<<: *seasoned, id: S13, start: -0.27, maturity: 1.73}
+    - {<<: *seasoned, id: S14, start: -0.29, maturity: 2.71}
+    - {<<: *seasoned, id: S15, start: -0.31, maturity: 2.19}
+    - {<<: *seasoned, id: S16, start: -0.33, maturity: 2.17}
+    - {<<: *seasoned, id: S17, start: -0.35, maturity: 2.65}
+    - {<<: *seasoned, id: S18, start: -0.37, maturity: 2.13}
+    - {<<: *seasoned, id: S19, start: -0.39, maturity: 2.61, notional: 17000000, side: receiver}
+    - {<<: *seasoned, id: S20, start: -0.41, maturity: 2.09}
+    - {<<: *seasoned, id: S21, start: -0.43, maturity: 2.57}
+    - {<<: *seasoned, id: S22, start: -0.45, maturity: 2.05}
+    - {<<: *seasoned, id: S23, start: -0.47, maturity: 1.53, notional: 4000000}
+    - {<<: *seasoned, id: S24, start: -0.49, maturity: 2.51, notional: 17000000}
+  risk: {horizon: 5d, confidence: [0.975]}
+
+many_margined_fixings:
+  <<: *many_fixings
+  netting_sets: [{name: CSA, margin_period: 0.04, two_way: true, threshold: 0}]
+  risk: {horizon: 5d, confidence: []}

@@ -1,5 +1,5 @@
-"""Recomputes data/references.csv for the named cases of data/cases.yaml and data/rates.yaml, or for
-all, which takes some minutes. Run it in tests/ as `python -m oracle [NAME]...`."""
+"""Recomputes data/references.csv for the named cases, or for all, which takes some minutes. Run it
+in tests/ as `python -m oracle [NAME]...`."""
 
 import csv
 import sys
@@ -8,13 +8,18 @@ from oracle import cases, loss
 from oracle.rates import loss as rates_loss
 
 
+def solve(name):
+    case = cases.case(name)
+    moves = any("hazard_vol" in party for party in case["counterparties"])
+    if "currencies" in case["market"] or moves:
+        repeats = 4 if moves or len(case["trades"]) > 10 else 8
+        return rates_loss.solve(case, scenarios=2**16, paths=2**9, repeats=repeats)
+    is_rare = any("initial_margin" in terms for terms in case.get("netting_sets", []))
+    return loss.solve(case, scenarios=2**18, paths=2**11 if is_rare else 2**8, repeats=8)
+
+
 def rows(name, recompute):
-    if recompute and name in cases.rates_cases():
-        figures = rates_loss.solve(cases.case(name), scenarios=2**16, paths=2**9, repeats=8)
-    elif recompute:
-        figures = loss.solve(cases.case(name), scenarios=2**18, paths=2**8, repeats=8)
-    else:
-        figures = cases.truth(name)
+    figures = solve(name) if recompute else cases.truth(name)
     return [(name, *key, f"{value:.7g}", f"{error:.1e}") for key, (value, error) in figures.items()]
 
 

@@ -12,9 +12,10 @@ ROOT = Path(__file__).resolve().parents[2]
 DATA = ROOT / "tests" / "data"
 
 # Cases with a file of their own have their figures in answers.csv, which this package did not
-# compute. Those of cases.yaml and rates.yaml have theirs in references.csv, which it did.
+# compute. Those of the files of many cases have theirs in references.csv, which it did.
 SHIPPED = ("paper", "forward", "distressed", "book", "collateral", "bilateral")
 KNOWN_RATES = ("swap", "fx_forward", "rates_book", "two_way", "hundred_swaps")
+KNOWN_MARGIN_AND_HAZARD = ("initial_margin", "wrong_way")
 REFERENCES = DATA / "references.csv"
 AWKWARD = (
     "still_spread",
@@ -92,8 +93,14 @@ def rates_cases():
 
 
 @functools.cache
+def margin_and_hazard_cases():
+    return yaml.safe_load((DATA / "margin_and_hazard.yaml").read_text())
+
+
+@functools.cache
 def extra_cases():
-    return yaml.safe_load((DATA / "cases.yaml").read_text()) | rates_cases()
+    plain = yaml.safe_load((DATA / "cases.yaml").read_text())
+    return plain | rates_cases() | margin_and_hazard_cases()
 
 
 def own_file(name):

@@ -8,37 +8,13 @@ from collections import defaultdict
 import numpy as np
 from scipy.special import ndtri
 
+from oracle.credit import Credit
 from oracle.formulas import sobol
+from oracle.margin import Agreement
 from oracle.market import Market, years
 
 # The polynomial's degree, by its number of variables.
 DEGREES = {0: 0, 1: 8, 2: 8}
-
-
-class Credit:
-    def __init__(self, party):
-        self.name = party["name"]
-        self.lgd = party["lgd"] if "lgd" in party else 1 - party["recovery"]
-        curve = party["spread"] if isinstance(party["spread"], dict) else {1: party["spread"]}
-        self.tenors = np.array([0, *map(years, curve)])
-        self.integrals = self.tenors * [0, *curve.values()] / self.lgd
-        self.vol = party["spread_vol"]
-        self.loading = party.get("loading", 0)
-
-    def scaling(self, motions, horizon):
-        own = np.sqrt(1 - self.loading**2) * motions[self.name]
-        motion = own + self.loading * motions.get("CREDIT", 0)
-        return np.exp(self.vol * motion - self.vol**2 * horizon / 2)
-
-    def _hazard_and_integral(self, times):
-        piece = np.searchsorted(self.tenors[1:-1], times)
-        hazard = (np.diff(self.integrals) / np.diff(self.tenors))[piece]
-        return hazard, self.integrals[piece] + hazard * (times - self.tenors[piece])
-
-    def loss_density(self, start, times, scaling):
-        hazard, integral = self._hazard_and_integral(times)
-        survival = np.exp(-scaling * (integral - self._hazard_and_integral(start)[1]))
-        return self.lgd * scaling * hazard * survival
 
 
 class Claim:
@@ -49,43 +25,56 @@ class Claim:
         self.market = Market(case, trades)
         self.credit = Credit(party)
         self.side, self.paths, self.rng = side, paths, rng
-        agreements = {terms["name"]: terms for terms in case.get("netting_sets", [])}
-        terms = agreements.get(trades[0].get("netting_set"), {})
-        self.threshold = terms.get("threshold")
-        self.margin_period = years(terms.get("margin_period", 0))
+        self.agreement = Agreement(case, trades, side)
+        is_local = any("beta" in asset for asset in self.market.assets.values())
+        assert not (is_local and self.agreement.quantile), "initial margin on a CEV asset"
+        assert not self.credit.hazard_vol, "a moving hazard is for oracle.rates"
 
     def quadrature(self, start):
         """Gauss-Legendre in the square root of time, between the dates where anything jumps."""
         maturities = [years(trade["maturity"]) for trade in self.market.trades]
-        ends = np.unique([start, start + self.margin_period, *maturities, *self.credit.tenors[:-1]])
+        jumps = [*maturities, *self.credit.tenors[:-1]]
+        if self.agreement.quantile:  # the margin drops a period after each fixing
+            fixings = self.market.dates(start, max(maturities))
+            jumps += [*fixings, *(fixings + self.agreement.period)]
+        ends = np.unique([start, start + self.agreement.period, *jumps])
         ends = ends[(ends >= start) & (ends <= max(maturities))]
-        nodes, weights = np.polynomial.legendre.leggauss(12)
+        nodes, weights = np.polynomial.legendre.leggauss(6 if self.agreement.quantile else 12)
         roots, lengths = (nodes + 1) / 2, np.diff(ends)[:, None]
         return (ends[:-1, None] + lengths * roots**2).ravel(), (lengths * roots * weights).ravel()
 
     def _widened_normals(self, dimension):
         """Normals with too large a spread, and weights to match. Weighted, a payoff vanishes far
         out, which makes Sobol points converge much faster."""
-        width = 1 + 0.8 / dimension**2
+        width = np.full(dimension, 1 + 0.8 / dimension**2)
+        if self.agreement.quantile:  # exposure is then a rare move in the shortest step
+            width[-self.market.normals_per_step :][: len(self.market.drivers)] = 2.2
         count = self.paths * (1 if dimension == 1 else 4)
         normals = width * ndtri(sobol(dimension, count, self.rng))
-        weights = np.exp((width**-2 - 1) * (normals**2).sum(axis=1) / 2)
+        weights = np.exp(normals**2 @ (width**-2 - 1) / 2)
         return normals, weights / weights.sum()
 
     def expected_exposure(self, state, start, date):
         """Discounted to today, for each of a column of states."""
         market = self.market
-        call_date = max(date - self.margin_period, start)
+        call_date = max(date - self.agreement.period, start)
         dates = market.dates(start, call_date, date)
         normals, weights = self._widened_normals(len(dates) * market.normals_per_step)
         states = {start: state} | {t: s for t, s, _ in market.walk(state, start, dates, normals)}
         alive = [trade for trade in market.trades if years(trade["maturity"]) > date]
 
-        def value(t):
-            return self.side * sum(market.value(trade, states[t], t, self.rng) for trade in alive)
+        def value(state, t, rng=self.rng):
+            return self.side * sum(market.value(trade, state, t, rng) for trade in alive)
 
-        held = 0 if self.threshold is None else np.maximum(value(call_date) - self.threshold, 0)
-        return np.exp(-market.rate * date) * (np.maximum(value(date) - held, 0) @ weights)
+        def bumped(i, size):
+            key, state = ("spot", market.drivers[i]), states[call_date]
+            return value(state | {key: state[key] * np.exp(size)}, call_date, rng=1)
+
+        vols = np.array([asset["vol"] for asset in market.assets.values()])
+        margin = self.agreement.initial_margin(bumped, market.correlation * np.outer(vols, vols))
+        at_call = value(states[call_date], call_date) if self.agreement.calls_margin else 0
+        exposure = self.agreement.exposure(value(states[date], date), at_call, margin)
+        return np.exp(-market.rate * date) * (exposure @ weights)
 
     def profile(self, state, start):
         """The quadrature's times, and for each state the weighted exposures at them."""

@@ -8,32 +8,16 @@ import numpy as np
 from scipy.special import ndtri
 
 from oracle import loss
+from oracle.credit import Credit
 from oracle.formulas import sobol
+from oracle.margin import Agreement
 from oracle.market import years
 from oracle.rates.market import Future, Market
 from oracle.rates.trades import build, deciders
 
 # The fitted polynomial's degree and number of trial scenarios, by its number of variables.
 FITS = {0: (0, 1), 1: (8, 16), 2: (6, 128), 3: (6, 256), 4: (5, 512), 5: (4, 512)}
-
-
-class Agreement:
-    """A netting set's margin terms, for the side that survives: 1 is the bank."""
-
-    def __init__(self, terms, side):
-        self.period = years(terms.get("margin_period", 0))
-        theirs = terms.get("threshold", np.inf)
-        thresholds = [theirs, np.inf]
-        if terms.get("two_way"):
-            thresholds = [theirs, terms.get("bank_threshold", theirs)][::side]
-        self.holds_above, self.posts_above = np.add(thresholds, terms.get("minimum_transfer", 0))
-        self.independent_amount = terms.get("independent_amount", 0) if side > 0 else 0
-        self.calls_margin = "threshold" in terms
-
-    def exposure(self, value, value_at_call):
-        held = np.maximum(value_at_call - self.holds_above, 0)
-        posted = np.maximum(-value_at_call - self.posts_above, 0)
-        return np.maximum(value - held + posted - self.independent_amount, 0)
+HAZARD_STEPS = 10
 
 
 class Claim:
@@ -41,12 +25,10 @@ class Claim:
     DVA. A mean takes `paths` points, or more where there are few pasts to pay for."""
 
     def __init__(self, case, trades, party, side, paths, rng):
-        self.market = Market(case, trades)
+        self.credit, self.agreement = Credit(party), Agreement(case, trades, side)
+        self.market = Market(case, trades, self.credit.drivers if self.credit.hazard_vol else ())
         self.trades = [build(self.market, trade) for trade in trades]
-        self.credit = loss.Credit(party)
         self.side, self.paths, self.rng = side, paths, rng
-        agreements = {terms["name"]: terms for terms in case.get("netting_sets", [])}
-        self.agreement = Agreement(agreements.get(trades[0].get("netting_set"), {}), side)
 
     def quadrature(self, start):
         """Gauss-Legendre in the square root of time, between the dates where anything jumps."""
@@ -58,7 +40,7 @@ class Claim:
         )
         ends = ends[(ends > start + 1e-9) & (ends < events.max() + 1e-9)]
         ends = np.append(start, ends)
-        nodes, weights = np.polynomial.legendre.leggauss(5)
+        nodes, weights = np.polynomial.legendre.leggauss(5 if len(ends) < 100 else 2)
         roots, lengths = (nodes + 1) / 2, np.diff(ends)[:, None]
         return (ends[:-1, None] + lengths * roots**2).ravel(), (lengths * roots * weights).ravel()
 
@@ -72,7 +54,8 @@ class Claim:
         """Discounted to the last date of each of a column of pasts."""
         start, account = max(past), ("account", self.market.base)
         call = max(date - self.agreement.period, start)
-        future = Future(self.market, past, [call, *self.dates(date)])
+        steps = np.linspace(start, date, HAZARD_STEPS + 1)[:-1] if self.credit.hazard_vol else ()
+        future = Future(self.market, past, [call, *steps, *self.dates(date)])
 
         def at_default(path):
             return self.value(path, date, date)
@@ -80,17 +63,43 @@ class Claim:
         def at_call(path):
             return self.value(path, call, date) if self.agreement.calls_margin else 0
 
+        def log_hazard(path):
+            return self.credit.hazard_vol * self.credit.motion(motions(path[date]))
+
         move = [lambda path: at_default(path) - at_call(path)] * self.agreement.calls_margin
-        axes = future.axes(*move, *deciders(self.trades, date), at_default)
-        # The leading normal is widened, as in oracle.loss.
+        hazard = [log_hazard] * bool(self.credit.hazard_vol)
+        axes = future.axes(*move, *deciders(self.trades, date), at_default, *hazard)
+        # The leading normal is widened, as in oracle.loss, and all lean toward a high hazard.
         count = self.paths * {1: 8, 16: 4}.get(future.means.shape[-1], 1)
-        normals, width = ndtri(sobol(future.dimension, count, self.rng)), 1.6
+        normals = ndtri(sobol(future.dimension, count, self.rng))
+        width = 2.2 if self.agreement.quantile else 1.6
         weights = np.exp((1 - width**2) * normals[:, 0] ** 2 / 2)
         normals[:, 0] *= width
-        path = future.path(normals @ axes)
+        normals, weights = normals @ axes, weights / weights.sum()
+        lean = 0.8 * future.gradient(log_hazard) if hazard else np.zeros(future.dimension)
+        weights *= np.exp(-(normals + lean / 2) @ lean)
+
+        path = future.path(normals + lean)
         discount = np.exp(path[start][account] - path[date][account])
-        exposure = self.agreement.exposure(at_default(path), at_call(path))
-        return (discount * exposure) @ weights / weights.sum()
+        margin = self._initial_margin(path, call, date)
+        exposure = self.agreement.exposure(at_default(path), at_call(path), margin)
+        return (discount * self._likelihood(path, start) * exposure) @ weights
+
+    def _initial_margin(self, path, call, date):
+        keys = [key for key in self.market.keys if key[0] in ("rate", "price")]
+
+        def bumped(i, size):
+            state = path[call] | {keys[i]: path[call][keys[i]] + size}
+            return self.value(path | {call: state}, call, date)
+
+        covariance = [[self.market.covariance(a, b, call) for _, a in keys] for _, b in keys]
+        return self.agreement.initial_margin(bumped, np.array(covariance))
+
+    def _likelihood(self, path, start):
+        if not self.credit.hazard_vol:
+            return 1
+        driver = {t: self.credit.motion(motions(state)) for t, state in path.items() if t >= start}
+        return self.credit.likelihood(driver, self.credit.scaling(motions(path[start]), start))
 
     def profile(self, past):
         """The quadrature's times, and for each past the weighted exposures at them."""
@@ -121,16 +130,18 @@ class Claim:
 
         def value(path):
             state = path[horizon]
-            motions = {name: row.T for (kind, name), row in state.items() if kind == "spread"}
-            density = self.credit.loss_density(
-                horizon, times, self.credit.scaling(motions, horizon)
-            )
+            scaling = self.credit.scaling(motions(state), horizon).T
+            density = self.credit.loss_density(horizon, times, scaling)
             total = np.einsum(
                 "ij,ij->i", basis(self._variables(path, horizon)) @ coefficients, density
             )
             return total * np.exp(-state["account", self.market.base][0])
 
         return value
+
+
+def motions(state):
+    return {name: row for (kind, name), row in state.items() if kind == "spread"}
 
 
 def as_pasts(path):
@@ -165,10 +176,12 @@ def scenarios_of(case, book):
 def sample_losses(case, scenarios, paths, rng):
     """Losses in quasi-random scenarios, and today's values by (figure, at)."""
     book = list(loss.claims(case, paths, rng, Claim))
-    fits = [(claim.side, claim.fit(years(case["risk"]["horizon"]))) for claim in book]
     today = defaultdict(float)
     for claim in book:
         today["cva0" if claim.side > 0 else "dva0", None] += claim.today()
+    if not (case["risk"]["confidence"] or case["risk"].get("thresholds")):
+        return None, dict(today)
+    fits = [(claim.side, claim.fit(years(case["risk"]["horizon"]))) for claim in book]
     net = today["cva0", None] - today.get(("dva0", None), 0)
 
     def losses(path):

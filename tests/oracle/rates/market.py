@@ -125,12 +125,12 @@ class Market:
     def fx(self, state, currency):
         return 1 if currency == self.base else np.exp(state["price", currency + self.base])
 
-    def _covariance(self, first, second, time):
+    def covariance(self, first, second, time):
         correlation = self.correlations.get(frozenset((first, second)), first == second)
         return correlation * self.vols[first](time) * self.vols[second](time)
 
     def _quanto(self, name, currency, time):
-        return 0 if currency == self.base else -self._covariance(name, currency + self.base, time)
+        return 0 if currency == self.base else -self.covariance(name, currency + self.base, time)
 
     def _drifts(self, key, time, in_scenario):
         """The drift's coefficients by key, and its constant under None."""
@@ -156,7 +156,7 @@ class Market:
             drift[i] = [drifts.get(other, 0) for other in keys]
             for j, other in enumerate(self.keys):
                 if "account" not in (key[0], other[0]):
-                    noise[i, j] = self._covariance(key[1], other[1], time)
+                    noise[i, j] = self.covariance(key[1], other[1], time)
         blocks = expm((end - start) * np.block([[-drift, noise], [0 * drift, drift.T]]))
         move = blocks[size:, size:].T
         covariance = move @ blocks[:size, size:]
@@ -203,12 +203,15 @@ class Future:
         dated = zip(self.dates, states, strict=True)
         return self.past | {date: dict(zip(self.keys, rows, strict=True)) for date, rows in dated}
 
+    def gradient(self, function):
+        """Of a function of a path, by the normals, on average over the pasts."""
+        path = self.path(0.5 * np.vstack([np.eye(self.dimension), -np.eye(self.dimension)]))
+        shape = (self.means.shape[-1], 2 * self.dimension)
+        return np.subtract(*np.split(np.broadcast_to(function(path), shape).mean(axis=0), 2))
+
     def axes(self, *functions):
         """Orthogonal rows that put first what matters most, where Sobol points are at their best:
         the gradients of these functions of a path, and then the principal components."""
-        path = self.path(0.5 * np.vstack([np.eye(self.dimension), -np.eye(self.dimension)]))
-        shape = (self.means.shape[-1], 2 * self.dimension)
-        values = [np.broadcast_to(function(path), shape).mean(axis=0) for function in functions]
-        gradients = [np.subtract(*np.split(value, 2)) for value in values]
+        gradients = map(self.gradient, functions)
         components = np.linalg.svd(self.loadings.reshape(-1, self.dimension))[2]
         return np.linalg.qr(np.vstack([*gradients, components]).T)[0].T
