@@ -37,6 +37,9 @@ static void compare_settings(cvr_job *job, const cvr_record *record, const cvr_i
         const cvr_setting *now = &job->input.settings[i];
         const char *was = value_of(before, now->key);
         was = was ? was : value_of(again, now->key);
+        /* A run that starts again may use the keys that its file's release lacked. */
+        if (!record->state && !value_of(record->input, now->key))
+            continue;
         if (was && !now->may_change && strcmp(was, now->value) != 0)
             cvr_add_line(&job->error, "%s: cannot resume: %s is %s in the file, and %s now",
                          job->options->output, now->key, was, now->value);
@@ -56,8 +59,9 @@ static cvarisk_status compare_inputs(cvr_job *job, const cvr_record *record, con
     compare_settings(job, record, again);
     if (again->book_digest != job->input.book_digest) {
         cvr_add_line(error, "%s: cannot resume: it is of a different %s differ", path,
-                     job->subject.case_path ? "case: the market, the parties or the trades"
-                                            : "problem: the name, the shape or the values");
+                     job->subject.case_path
+                         ? "case: its market, parties, trades, agreements or hedges"
+                         : "problem: the name, the shape or the values");
         if (job->subject.case_path && !cvr_list_changes(stored, &job->input, error))
             return cvr_out_of_memory(error);
     }

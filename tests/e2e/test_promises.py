@@ -84,6 +84,14 @@ def test_resuming_an_old_file_keeps_it_and_starts_again(name):
     assert processes.bits(harness.solve(CASE, Path("fresh.h5")).path) == processes.bits(OUTPUT)
 
 
+def test_a_run_that_starts_again_may_use_new_keys_and_is_of_the_same_book():
+    shutil.copy(RELEASE / "stopped.h5", OUTPUT)
+    settings = {"risk.contributions": False}
+    harness.solve(CASE, OUTPUT, settings, "--resume", "--max-time", "0.001s", status=3)
+    (kept,) = Path().glob("book.before-*.h5")
+    assert "are the same" in harness.cvarisk("show", kept, OUTPUT).stdout
+
+
 def test_a_kept_file_never_replaces_another():
     olds = [(RELEASE / f"{name}.h5").read_bytes() for name in ("converged", "stopped")]
     for old in olds:
