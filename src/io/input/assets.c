@@ -3,6 +3,7 @@
 
 #include <math.h>
 #include <string.h>
+#include <strings.h>
 
 static const char *model_word(size_t index)
 {
@@ -47,13 +48,16 @@ static void read_parameters(cvr_row *row, const cvr_model_info *model, double *p
 
 static const char *read_asset(cvr_row *row, void *item)
 {
+    const cvr_case *book = &row->reader->input->book;
     cvr_asset *asset = item;
     asset->name = cvr_keep(row->reader, cvr_row_name(row, ASSET_NAME));
     asset->spot = cvr_row_number(row, ASSET_SPOT, NAN);
     asset->vol = cvr_row_number(row, ASSET_VOL, NAN);
     asset->dividend = cvr_row_number(row, ASSET_DIVIDEND, 0);
-    double pricing_drift = row->reader->input->book.rate - asset->dividend;
+    asset->drifts_as_priced = book->currency_count > 0 && !row->cells[ASSET_DRIFT];
+    double pricing_drift = book->currency_count > 0 ? 0 : book->rate - asset->dividend;
     asset->drift = cvr_row_number(row, ASSET_DRIFT, pricing_drift);
+    asset->currency = cvr_row_quote_currency(row, ASSET_CURRENCY, 0);
     size_t model = cvr_row_word(row, ASSET_MODEL, model_word, 0);
     if (model != CVR_NOT_FOUND) {
         asset->model = model;
@@ -62,15 +66,73 @@ static const char *read_asset(cvr_row *row, void *item)
     return asset->name;
 }
 
+/* Puts each FX rate in its place among the assets, which are in the order of their names. */
+static bool add_fx_rates(cvr_draft *draft)
+{
+    cvr_case *book = draft->book;
+    cvr_names *names = &draft->assets;
+    size_t room = names->count + book->currency_count;
+    cvr_asset *assets = CVR_NEW(&draft->reader->input->arena, cvr_asset, room);
+    cvr_name *entries = CVR_NEW(&draft->reader->scratch, cvr_name, room);
+    if (!assets || !entries)
+        return false;
+    book->assets = memcpy(assets, book->assets, names->count * sizeof *assets);
+    names->entries = memcpy(entries, names->entries, names->count * sizeof *entries);
+    for (const cvr_asset *fx = draft->fx_rates + 1; fx < draft->fx_rates + book->currency_count;
+         fx++) {
+        size_t namesake = cvr_names_find(names, fx->name);
+        if (namesake != CVR_NOT_FOUND)
+            cvr_report(draft->reader, entries[namesake].node,
+                       "%s is already the price of the currency %s; remove this asset", fx->name,
+                       book->currencies[fx->foreign].name);
+        size_t place = names->count++;
+        for (; place > 0 && strcasecmp(entries[place - 1].name, fx->name) > 0; place--) {
+            assets[place] = assets[place - 1];
+            entries[place] = entries[place - 1];
+        }
+        assets[place] = *fx;
+        entries[place] = (cvr_name){.name = fx->name};
+    }
+    for (size_t i = 0; i < names->count; i++)
+        if (assets[i].foreign > 0)
+            book->currencies[assets[i].foreign].fx = i;
+    return true;
+}
+
 bool cvr_read_assets(cvr_draft *draft, cvr_table table)
 {
     cvr_case *book = draft->book;
     draft->assets.noun = "asset";
     book->assets =
         cvr_read_named(draft->reader, table, read_asset, sizeof(cvr_asset), &draft->assets);
+    if (!book->assets || (book->currency_count > 1 && !add_fx_rates(draft)))
+        return false;
+    draft->assets.incomplete |= draft->reader->currencies_unknown;
     book->asset_count = draft->assets.count;
     if (book->asset_count > CVR_MAX_ASSETS)
         cvr_report(draft->reader, table.first, "%zu assets are more than the limit of %d",
                    book->asset_count, CVR_MAX_ASSETS);
-    return book->assets != NULL;
+    return true;
+}
+
+void cvr_hint_fx_rate(const cvr_case *book, cvr_mistake *mistake, const char *name)
+{
+    for (size_t i = 0; i < book->currency_count && book->currency_count > 1; i++) {
+        const char *currency = book->currencies[i].name;
+        if (strncasecmp(name, currency, strlen(currency)) == 0) {
+            cvr_hint(mistake, " (an FX rate is a currency's price in the base, named like %s)",
+                     book->assets[book->currencies[i > 0 ? i : 1].fx].name);
+            return;
+        }
+    }
+}
+
+size_t cvr_resolve_asset(const cvr_draft *draft, const char *name, const cvr_node *at)
+{
+    cvr_findings *mistakes = &draft->reader->mistakes;
+    size_t listed_before = mistakes->count;
+    size_t asset = cvr_names_resolve(draft->reader, &draft->assets, name, at);
+    if (mistakes->count > listed_before)
+        cvr_hint_fx_rate(draft->book, &mistakes->listed[listed_before], name);
+    return asset;
 }

@@ -35,6 +35,7 @@ static void report_unknown_driver(const cvr_draft *draft, const cvr_node *at, co
     for (size_t driver = 0; mistake && driver <= credit_driver(draft->book); driver++)
         cvr_guess_try(&guess, cvr_driver_name(draft->book, driver));
     cvr_hint_guess(mistake, &guess);
+    cvr_hint_fx_rate(draft->book, mistake, name);
 }
 
 /* A firm's shares and its credit may share a name, so long as no correlation uses it. */
@@ -54,6 +55,9 @@ static size_t read_driver(const cvr_draft *draft, const cvr_row *row, size_t fie
         meanings[count++] = cvr_market_drivers(book) + counterparty;
     else if (draft->bank && strcasecmp(name, draft->bank) == 0)
         meanings[count++] = cvr_market_drivers(book) + book->counterparty_count;
+    for (size_t i = 0; i < book->currency_count; i++)
+        if (strcasecmp(name, book->currencies[i].name) == 0)
+            meanings[count++] = book->asset_count + i;
     if (strcasecmp(name, CVR_CREDIT_NAME) == 0)
         meanings[count++] = credit_driver(book);
 
@@ -61,8 +65,8 @@ static size_t read_driver(const cvr_draft *draft, const cvr_row *row, size_t fie
         report_unknown_driver(draft, row->cells[field], name);
     if (count > 1)
         cvr_report(draft->reader, row->cells[field],
-                   "'%s' is ambiguous: more than one of an asset, a party and the common factor "
-                   "have that name; rename one",
+                   "'%s' is ambiguous: more than one of an asset, a currency, a party and the "
+                   "common factor have that name; rename one",
                    name);
     return count == 1 ? meanings[0] : CVR_NOT_FOUND;
 }

@@ -1,7 +1,10 @@
 #include "io/input/date.h"
 
+#include "io/input/calendar.h"
+
 #include <ctype.h>
 #include <stdbool.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
@@ -55,15 +58,9 @@ static bool split(const char *text, part parts[3])
 
 static cvr_date from_calendar(long year, long month, long day)
 {
-    static const int days_before[] = {0, 31, 59, 90, 120, 151, 181, 212, 243, 273, 304, 334, 365};
-    enum { DAYS_TO_1970 = 719163 };
-    bool leap = year % 4 == 0 && (year % 100 != 0 || year % 400 == 0);
-    if (year < 1 || month < 1 || month > 12 || day < 1 ||
-        day > days_before[month] - days_before[month - 1] + (leap && month == 2))
+    if (year < 1 || month < 1 || month > 12 || day < 1 || day > cvr_days_in_month(year, month))
         return (cvr_date){.status = CVR_DATE_IMPOSSIBLE};
-    long past = year - 1;
-    long count = past * 365 + past / 4 - past / 100 + past / 400 + days_before[month - 1] + day;
-    return (cvr_date){.day = count + (leap && month > 2) - DAYS_TO_1970};
+    return (cvr_date){.day = cvr_day_of((cvr_civil){year, month, day})};
 }
 
 static cvr_date from_either_order(long first, long second, long year, cvr_date_order order)
@@ -101,4 +98,24 @@ cvr_date cvr_date_parse(const char *text, cvr_date_order order)
     if (order == CVR_ORDER_UNKNOWN && parts[0].mark == '.')
         order = CVR_ORDER_DAY_FIRST; /* as in every country that writes dates with points */
     return from_either_order(parts[0].value, parts[1].value, year, order);
+}
+
+cvr_date cvr_date_from_serial(const char *text)
+{
+    enum { SERIAL_OF_1970 = 25569, LAST_SERIAL = 90000 }; /* in 2146 */
+    const char *rest = text + strspn(text, DIGITS);
+    long serial = rest == text + 5 ? strtol(text, NULL, 10) : 0;
+    if (*rest == '.' || *rest == ',')
+        rest += 1 + strspn(rest + 1, "0");
+    if (*rest || serial < SERIAL_OF_1970 || serial > LAST_SERIAL)
+        return (cvr_date){.status = CVR_DATE_NONE};
+    return (cvr_date){.day = serial - SERIAL_OF_1970};
+}
+
+cvr_iso_date cvr_date_text(long day)
+{
+    cvr_civil date = cvr_civil_of(day);
+    cvr_iso_date iso;
+    (void)snprintf(iso.text, sizeof iso.text, "%04ld-%02ld-%02ld", date.year, date.month, date.day);
+    return iso;
 }

@@ -22,4 +22,13 @@ typedef struct {
 /* A time of day after the date is ignored. */
 cvr_date cvr_date_parse(const char *text, cvr_date_order order);
 
+/* A spreadsheet's count of days, such as 47557, from 1970 on. */
+cvr_date cvr_date_from_serial(const char *text);
+
+typedef struct {
+    char text[64];
+} cvr_iso_date;
+
+cvr_iso_date cvr_date_text(long day);
+
 #endif

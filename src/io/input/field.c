@@ -16,6 +16,19 @@ const char *cvr_read_text(cvr_reader *reader, const char *key, const cvr_node *n
     return NULL;
 }
 
+static cvr_date date_in(const cvr_node *node)
+{
+    const cvr_origin *origin = node->origin;
+    cvr_date date = cvr_date_parse(node->text, origin->date_order);
+    bool may_be_serial = origin->heading && origin->style.unit == CVR_UNIT_NONE;
+    return date.status == CVR_DATE_NONE && may_be_serial ? cvr_date_from_serial(node->text) : date;
+}
+
+bool cvr_is_date(const cvr_node *node)
+{
+    return node && date_in(node).status != CVR_DATE_NONE;
+}
+
 double cvr_read_date(cvr_reader *reader, const char *key, const cvr_node *node)
 {
     static const char *const flaws[] = {
@@ -28,7 +41,7 @@ double cvr_read_date(cvr_reader *reader, const char *key, const cvr_node *node)
     const char *text = cvr_read_text(reader, key, node);
     if (!text)
         return NAN;
-    cvr_date date = cvr_date_parse(text, node->origin->date_order);
+    cvr_date date = date_in(node);
     if (date.status == CVR_DATE_OK)
         return (double)date.day;
     cvr_report(reader, node, "%s '%.60s' %s", key, text, flaws[date.status]);
@@ -103,6 +116,20 @@ static void report_ambiguous_mark(cvr_reader *reader, const cvr_field *field, co
                field->key, text, whole, text, rest, whole, text, rest, rest + 3);
 }
 
+/* The value is left out of the cause, so that a whole column gives one warning. */
+static void warn_of_no_unit(cvr_reader *reader, const cvr_field *field, const cvr_node *node,
+                            double value)
+{
+    cvr_mistake *warning = cvr_warn(reader, node, "%s has no unit", field->key);
+    const char *text = node->text;
+    if (field->kind == CVR_FRACTION)
+        cvr_hint(warning, ", so %.40s is read as %g%%; write %.40s%% or %g%%, whichever is meant",
+                 text, 100 * value, text, 100 * value);
+    else
+        cvr_hint(warning, ", so %.40s is read as years; write %.40sd, %.40sm or %.40sy", text, text,
+                 text, text);
+}
+
 static double checked(cvr_reader *reader, const cvr_field *field, const cvr_node *node,
                       cvr_number number)
 {
@@ -115,8 +142,11 @@ static double checked(cvr_reader *reader, const cvr_field *field, const cvr_node
                    field->key, text, text, text);
         return NAN;
     }
-    if (in_range(field, number.value))
+    if (in_range(field, number.value)) {
+        if (bare && field->plausible > 0 && fabs(number.value) > field->plausible)
+            warn_of_no_unit(reader, field, node, number.value);
         return number.value;
+    }
     cvr_mistake *mistake = report_range(reader, field, node);
     if (bare && field->kind == CVR_FRACTION && number.value > 0 &&
         in_range(field, number.value / 100))
@@ -131,7 +161,7 @@ double cvr_read_number(cvr_reader *reader, const cvr_field *field, const cvr_nod
     const char *text = cvr_read_text(reader, field->key, node);
     if (!text)
         return NAN;
-    if (field->kind == CVR_TIME && cvr_date_parse(text, CVR_ORDER_UNKNOWN).status != CVR_DATE_NONE)
+    if (field->kind == CVR_TIME && cvr_is_date(node))
         return read_years_to_date(reader, field, node);
 
     cvr_number number = cvr_number_parse(text, node->origin->style);

@@ -22,11 +22,11 @@ enum {
     CVR_ABOVE = 1 << 1, /* the range leaves out its lowest */
     CVR_BELOW = 1 << 2, /* and its highest */
     CVR_EVEN = 1 << 3,
-    CVR_SMALL = 1 << 4,    /* beyond 1 it needs a unit, since one was more likely forgotten */
-    CVR_CURVE = 1 << 5,    /* may be a map by tenor, or a column for each tenor */
-    CVR_WEIGHTS = 1 << 6,  /* may be a map by name */
-    CVR_NO_GAPS = 1 << 7,  /* a CSV file that has the column must fill it */
-    CVR_MAY_PASS = 1 << 8, /* a date may be in the past */
+    CVR_SMALL = 1 << 4,     /* beyond 1 it needs a unit, since one was more likely forgotten */
+    CVR_CURVE = 1 << 5,     /* may be a map by tenor, or a column for each tenor */
+    CVR_WEIGHTS = 1 << 6,   /* may be a map by name */
+    CVR_DESCRIBES = 1 << 7, /* a CSV file may fill it in rows to which it does not apply */
+    CVR_MAY_PASS = 1 << 8,  /* a date may be in the past */
 };
 
 typedef struct {
@@ -36,6 +36,7 @@ typedef struct {
     double lowest;
     double highest;
     const char *synonyms; /* folded words that a CSV heading may use */
+    double plausible;     /* if not 0: a larger number with no unit is probably a slip */
 } cvr_field;
 
 enum { CVR_MAX_FIELDS = 48 };
@@ -67,6 +68,10 @@ bool cvr_row_is_mistaken(const cvr_row *row, size_t field);
 /* Reports a field that is absent though `who` needs it. */
 void cvr_row_require(cvr_row *row, size_t field, const char *who);
 
+/* Drops a field that does not apply to `who`, and reports it unless it is a default, a 0, or a CSV
+ * cell that only describes. */
+cvr_mistake *cvr_row_forbid(cvr_row *row, size_t field, const char *who);
+
 double cvr_row_number(const cvr_row *row, size_t field, double if_absent);
 const char *cvr_row_name(const cvr_row *row, size_t field);
 
@@ -74,10 +79,18 @@ const char *cvr_row_name(const cvr_row *row, size_t field);
 typedef const char *cvr_vocabulary(size_t index);
 size_t cvr_row_word(const cvr_row *row, size_t field, cvr_vocabulary *words, size_t if_absent);
 
+bool cvr_row_switch(const cvr_row *row, size_t field);
+
+/* The words for on and off, alternately. */
+const char *cvr_switch_word(size_t index);
+
 bool cvr_unit_suits(cvr_unit unit, cvr_field_kind kind);
 
 double cvr_read_number(cvr_reader *reader, const cvr_field *field, const cvr_node *node);
 const char *cvr_read_text(cvr_reader *reader, const char *key, const cvr_node *node);
+
+/* Whether the node is written as a date, rather than as a time. */
+bool cvr_is_date(const cvr_node *node);
 
 /* The date as a count of days. */
 double cvr_read_date(cvr_reader *reader, const char *key, const cvr_node *node);

@@ -91,7 +91,7 @@ static cvr_column read_heading(const cvr_schema *schema, const cvr_node *heading
         column = match(schema, before);
         column.unit_unknown = column.field && column.field->kind != CVR_TEXT;
     }
-    column.heading = heading;
+    column.heading = column.origin.heading = heading;
     column.origin.name = heading->origin->name;
     return column;
 }
@@ -99,12 +99,14 @@ static cvr_column read_heading(const cvr_schema *schema, const cvr_node *heading
 size_t cvr_header_score(const cvr_schema *schema, const cvr_node *row)
 {
     uint64_t named = 0;
+    bool names_required = false; /* a row of data may hold an optional key, such as INDEX */
     for (const cvr_node *cell = row->first; cell; cell = cell->next) {
         const cvr_field *field = cell->kind == CVR_SCALAR ? read_heading(schema, cell).field : NULL;
+        names_required |= field && field->flags & CVR_REQUIRED;
         if (field)
             named |= (uint64_t)1 << (field - schema->fields);
     }
-    return (size_t)__builtin_popcountll(named);
+    return names_required ? (size_t)__builtin_popcountll(named) : 0;
 }
 
 static bool is_doubtful(const cvr_column *column)

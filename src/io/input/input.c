@@ -10,7 +10,7 @@
 #include <math.h>
 
 /* A problem that is not a case has only the first two. */
-enum { RISK, METHOD, AS_OF, MARKET, BANK, COUNTERPARTIES, NETTING_SETS, TRADES };
+enum { RISK, METHOD, AS_OF, MARKET, BANK, COUNTERPARTIES, NETTING_SETS, TRADES, HEDGES };
 static const cvr_field case_fields[] = {
     [RISK] = {.key = "risk", .flags = CVR_REQUIRED},
     [METHOD] = {.key = "method"},
@@ -20,13 +20,17 @@ static const cvr_field case_fields[] = {
     [COUNTERPARTIES] = {.key = "counterparties", .flags = CVR_REQUIRED, .synonyms = "parties"},
     [NETTING_SETS] = {.key = "netting_sets"},
     [TRADES] = {.key = "trades", .flags = CVR_REQUIRED},
+    [HEDGES] = {.key = "hedges"},
 };
 
-enum { RATE, ASSETS, CORRELATIONS };
 static const cvr_field market_fields[] = {
-    [RATE] = {"rate", CVR_FRACTION, CVR_REQUIRED, -0.25, 1, "interestrate"},
-    [ASSETS] = {.key = "assets", .flags = CVR_REQUIRED},
-    [CORRELATIONS] = {.key = "correlations"},
+    [MARKET_CURRENCY] = {.key = "currency", .synonyms = "base basecurrency"},
+    [MARKET_RATE] = {"rate", CVR_FRACTION, 0, -0.25, 1, "interestrate", 0},
+    [MARKET_CURRENCIES] = {.key = "currencies"},
+    [MARKET_INDICES] = {.key = "indices", .synonyms = "indexes"},
+    [MARKET_HOLIDAYS] = {.key = "holidays"},
+    [MARKET_ASSETS] = {.key = "assets"},
+    [MARKET_CORRELATIONS] = {.key = "correlations"},
 };
 
 static const char *section_of(const char *key)
@@ -47,6 +51,38 @@ static cvr_table open_with_rows(const cvr_row *section, size_t field)
     return table;
 }
 
+/* Legs are valued on curves, so a flat rate then becomes one. */
+static bool settle_base_currency(cvr_draft *draft)
+{
+    cvr_case *book = draft->book;
+    draft->reader->input->currency = book->currencies->name;
+    if (book->currency_count == 0 && (draft->has_legs || book->index_count > 0))
+        book->currency_count = 1;
+    if (!book->currencies->name)
+        book->currencies->name = "RATE";
+    return true;
+}
+
+static double last_payment(const cvr_trade *trades, size_t count)
+{
+    double last = 0;
+    for (size_t i = 0; i < count; i++)
+        last = fmax(last, trades[i].maturity);
+    return last;
+}
+
+static void finish_book(cvr_draft *draft, const cvr_node *market)
+{
+    cvr_case *book = draft->book;
+    double last = last_payment(book->trades, book->trade_count);
+    cvr_choose_profile_times(&book->breakdown, last);
+    last = fmax(fmax(last, book->horizon), last_payment(book->hedges, book->hedge_count));
+    for (size_t i = 0; i < book->cds_count; i++)
+        last = fmax(last, book->cds[i].maturity);
+    cvr_check_curves(draft, market, last);
+    draft->reader->input->book_digest = cvr_book_digest(book);
+}
+
 static void read_book(const cvr_row *top)
 {
     static const cvr_schema schema = {"market", market_fields, CVR_COUNT(market_fields), false,
@@ -57,16 +93,20 @@ static void read_book(const cvr_row *top)
                        .bank_unread = cvr_row_is_mistaken(top, BANK)};
     cvr_row market;
     cvr_row_open(&market, reader, &schema, top->cells[MARKET]);
-    draft.book->rate = cvr_row_number(&market, RATE, NAN);
 
     bool had_memory =
-        cvr_read_assets(&draft, open_with_rows(&market, ASSETS)) &&
+        cvr_read_currencies(&draft, &market) &&
+        cvr_read_holidays(&draft, cvr_table_open(&market, MARKET_HOLIDAYS)) &&
+        cvr_read_indices(&draft, cvr_table_open_up_to(&market, MARKET_INDICES, CVR_MAX_INDICES)) &&
+        cvr_read_assets(&draft, cvr_table_open(&market, MARKET_ASSETS)) &&
         cvr_read_parties(&draft, open_with_rows(top, COUNTERPARTIES), top->cells[BANK]) &&
-        cvr_read_correlations(&draft, cvr_table_open(&market, CORRELATIONS)) &&
         cvr_read_trades(&draft, cvr_table_open(top, TRADES)) &&
+        cvr_read_hedges(&draft, cvr_table_open(top, HEDGES)) && settle_base_currency(&draft) &&
+        cvr_read_correlations(&draft, cvr_table_open(&market, MARKET_CORRELATIONS)) &&
         cvr_read_netting_sets(&draft, cvr_table_open(top, NETTING_SETS));
-    if (had_memory && reader->mistake_count == 0 && !reader->input->arena.failed)
-        reader->input->book_digest = cvr_book_digest(draft.book);
+    if (had_memory && reader->mistake_count == 0 && !reader->input->arena.failed &&
+        !reader->scratch.failed)
+        finish_book(&draft, market.node);
 }
 
 static void note_expired_trades(cvr_reader *reader)
@@ -88,6 +128,8 @@ static void read_case(cvr_reader *reader, const cvr_node *root)
     cvr_row_open(&top, reader, &schema, root);
     reader->has_as_of = cvr_row_has(&top, AS_OF);
     reader->as_of = top.cells[AS_OF] ? cvr_read_date(reader, "as_of", top.cells[AS_OF]) : NAN;
+    if (!isnan(reader->as_of))
+        reader->input->as_of = cvr_keep(reader, cvr_date_text((long)reader->as_of).text);
 
     cvr_read_settings(reader, top.cells[RISK], top.cells[METHOD], true);
     if (reader->input->book.adjustment != CVR_ADJUSTMENT_CVA && !cvr_row_has(&top, BANK)) {

@@ -10,17 +10,37 @@ typedef struct {
     cvr_netting_set *terms;
 } agreements;
 
+static void read_margin(const cvr_row *row, cvr_netting_set *terms)
+{
+    terms->threshold = cvr_row_number(row, SET_THRESHOLD, 0);
+    terms->margin_period = cvr_row_number(row, SET_MARGIN_PERIOD, 0);
+    terms->two_way = cvr_row_switch(row, SET_TWO_WAY);
+    terms->minimum_transfer = cvr_row_number(row, SET_MINIMUM_TRANSFER, 0);
+    terms->independent_amount = cvr_row_number(row, SET_INDEPENDENT_AMOUNT, 0);
+    terms->initial_margin = cvr_row_number(row, SET_INITIAL_MARGIN, 0);
+    if (terms->initial_margin > 0 && terms->initial_margin < 0.5)
+        cvr_report(row->reader, row->cells[SET_INITIAL_MARGIN],
+                   "initial_margin is a confidence of at least 50%%, such as 99%%; an amount is an "
+                   "independent_amount");
+    double bank_threshold = cvr_row_number(row, SET_BANK_THRESHOLD, terms->threshold);
+    terms->bank_threshold = terms->two_way ? bank_threshold : 0;
+    if (!terms->two_way && row->cells[SET_BANK_THRESHOLD] && !row->cells[SET_TWO_WAY])
+        cvr_warn(row->reader, row->cells[SET_BANK_THRESHOLD],
+                 "bank_threshold has no effect without 'two_way: true'");
+}
+
 static const char *read_agreement(cvr_row *row, void *item)
 {
     cvr_netting_set *terms = item;
     terms->name = cvr_keep(row->reader, cvr_row_name(row, SET_NAME));
-    terms->collateralised = row->cells[SET_THRESHOLD] || row->cells[SET_MARGIN_PERIOD];
+    read_margin(row, terms);
+    terms->collateralised = row->cells[SET_THRESHOLD] || row->cells[SET_MARGIN_PERIOD] ||
+                            terms->two_way || terms->minimum_transfer > 0 ||
+                            terms->initial_margin > 0;
     if (terms->collateralised) {
         cvr_row_require(row, SET_THRESHOLD, "a collateral agreement");
         cvr_row_require(row, SET_MARGIN_PERIOD, "a collateral agreement");
     }
-    terms->threshold = cvr_row_number(row, SET_THRESHOLD, 0);
-    terms->margin_period = cvr_row_number(row, SET_MARGIN_PERIOD, 0);
     return terms->name;
 }
 

@@ -1,96 +1,38 @@
 #include "io/input/book.h"
+#include "io/input/points.h"
 
 #include <math.h>
-#include <stdlib.h>
 #include <string.h>
 
-typedef struct {
-    double tenor;
-    double spread;
-    const cvr_node *node;
-} point;
-
-static int by_tenor(const void *left, const void *right)
-{
-    double gap = ((const point *)left)->tenor - ((const point *)right)->tenor;
-    return (gap > 0) - (gap < 0);
-}
-
-/* False after a mistake. */
-static bool read_points(const cvr_row *row, const cvr_node *curve, point *points)
-{
-    static const cvr_field tenor = {"tenor", CVR_TIME, 0, 0.001, CVR_LONGEST_YEARS, NULL};
-    /* The unit of a CSV column is that of its spreads, not of the tenor in its heading. */
-    const cvr_origin plain = {.name = curve->origin->name, .style.decimal_mark = '.'};
-    bool sound = true;
-    for (const cvr_node *node = curve->first; node; node = node->next, points++) {
-        cvr_node key = {.origin = &plain, .text = node->key, .line = node->line};
-        key.kind = CVR_SCALAR;
-        points->node = node;
-        points->tenor = cvr_read_number(row->reader, &tenor, &key);
-        points->spread = cvr_read_number(row->reader, &row->schema->fields[PARTY_SPREAD], node);
-        sound &= !isnan(points->tenor) && !isnan(points->spread);
-    }
-    return sound;
-}
-
-static void check_rises(cvr_reader *reader, const char *name, point *points, size_t count)
+static void check_rises(cvr_reader *reader, const char *name, cvr_points points)
 {
     const double ROUNDING = 1e-14;
-    for (size_t i = 1; i < count; i++) {
-        const point *before = &points[i - 1];
-        point *after = &points[i];
-        double reached = before->spread * before->tenor;
-        if (after->tenor == before->tenor) {
-            cvr_report(reader, after->node, "the tenor %.40s is repeated", after->node->key);
-            return;
-        }
-        if (after->spread * after->tenor < reached * (1 - ROUNDING)) {
+    for (size_t i = 1; i < points.count; i++) {
+        const cvr_point *before = &points.at[i - 1];
+        cvr_point *after = &points.at[i];
+        double reached = before->value * before->time;
+        if (after->value * after->time < reached * (1 - ROUNDING)) {
             cvr_report(reader, after->node,
                        "the default curve of %s falls from %.40s to %.40s, which needs a negative "
                        "hazard; the later spread must be at least %.6gbp",
-                       name, before->node->key, after->node->key, 1e4 * reached / after->tenor);
+                       name, before->label, after->label, 1e4 * reached / after->time);
             return;
         }
         /* A stretch with no hazard must not fall by rounding. */
-        while (after->spread * after->tenor < reached)
-            after->spread = nextafter(after->spread, INFINITY);
+        while (after->value * after->time < reached)
+            after->value = nextafter(after->value, INFINITY);
     }
-}
-
-/* Returns the number of points, which is 0 after a mistake. */
-static size_t read_curve(const cvr_row *row, const char *name, point *points)
-{
-    const cvr_node *curve = row->cells[PARTY_SPREAD];
-    if (!curve || curve->kind != CVR_MAP) {
-        points[0].spread = cvr_row_number(row, PARTY_SPREAD, NAN);
-        return 1;
-    }
-    size_t count = cvr_node_count(curve);
-    if (count == 0 || count > CVR_MAX_TENORS) {
-        cvr_report(row->reader, curve, "a spread curve must have 1 to %d tenors", CVR_MAX_TENORS);
-        return 0;
-    }
-    if (!read_points(row, curve, points))
-        return 0;
-    qsort(points, count, sizeof *points, by_tenor);
-    check_rises(row->reader, name ? name : row->schema->what, points, count);
-    return count;
 }
 
 static void read_spreads(const cvr_row *row, cvr_party *party)
 {
-    point points[CVR_MAX_TENORS];
-    size_t count = read_curve(row, party->name, points);
-    party->tenors = CVR_NEW(&row->reader->input->arena, double, count);
-    party->spreads = CVR_NEW(&row->reader->input->arena, double, count);
-    if (!party->tenors || !party->spreads)
-        return;
-    party->tenor_count = count;
-    for (size_t i = 0; i < count; i++) {
-        party->tenors[i] = count == 1 ? 1 : points[i].tenor; /* one point is flat at any tenor */
-        party->spreads[i] = points[i].spread;
-    }
+    static const cvr_field tenor = {"tenor", CVR_TIME, 0, 0.001, CVR_LONGEST_YEARS, NULL, 0};
+    cvr_points points = cvr_row_points(row, PARTY_SPREAD, &tenor, CVR_MAX_TENORS);
+    check_rises(row->reader, party->name ? party->name : row->schema->what, points);
+    cvr_term_structure curve = cvr_keep_points(row->reader, points);
+    party->tenor_count = curve.count;
+    party->tenors = curve.times;
+    party->spreads = curve.values;
 }
 
 static double read_lgd(const cvr_row *row)
@@ -115,6 +57,7 @@ static const char *read_party(cvr_row *row, void *item)
     party->lgd = read_lgd(row);
     party->spread_vol = cvr_row_number(row, PARTY_SPREAD_VOL, NAN);
     party->loading = cvr_row_number(row, PARTY_LOADING, 0);
+    party->hazard_vol = cvr_row_number(row, PARTY_HAZARD_VOL, 0);
     return party->name;
 }
 
@@ -147,6 +90,11 @@ bool cvr_read_parties(cvr_draft *draft, cvr_table counterparties, const cvr_node
     book->parties = cvr_read_named(draft->reader, counterparties, read_party, sizeof(cvr_party),
                                    &draft->counterparties);
     book->counterparty_count = book->party_count = draft->counterparties.count;
+    size_t reserved =
+        book->parties ? cvr_names_find(&draft->counterparties, "(hedges)") : CVR_NOT_FOUND;
+    if (reserved != CVR_NOT_FOUND)
+        cvr_report(draft->reader, draft->counterparties.entries[reserved].node,
+                   "the name (hedges) is kept for the hedges' contribution; choose another");
     if (book->parties && bank)
         read_bank(draft, counterparties.schema, bank);
     return book->parties != NULL;

@@ -15,6 +15,10 @@ typedef struct {
     const char *name;
     cvr_number_style style;
     cvr_date_order date_order;
+
+    const struct cvr_node *heading; /* this and the rest are for a column */
+
+    uint64_t columns; /* of a CSV table: a bit for each field that has one */
 } cvr_origin;
 
 typedef enum {
@@ -36,7 +40,12 @@ typedef struct cvr_node {
     bool merged; /* brought in by YAML's << key, so it yields to an earlier key */
 } cvr_node;
 
-enum { CVR_MAX_VALUES = 10000000, CVR_MAX_MISTAKES = 20, CVR_MAX_NOTES = 32, CVR_MAX_SOURCES = 16 };
+enum {
+    CVR_MAX_VALUES = 10000000,
+    CVR_MAX_MISTAKES = 20,
+    CVR_MAX_NOTES = 32,
+    CVR_MAX_SOURCES = 256
+};
 
 typedef struct {
     const char *file;
@@ -63,6 +72,8 @@ typedef struct {
 
     bool has_as_of;
     double as_of; /* as cvr_date counts days; NaN if it was mistaken */
+
+    bool currencies_unknown; /* after a mistake, so that any name of one may yet be right */
 
     size_t mistake_count; /* all that were found, repeats too */
     cvr_findings mistakes;

@@ -167,6 +167,22 @@ void cvr_row_require(cvr_row *row, size_t field, const char *who)
                row->schema->fields[field].key);
 }
 
+cvr_mistake *cvr_row_forbid(cvr_row *row, size_t field, const char *who)
+{
+    const cvr_node *cell = row->cells[field];
+    const cvr_field *entry = &row->schema->fields[field];
+    row->cells[field] = NULL;
+    if (!cell)
+        return NULL;
+    const cvr_origin *origin = cell->origin;
+    if (origin->heading && entry->flags & CVR_DESCRIBES)
+        return NULL;
+    cvr_number number = cvr_number_parse(cell->text, origin->style);
+    if (number.status != CVR_NUMBER_MALFORMED && number.value == 0)
+        return NULL;
+    return cvr_report(row->reader, cell, "%s has no %s; leave it out", who, entry->key);
+}
+
 double cvr_row_number(const cvr_row *row, size_t field, double if_absent)
 {
     if (row->cells[field])
@@ -200,4 +216,22 @@ size_t cvr_row_word(const cvr_row *row, size_t field, cvr_vocabulary *words, siz
     }
     cvr_hint_guess(mistake, &guess);
     return CVR_NOT_FOUND;
+}
+
+const char *cvr_switch_word(size_t index)
+{
+    static const char *const words[] = {"true", "false", "yes", "no", "on", "off", NULL};
+    return words[index];
+}
+
+bool cvr_row_switch(const cvr_row *row, size_t field)
+{
+    const cvr_node *cell = row->cells[field];
+    if (cell && cell->origin->heading && cell->text[0] != '-') {
+        if (cvr_is_one_of(cell->text, "y t 1 1.0 twoway bilateral"))
+            return true;
+        if (cvr_is_one_of(cell->text, "n f 0 0.0 oneway unilateral"))
+            return false;
+    }
+    return cvr_row_word(row, field, cvr_switch_word, 1) % 2 == 0;
 }

@@ -8,7 +8,7 @@
 #include <string.h>
 
 /* How a setting is kept in cvr_case. A word is kept as an enum. */
-typedef enum { REAL, INTEGER, SEED, SWITCH, CHOICE, WORD, LIST } storage;
+typedef enum { REAL, INTEGER, SEED, SWITCH, CHOICE, WORD, LIST, TIMES } storage;
 
 typedef struct {
     const char *section;
@@ -40,23 +40,16 @@ static const char *estimator_word(size_t index)
     return index < CVR_ESTIMATOR_COUNT ? cvr_estimator_name((cvr_estimator)index) : NULL;
 }
 
-/* After auto, the words for on and off alternate. */
 static const char *choice_word(size_t index)
 {
-    static const char *const words[] = {"auto", "true", "false", "yes", "no", "on", "off", NULL};
-    return words[index];
-}
-
-static const char *switch_word(size_t index)
-{
-    return choice_word(index + 1);
+    return index == 0 ? "auto" : cvr_switch_word(index - 1);
 }
 
 #define AT(member) offsetof(cvr_case, member)
 #define RISK(key, kind, lowest, highest, flags, storage, member)                                   \
-    "risk", {key, kind, flags, lowest, highest, NULL}, storage, .offset = AT(member)
+    "risk", {key, kind, flags, lowest, highest, NULL, 0}, storage, .offset = AT(member)
 #define METHOD(owner, key, kind, lowest, highest, flags, storage)                                  \
-    "method", {#key, kind, flags, lowest, highest, NULL}, storage,                                 \
+    "method", {#key, kind, flags, lowest, highest, NULL, 0}, storage,                              \
         .offset = AT(owner) + offsetof(cvr_##owner, key)
 #define NUMBER(key, kind, lowest, highest, flags)                                                  \
     METHOD(request, key, kind, lowest, highest, flags, REAL)
@@ -72,6 +65,10 @@ static const setting settings[] = {
     {RISK("confidence", CVR_FRACTION, 0.001, 0.9999, 0, LIST, request.confidences),
      .count_offset = AT(request.confidence_count), .capacity = CVR_MAX_CONFIDENCES},
     {RISK("contributions", CVR_TEXT, 0, 0, 0, SWITCH, breakdown.contributions)},
+    {RISK("sensitivities", CVR_TEXT, 0, 0, 0, SWITCH, breakdown.sensitivities)},
+    {RISK("profile", CVR_TIME, 0, 100, CVR_ABOVE, TIMES, breakdown.profile_times),
+     .count_offset = AT(breakdown.profile_count), .capacity = CVR_MAX_PROFILE_TIMES},
+    {RISK("pfe_confidence", CVR_FRACTION, 0.5, 0.9999, 0, REAL, breakdown.pfe_confidence)},
 
     {OTHER(request, estimator, WORD), .words = estimator_word},
     {OTHER(sampling, exposure, WORD), .words = exposure_word},
@@ -103,11 +100,18 @@ static const setting settings[] = {
 };
 
 _Static_assert(CVR_COUNT(settings) <= CVR_MAX_FIELDS, "a section must fit in a row");
+_Static_assert((int)CVR_MAX_PROFILE_TIMES >= CVR_MAX_THRESHOLDS, "the longest list is the profile");
 _Static_assert(sizeof(cvr_estimator) == sizeof(unsigned), "enums are stored as unsigned");
 
 static void *member(cvr_case *book, size_t offset)
 {
     return (char *)book + offset;
+}
+
+static double *list_of(cvr_case *book, const setting *entry)
+{
+    void *kept = member(book, entry->offset);
+    return entry->kept_as == TIMES ? *(double **)kept : kept;
 }
 
 static bool is_in_request(const setting *entry)
@@ -153,10 +157,10 @@ static void read_seed(cvr_reader *reader, const setting *entry, const cvr_node *
 
 static void add_item(cvr_reader *reader, const setting *entry, const cvr_node *item)
 {
-    double *values = member(&reader->input->book, entry->offset);
+    double *values = list_of(&reader->input->book, entry);
     size_t *count = member(&reader->input->book, entry->count_offset);
     double value = cvr_read_number(reader, &entry->field, item);
-    if (item->text[0] == '0' && isdigit((unsigned char)item->text[1]))
+    if (item->text[0] == '0' && isdigit((unsigned char)item->text[1]) && !cvr_is_date(item))
         cvr_report(reader, item,
                    "%s holds '%.60s'; a comma ends a value, so write numbers like 15000.5",
                    entry->field.key, item->text);
@@ -181,7 +185,7 @@ static void read_list(cvr_reader *reader, const setting *entry, const cvr_node *
 
 static void read_word(const cvr_row *row, size_t field, const setting *entry, void *kept)
 {
-    cvr_vocabulary *words = entry->kept_as == SWITCH ? switch_word : choice_word;
+    cvr_vocabulary *words = entry->kept_as == SWITCH ? cvr_switch_word : choice_word;
     size_t index = cvr_row_word(row, field, entry->words ? entry->words : words, CVR_NOT_FOUND);
     if (index == CVR_NOT_FOUND)
         return;
@@ -193,11 +197,47 @@ static void read_word(const cvr_row *row, size_t field, const setting *entry, vo
         *(unsigned *)kept = (unsigned)index;
 }
 
+static int rising(const void *left, const void *right)
+{
+    double gap = *(const double *)left - *(const double *)right;
+    return (gap > 0) - (gap < 0);
+}
+
+/* `true` leaves room for times and none in it, until the trades are known. */
+static void read_times(const cvr_row *row, size_t field, const setting *entry, double **times)
+{
+    const cvr_node *node = row->cells[field];
+    bool is_switch = isalpha((unsigned char)node->text[0]) && !cvr_is_date(node);
+    if (is_switch ? !cvr_row_switch(row, field) : node->kind == CVR_LIST && !node->first)
+        return;
+    *times = CVR_NEW(&row->reader->input->arena, double, entry->capacity);
+    if (!*times || is_switch)
+        return;
+    read_list(row->reader, entry, node);
+    const size_t *count = member(&row->reader->input->book, entry->count_offset);
+    qsort(*times, *count, sizeof **times, rising);
+}
+
+void cvr_choose_profile_times(cvr_breakdown *breakdown, double last_payment)
+{
+    enum { MOST_TIMES = 24, GRAINS = 365 * 12 };
+    static const int steps[] = {12, 7 * 12, 365, 3 * 365, 6 * 365, GRAINS, 2 * GRAINS, 5 * GRAINS};
+    if (!breakdown->profile_times || breakdown->profile_count > 0)
+        return;
+    const int *step = steps;
+    while (step + 1 < steps + CVR_COUNT(steps) && last_payment * GRAINS > MOST_TIMES * *step)
+        step++;
+    for (int i = 1; i == 1 || (double)(i * *step) / GRAINS <= last_payment; i++)
+        breakdown->profile_times[breakdown->profile_count++] = (double)(i * *step) / GRAINS;
+}
+
 static void read_setting(const cvr_row *row, size_t field, const setting *entry)
 {
     void *kept = member(&row->reader->input->book, entry->offset);
     if (entry->kept_as == LIST)
         read_list(row->reader, entry, row->cells[field]);
+    else if (entry->kept_as == TIMES)
+        read_times(row, field, entry, kept);
     else if (entry->kept_as == SEED)
         read_seed(row->reader, entry, row->cells[field], kept);
     else if (entry->field.kind == CVR_TEXT)
@@ -255,11 +295,13 @@ static void write_number(const setting *entry, double value, char *text, size_t 
 
 static void write_list(cvr_case *book, const setting *entry, char *text, size_t size)
 {
-    const double *values = member(book, entry->offset);
+    const double *values = list_of(book, entry);
     const size_t *count = member(book, entry->count_offset);
     cvr_append(text, size, "[");
-    for (size_t i = 0; i < *count; i++)
-        cvr_append(text, size, "%s%s", i ? ", " : "", cvr_number_text(values[i]).text);
+    for (size_t i = 0; i < *count; i++) {
+        cvr_append(text, size, "%s", i ? ", " : "");
+        write_number(entry, values[i], text, size);
+    }
     cvr_append(text, size, "]");
 }
 
@@ -285,6 +327,12 @@ static void write_value(cvr_case *book, const setting *entry, char *text, size_t
     case WORD:
         cvr_append(text, size, "%s", entry->words(*(const unsigned *)kept));
         break;
+    case TIMES:
+        if (book->breakdown.profile_count > 0)
+            write_list(book, entry, text, size);
+        else
+            cvr_append(text, size, "%s", list_of(book, entry) ? "true" : "false");
+        break;
     case LIST:
         write_list(book, entry, text, size);
         break;
@@ -299,7 +347,7 @@ static void list_settings(cvr_input *input, bool is_case)
         if (!is_case && !is_in_request(entry))
             continue;
         char key[64] = "";
-        char value[CVR_MAX_THRESHOLDS * sizeof(cvr_numeral)] = "";
+        char value[CVR_MAX_PROFILE_TIMES * sizeof(cvr_numeral)] = "";
         cvr_append(key, sizeof key, "%s.%s", entry->section, entry->field.key);
         write_value(&input->book, entry, value, sizeof value);
         input->settings[input->setting_count++] =
@@ -316,6 +364,7 @@ void cvr_read_settings(cvr_reader *reader, const cvr_node *risk, const cvr_node 
     for (size_t i = 0; i < CVR_COUNT(settings); i++)
         if (settings[i].kept_as == SWITCH && !is_in_request(&settings[i]))
             *(bool *)member(book, settings[i].offset) = true;
+    book->breakdown = (cvr_breakdown){.contributions = true, .pfe_confidence = 0.95};
 
     read_section(reader, "risk", risk, is_case);
     size_t mistakes_before = reader->mistake_count;

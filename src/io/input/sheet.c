@@ -216,7 +216,7 @@ static void add_cell(cvr_reader *reader, cvr_node *row, const cvr_column *column
 }
 
 /* Turns a list of cells into a map by field. */
-static void key_cells(const sheet *table, cvr_node *row, const cvr_field *without_gaps)
+static void key_cells(const sheet *table, cvr_node *row)
 {
     cvr_node *cell = row->first;
     row->first = NULL;
@@ -227,26 +227,23 @@ static void key_cells(const sheet *table, cvr_node *row, const cvr_field *withou
             add_cell(table->reader, row, &table->header.columns[i], cell);
         cell = next;
     }
-    if (without_gaps && !cvr_node_find(row, without_gaps->key)) {
-        cvr_report(table->reader, row, "the row has no %s, though the file has that column",
-                   without_gaps->key);
-        row->kind = CVR_BROKEN;
-    }
 }
 
 static void key_rows(const sheet *table)
 {
-    const cvr_field *without_gaps = NULL;
-    for (size_t i = 0; i < table->header.count; i++)
-        if (table->header.columns[i].field && table->header.columns[i].field->flags & CVR_NO_GAPS)
-            without_gaps = table->header.columns[i].field;
+    cvr_origin *origin = cvr_origin_new(table->reader, table->rows->origin->name);
+    for (size_t i = 0; origin && i < table->header.count; i++)
+        if (table->header.columns[i].field)
+            origin->columns |= (uint64_t)1
+                               << (table->header.columns[i].field - table->schema->fields);
     bool even = true;
     for (const cvr_node *row = table->rows->first; row && row->next; row = row->next)
         even &= cvr_node_count(row) == cvr_node_count(row->next);
 
     for (cvr_node *row = table->rows->first; row; row = row->next) {
+        row->origin = origin ? origin : row->origin;
         if (row->kind == CVR_LIST && fits_header(table, row, even))
-            key_cells(table, row, without_gaps);
+            key_cells(table, row);
         else
             row->kind = CVR_BROKEN;
     }

@@ -36,3 +36,13 @@ cvr_table cvr_table_open(const cvr_row *section, size_t field)
         table = (cvr_table){table.schema, node->first, cvr_node_count(node), false};
     return table;
 }
+
+cvr_table cvr_table_open_up_to(const cvr_row *section, size_t field, size_t most)
+{
+    cvr_table table = cvr_table_open(section, field);
+    if (table.count <= most)
+        return table;
+    cvr_report(section->reader, table.first, "%zu %s are more than the limit of %zu", table.count,
+               section->schema->fields[field].key, most);
+    return (cvr_table){.schema = table.schema, .unread = true};
+}

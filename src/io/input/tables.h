@@ -1,4 +1,4 @@
-/* The five tables of a case, each a YAML list or the name of a CSV file. */
+/* The tables of a case, each a YAML list or the name of a CSV file. */
 #ifndef CVR_IO_INPUT_TABLES_H
 #define CVR_IO_INPUT_TABLES_H
 
@@ -16,5 +16,8 @@ void cvr_table_load(cvr_reader *reader, const cvr_schema *schema, cvr_node *node
 
 /* The table that is a field of a section. */
 cvr_table cvr_table_open(const cvr_row *section, size_t field);
+
+/* The same, but one with too many rows is refused. */
+cvr_table cvr_table_open_up_to(const cvr_row *section, size_t field, size_t most);
 
 #endif
