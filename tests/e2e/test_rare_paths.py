@@ -83,6 +83,6 @@ def test_a_chunk_of_many_minutes_is_abandoned():
     path = harness.write_case(Path("slow.yaml"), case)
     assert harness.cvarisk("run", path, "--max-time", "0.3s", timeout=20).returncode == 3
     with processes.running("run", path, "-o", "term.h5") as process:
-        processes.wait_until(Path("term.h5").exists)
+        processes.wait_until(Path(".term.h5.lock").exists)
         process.send_signal(signal.SIGTERM)
         assert harness.finish(process, timeout=20).returncode == 3
