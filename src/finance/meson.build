@@ -8,6 +8,7 @@ kinds = {
     'vanilla',
     'asian',
     'lookback',
+    'digital',
   ]],
 }
 
@@ -38,6 +39,7 @@ sources += files(
   'plan/netting_plan.c',
   'plan/path_plan.c',
   'plan/portfolio.c',
+  'plan/smoothing.c',
   'plan/strips.c',
   'plan/tilt.c',
   'products/cashflow.c',

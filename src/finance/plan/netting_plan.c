@@ -1,5 +1,7 @@
 #include "finance/plan/netting_plan.h"
 
+#include "finance/plan/smoothing.h"
+
 #include <math.h>
 #include <string.h>
 
@@ -244,6 +246,8 @@ static void place_flows(cvr_netting_plan *netting, const cvr_builder *builder)
 {
     for (size_t i = 0; i < netting->cashflow_count; i++) {
         cvr_cashflow *flow = &netting->cashflows[i];
+        flow->smoothing = cvr_smoothing_of(builder, flow);
+        netting->bias = fmax(netting->bias, flow->smoothing > 0 ? CVR_SMOOTHING_BIAS : 0);
         place_cashflow(&netting->layout, flow);
         netting->priced_count += flow->priced;
         netting->price_work += flow->priced ? price_work(builder->book, flow) : 0;

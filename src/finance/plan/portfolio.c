@@ -19,6 +19,8 @@ static double notional_of(const cvr_layout *layout, const cvr_cashflow *flow)
     const double large_move = 0.05;
     if (!flow->payoff)
         return fabs(flow->amount) * (flow->bond_count > 1 ? large_move : 1);
+    if (flow->payoff->is_digital)
+        return fabs(flow->amount);
     double unit = fabs(flow->strike);
     for (const cvr_holding *h = flow->holdings; h < flow->holdings + flow->holding_count; h++)
         unit += fabs(h->weight) * layout->today[h->asset];

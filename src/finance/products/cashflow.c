@@ -33,7 +33,7 @@ static void add_on_assets(cvr_flows *flows, const cvr_trade *trade, size_t first
     /* A lone holding's weight moves into the amount, and the trade is then no basket. */
     double weight = flow.holdings->weight;
     if (count == 1 && (weight > 0 || (weight < 0 && flow.payoff->is_linear))) {
-        flow.amount *= weight;
+        flow.amount *= flow.payoff->is_digital ? 1 : weight;
         flow.strike /= weight;
         flow.holdings->weight = 1;
     }

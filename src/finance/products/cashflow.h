@@ -26,6 +26,7 @@ typedef struct {
     size_t holding_count;
     cvr_holding *holdings; /* once planned, each `asset` is a column */
     size_t memory;         /* a column; any valid one if the payoff has no observer */
+    double smoothing; /* of a sampled digital's jump: the half-width, over the root of time left */
 
     /* The bonds are delivered if side * (x - strike) is above 0, for x the short rate's state. */
     double side;

@@ -21,6 +21,7 @@ typedef struct {
     double strike;
     double fixings;
     double amount;
+    bool is_smoothed; /* a digital, by `deviation` to each side of the strike */
     size_t lanes;
     size_t rows;
     size_t row_stride;       /* of level, memory and delta */
@@ -53,6 +54,7 @@ typedef struct {
     double side;
     bool is_linear; /* so its price needs no model, and a basket of it splits by asset */
     bool never_negative;
+    bool is_digital; /* it pays a set amount, and jumps at the strike */
     void (*pay)(const cvr_payoff_block *block);
     /* Or NULL: the undiscounted price, where the underlying is the forward and is lognormal. */
     void (*price)(const cvr_payoff_block *block);

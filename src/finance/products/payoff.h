@@ -55,11 +55,12 @@ ALWAYS_INLINE void pay_draws_of(payoff_formula formula, const cvr_payoff_block *
     const double *level = terms->level + first * terms->row_stride;
     for (size_t i = 0; i < terms->lanes; i += LANES) {
         vec weight = terms->amount * load(terms->weight + i);
+        vec deviation = load(terms->deviation + i);
         vec levels[USUAL_ROWS];
         vec sums[USUAL_ROWS];
         for (size_t row = 0; row < rows; row++) {
             levels[row] = load(level + row * terms->row_stride + i);
-            payoff_inputs in = {.underlying = levels[row] * load(growth)};
+            payoff_inputs in = {levels[row] * load(growth), .deviation = deviation};
             payoff_outputs out = formula(terms, in);
             sums[row] = load(shares) * out.value;
             if (with_delta)
@@ -68,7 +69,7 @@ ALWAYS_INLINE void pay_draws_of(payoff_formula formula, const cvr_payoff_block *
         }
         for (size_t at = LANES; at < count * LANES; at += LANES)
             for (size_t row = 0; row < rows; row++) {
-                payoff_inputs in = {.underlying = levels[row] * load(growth + at)};
+                payoff_inputs in = {levels[row] * load(growth + at), .deviation = deviation};
                 sums[row] += load(shares + at) * formula(terms, in).value;
             }
         for (size_t row = 0; row < rows; row++)

@@ -30,8 +30,22 @@ static void add_up_basket(const pricer *with, const cvr_cashflow *flow, const do
     }
 }
 
+static void find_widths(const valued_rows *at, const cvr_cashflow *flow, double *widths)
+{
+    for (size_t i = 0; i < at->state->lanes; i += LANES) {
+        vec left = vec_max(splat(1e-24), flow->maturity - load(at->state->times[AT_DEFAULT] + i));
+        store(widths + i, flow->smoothing * positive_sqrt(left));
+    }
+}
+
+/* The columns of a block that no row has. */
+typedef struct {
+    double weights[MOST_LANES];
+    double deviations[MOST_LANES];
+} block_room;
+
 ALWAYS_INLINE cvr_payoff_block block_of(const pricer *with, const valued_rows *at,
-                                        const cvr_cashflow *flow, double *room)
+                                        const cvr_cashflow *flow, block_room *room)
 {
     size_t stride = with->engine->stride;
     cvr_payoff_block block = {
@@ -39,18 +53,21 @@ ALWAYS_INLINE cvr_payoff_block block_of(const pricer *with, const valued_rows *a
         .strike = flow->strike,
         .fixings = (double)flow->trade->fixings,
         .amount = flow->amount * at->scale,
+        .is_smoothed = flow->smoothing > 0,
         .lanes = at->state->lanes,
         .rows = at->rows,
         .row_stride = at->state->row_stride,
         .stride = stride,
-        .deviation = with->engine->ones,
+        .deviation = flow->smoothing > 0 ? room->deviations : with->engine->ones,
         .level = at->states + flow->holdings->asset * stride,
         .growth = with->engine->ones,
         .memory = at->states + flow->memory * stride,
-        .weight = weights_of(at, flow, room),
+        .weight = weights_of(at, flow, room->weights),
         .value = at->values,
         .slope = at->deltas ? with->slopes : NULL,
     };
+    if (block.is_smoothed)
+        find_widths(at, flow, room->deviations);
     if (cvr_is_basket(flow))
         add_up_basket(with, flow, at->states, &block);
     return block;
@@ -90,9 +107,9 @@ static void price_on_assets(const pricer *with, const valued_rows *at, const cvr
 {
     const cvr_path_plan *plan = &at->state->netting->to_default;
     const cvr_process *process = &plan->processes[flow->holdings->asset];
-    double weights[MOST_LANES];
-    double deviations[MOST_LANES];
-    cvr_payoff_block block = block_of(with, at, flow, weights);
+    block_room room;
+    double *deviations = room.deviations;
+    cvr_payoff_block block = block_of(with, at, flow, &room);
     block.deviation = deviations;
     block.growth = with->growth;
     for (size_t i = 0; !plan->has_rates && i < block.lanes; i += LANES) {
@@ -136,14 +153,14 @@ void price_flows(const pricer *with, const valued_rows *at)
 void pay_cashflow(const pricer *with, const valued_rows *at, const cvr_cashflow *flow,
                   const double *growth)
 {
-    double weights[MOST_LANES];
+    block_room room;
     if (at->state->netting->to_default.has_rates)
         find_units(with, at, flow->currency);
     if (!flow->payoff) {
-        pay_on_bonds(with, at, flow, weights_of(at, flow, weights));
+        pay_on_bonds(with, at, flow, weights_of(at, flow, room.weights));
         return;
     }
-    cvr_payoff_block block = block_of(with, at, flow, weights);
+    cvr_payoff_block block = block_of(with, at, flow, &room);
     block.growth = growth ? growth : block.growth;
     add_on_assets(with, at, flow, &block);
 }
@@ -151,8 +168,8 @@ void pay_cashflow(const pricer *with, const valued_rows *at, const cvr_cashflow 
 void pay_draws(const pricer *with, const valued_rows *at, const cvr_cashflow *flow,
                const cvr_draws *draws)
 {
-    double weights[MOST_LANES];
-    cvr_payoff_block block = block_of(with, at, flow, weights);
+    block_room room;
+    cvr_payoff_block block = block_of(with, at, flow, &room);
     block.draws = *draws;
     block.delta = at->deltas ? at->deltas + flow->holdings->asset * block.stride : NULL;
     flow->payoff->pay(&block);
