@@ -35,6 +35,7 @@ static const char HELP[] =
     "\n"
     "Options of check, which also takes --set and --strict, and a results file:\n"
     "  --all                  show every row, and today's value of each trade\n"
+    "  --periods              the same, with the dates and accrual of every coupon\n"
     "\n"
     "Options of show:\n"
     "  --json                 print it all, with every digit\n"
@@ -69,6 +70,7 @@ enum {
     PROGRESS,
     STRICT,
     ALL,
+    PERIODS,
     JSON,
     CSV,
     ASK_VERSION
@@ -87,6 +89,7 @@ static const struct option OPTIONS[] = {
     {"progress", required_argument, NULL, PROGRESS},
     {"strict", no_argument, NULL, STRICT},
     {"all", no_argument, NULL, ALL},
+    {"periods", no_argument, NULL, PERIODS},
     {"json", no_argument, NULL, JSON},
     {"csv", required_argument, NULL, CSV},
     {"help", no_argument, NULL, ASK_HELP},
@@ -111,7 +114,7 @@ static bool is_for(int code, cvr_command command)
 {
     if (code == JSON || code == CSV)
         return command == CVR_COMMAND_SHOW;
-    if (code == ALL)
+    if (code == ALL || code == PERIODS)
         return command == CVR_COMMAND_CHECK;
     if (code == SET || code == STRICT)
         return command != CVR_COMMAND_SHOW;
@@ -168,6 +171,7 @@ static cvarisk_status take_option(int code, cvr_arguments *arguments, cvr_error 
         arguments->statistics |= code == STATS;
         arguments->strict |= code == STRICT;
         arguments->all |= code == ALL;
+        arguments->periods |= code == PERIODS;
         arguments->json |= code == JSON;
         return CVARISK_OK;
     }

@@ -32,6 +32,7 @@ typedef struct {
     const char *table; /* of --csv, or NULL */
     bool strict;
     bool all;
+    bool periods;
     bool quiet;
     bool statistics;
     bool json;

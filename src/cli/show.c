@@ -84,7 +84,7 @@ cvarisk_status cvr_check_command(const cvr_arguments *arguments, cvr_arena *aren
     if (status == CVARISK_OK) {
         for (size_t i = 0; i < input.warning_count; i++)
             fprintf(stderr, "warning: %s\n", input.warnings[i]);
-        cvr_print_input(input.sources[0].name, &input, arguments->all);
+        status = cvr_print_input(&input, arguments, arena, error);
     }
     cvr_input_free(&input);
     return status;
