@@ -1,5 +1,6 @@
 #include "finance/catalogue.h"
 #include "io/input/book.h"
+#include "io/input/denomination.h"
 
 #include <math.h>
 #include <string.h>
@@ -18,11 +19,12 @@ static size_t parameter_index(const cvr_model_info *model, const char *key)
     return CVR_NOT_FOUND;
 }
 
-static void report_foreign_parameter(const cvr_row *row, size_t field, const cvr_model_info *model)
+static void report_foreign_parameter(cvr_row *row, size_t field, const cvr_model_info *model)
 {
     const char *key = row->schema->fields[field].key;
-    cvr_mistake *mistake =
-        cvr_report(row->reader, row->cells[field], "the model %s has no %s", model->name, key);
+    char who[64] = "";
+    cvr_append(who, sizeof who, "the model %s", model->name);
+    cvr_mistake *mistake = cvr_row_forbid(row, field, who);
     for (size_t i = 0; cvr_model_kind(i); i++)
         if (parameter_index(cvr_model_kind(i), key) != CVR_NOT_FOUND)
             cvr_hint(mistake, "; it goes with 'model: %s'", cvr_model_kind(i)->name);
@@ -127,6 +129,17 @@ void cvr_hint_fx_rate(const cvr_case *book, cvr_mistake *mistake, const char *na
     }
 }
 
+/* Only for the assets that are traded, since a list of prices may cover the world. */
+static void check_quote(const cvr_draft *draft, size_t asset)
+{
+    const cvr_node *row = draft->assets.entries[asset].cells;
+    size_t currency = draft->book->assets[asset].currency;
+    if (!row)
+        return;
+    cvr_check_label(draft->reader, cvr_node_find(row, "currency"), currency);
+    cvr_check_mark(draft->reader, cvr_node_find(row, "spot"), currency);
+}
+
 size_t cvr_resolve_asset(const cvr_draft *draft, const char *name, const cvr_node *at)
 {
     cvr_findings *mistakes = &draft->reader->mistakes;
@@ -134,5 +147,7 @@ size_t cvr_resolve_asset(const cvr_draft *draft, const char *name, const cvr_nod
     size_t asset = cvr_names_resolve(draft->reader, &draft->assets, name, at);
     if (mistakes->count > listed_before)
         cvr_hint_fx_rate(draft->book, &mistakes->listed[listed_before], name);
+    if (asset != CVR_NOT_FOUND)
+        check_quote(draft, asset);
     return asset;
 }

@@ -17,7 +17,8 @@ enum {
     MARKET_INDICES,
     MARKET_HOLIDAYS,
     MARKET_ASSETS,
-    MARKET_CORRELATIONS
+    MARKET_CORRELATIONS,
+    MARKET_REPAIR_CORRELATIONS
 };
 
 /* A trade that is not yet in its netting set. */
@@ -39,6 +40,7 @@ typedef struct {
     cvr_names counterparties;
     const char *bank; /* its name, if there is one */
     bool bank_unread;
+    bool repairs_correlations;
     size_t trade_count;
     cvr_loose_trade *trades;
     bool trades_incomplete;
@@ -54,8 +56,8 @@ bool cvr_read_assets(cvr_draft *draft, cvr_table table);
 bool cvr_read_parties(cvr_draft *draft, cvr_table counterparties, const cvr_node *bank);
 bool cvr_read_trades(cvr_draft *draft, cvr_table table);
 bool cvr_read_hedges(cvr_draft *draft, cvr_table table);
-bool cvr_read_correlations(cvr_draft *draft, cvr_table table);
 bool cvr_read_netting_sets(cvr_draft *draft, cvr_table table);
+bool cvr_read_correlations(cvr_draft *draft, cvr_table table);
 
 /* For a case with no mistake so far: reports a curve that is absurd within the time that counts. */
 void cvr_check_curves(cvr_draft *draft, const cvr_node *market, double last_payment);
@@ -64,7 +66,7 @@ void cvr_check_curves(cvr_draft *draft, const cvr_node *market, double last_paym
 size_t cvr_row_currency(const cvr_row *row, size_t field, size_t if_absent);
 
 /* The same for an asset or a trade on one. In a market of one flat rate, a CSV file's column of
- * currencies may be a mere label, so a second currency there is only warned of. */
+ * currencies is only a label, which cvr_check_label compares with the others. */
 size_t cvr_row_quote_currency(const cvr_row *row, size_t field, size_t if_absent);
 
 /* Says how FX rates are named, if the unknown name seems meant for one. */

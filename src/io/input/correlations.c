@@ -1,8 +1,11 @@
 #include "io/input/book.h"
 #include "io/input/conflict.h"
+#include "io/input/grid.h"
+#include "io/input/nearest.h"
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 #include <strings.h>
 
 typedef struct {
@@ -61,7 +64,7 @@ static size_t read_driver(const cvr_draft *draft, const cvr_row *row, size_t fie
     if (strcasecmp(name, CVR_CREDIT_NAME) == 0)
         meanings[count++] = credit_driver(book);
 
-    if (count == 0)
+    if (count == 0 && !row->node->spare)
         report_unknown_driver(draft, row->cells[field], name);
     if (count > 1)
         cvr_report(draft->reader, row->cells[field],
@@ -83,18 +86,97 @@ static void check_against_loading(const cvr_draft *draft, const listing *listed)
                    party->name, party->loading);
 }
 
-/* False for a row that adds no pair: a mistake, or a matrix's diagonal. */
-static bool read_listing(const cvr_draft *draft, const cvr_schema *schema, const cvr_node *node,
-                         listing *listed)
+/* Of a matrix, which may cover more than the book does. */
+typedef struct {
+    bool *has; /* by driver */
+    size_t stranger_count;
+    const cvr_node *strangers[CVR_MAX_COLUMNS]; /* cells with names that the book lacks */
+} coverage;
+
+static void cover(coverage *matrix, const cvr_node *cell, size_t driver)
+{
+    if (driver != CVR_NOT_FOUND) {
+        matrix->has[driver] = true;
+        return;
+    }
+    if (!cell || matrix->stranger_count == CVR_MAX_COLUMNS)
+        return;
+    size_t place = 0; /* they are kept in order */
+    for (size_t end = matrix->stranger_count; place < end;) {
+        size_t middle = (place + end) / 2;
+        int order = strcmp(matrix->strangers[middle]->text, cell->text);
+        if (order == 0)
+            return;
+        *(order < 0 ? &place : &end) = middle + (order < 0);
+    }
+    memmove(&matrix->strangers[place + 1], &matrix->strangers[place],
+            (matrix->stranger_count++ - place) * sizeof cell);
+    matrix->strangers[place] = cell;
+}
+
+/* A name that the book lacks is harmless, unless it stands for a driver that the matrix lacks. */
+static void check_strangers(const cvr_draft *draft, const coverage *matrix)
+{
+    enum { MOST_COMPARISONS = 1000000 };
+    const cvr_case *book = draft->book;
+    size_t market = book->currency_count > 1 ? cvr_market_drivers(book) : book->asset_count;
+    bool has_any = false;
+    bool has_party = false;
+    for (size_t driver = 0; driver <= credit_driver(book); driver++) {
+        has_any |= matrix->has[driver];
+        has_party |= matrix->has[driver] && driver >= cvr_market_drivers(book) &&
+                     driver < credit_driver(book);
+    }
+    if (!has_any) {
+        report_unknown_driver(draft, matrix->strangers[0], matrix->strangers[0]->text);
+        return;
+    }
+    const char *lacking = NULL;
+    for (size_t driver = 0, work = 0; driver <= credit_driver(book); driver++) {
+        if (matrix->has[driver])
+            continue;
+        const char *name = cvr_driver_name(book, driver);
+        if (!lacking && (driver < market || (has_party && driver >= cvr_market_drivers(book) &&
+                                             driver < credit_driver(book))))
+            lacking = name;
+        for (size_t i = 0; i < matrix->stranger_count && work++ < MOST_COMPARISONS; i++)
+            if (cvr_guess_try(&(cvr_guess){.typed = matrix->strangers[i]->text}, name)) {
+                cvr_report(draft->reader, matrix->strangers[i],
+                           "unknown name '%.100s' in a correlation; did you mean '%.100s'? If not, "
+                           "remove it, or add that name too",
+                           matrix->strangers[i]->text, name);
+                return;
+            }
+    }
+    const cvr_node *first = matrix->strangers[0];
+    if (lacking)
+        cvr_warn(draft->reader, first,
+                 "the matrix lacks %.100s, and has names that the book lacks, such as '%.100s'; "
+                 "those are not used",
+                 lacking, first->text);
+    else
+        cvr_note(draft->reader, "%s: skipped the names that the book lacks, such as %.100s",
+                 first->origin->name, first->text);
+}
+
+/* False for a row that adds no pair: a mistake, or a matrix's diagonal or margin. */
+static bool read_listing(const cvr_draft *draft, cvr_table table, const cvr_node *node,
+                         coverage *matrix, listing *listed)
 {
     cvr_row row;
-    cvr_row_open(&row, draft->reader, schema, node);
+    cvr_table_row(&row, draft->reader, table, node);
     size_t first = read_driver(draft, &row, PAIR_FIRST);
     size_t second = read_driver(draft, &row, PAIR_SECOND);
+    if (node->spare) {
+        cover(matrix, row.cells[PAIR_FIRST], first);
+        cover(matrix, row.cells[PAIR_SECOND], second);
+        if (first == CVR_NOT_FOUND || second == CVR_NOT_FOUND)
+            return false;
+    }
     double value = cvr_row_number(&row, PAIR_VALUE, NAN);
     if (first == CVR_NOT_FOUND || second == CVR_NOT_FOUND || isnan(value))
         return false;
-    if (first == second && value < 1 - 1e-12)
+    if (first == second && value < 1 - CVR_ROUNDING)
         cvr_report(draft->reader, node, "the correlation of %s with itself must be 1",
                    cvr_driver_name(draft->book, first));
     *listed =
@@ -125,7 +207,7 @@ static size_t drop_repeats(const cvr_draft *draft, listing *listings, size_t cou
         listing *last = kept ? &listings[kept - 1] : NULL;
         if (!last || last->pair.first != pair->first || last->pair.second != pair->second)
             listings[kept++] = listings[i];
-        else if (fabs(last->pair.value - pair->value) <= 1e-12)
+        else if (fabs(last->pair.value - pair->value) <= CVR_ROUNDING)
             last->pair.value = fmin(last->pair.value, pair->value);
         else
             cvr_hint_place(cvr_report(draft->reader, listings[i].node,
@@ -162,7 +244,7 @@ static int by_line(const void *left, const void *right)
     return (first > second) - (first < second);
 }
 
-static void report_conflict(const cvr_draft *draft, listing *listings, const bool *blamed)
+static cvr_mistake *report_conflict(const cvr_draft *draft, listing *listings, const bool *blamed)
 {
     char names[320] = "";
     size_t drivers = name_drivers(draft->book, blamed, names, sizeof names);
@@ -185,6 +267,46 @@ static void report_conflict(const cvr_draft *draft, listing *listings, const boo
     }
     if (count < drivers * (drivers - 1) / 2)
         cvr_hint(mistake, "; a pair that is not listed has 0, or what the loadings imply");
+    return mistake;
+}
+
+static void hint_repair(cvr_mistake *mistake, const cvr_linked_drivers *linked, cvr_arena *arena)
+{
+    enum { LARGEST_QUICK_SIZE = 600 };
+    if (linked->size <= LARGEST_QUICK_SIZE)
+        cvr_hint(mistake, "; the least eigenvalue is %.2g, short of 0",
+                 cvr_least_eigenvalue(linked->size, linked->matrix, arena));
+    cvr_hint(mistake, "; 'repair_correlations: true' under market takes the nearest valid matrix");
+}
+
+/* Lists the pairs of the nearest valid matrix in place of the case's own. */
+static void repair(const cvr_draft *draft, const cvr_linked_drivers *linked)
+{
+    cvr_case *book = draft->book;
+    size_t size = linked->size;
+    double *nearest = memcpy(linked->root, linked->matrix, size * size * sizeof *nearest);
+    cvr_correlation *pairs =
+        CVR_NEW(&draft->reader->input->arena, cvr_correlation, size * size / 2);
+    if (!pairs || !cvr_nearest_correlations(size, nearest, &draft->reader->scratch))
+        return;
+    book->correlations = pairs;
+    book->correlation_count = 0;
+    cvr_correlation largest = {0};
+    for (size_t first = 0; first < credit_driver(book); first++)
+        for (size_t second = first + 1;
+             linked->row[first] != CVR_UNLINKED && second <= credit_driver(book); second++) {
+            if (linked->row[second] == CVR_UNLINKED)
+                continue;
+            size_t at = linked->row[first] * size + linked->row[second];
+            double change = fabs(nearest[at] - linked->matrix[at]);
+            if (change > largest.value)
+                largest = (cvr_correlation){first, second, change};
+            if (linked->matrix[at] != 0 || change > 1e-14)
+                pairs[book->correlation_count++] = (cvr_correlation){first, second, nearest[at]};
+        }
+    cvr_note(draft->reader, "correlations repaired: the largest change is %.2g, between %s and %s",
+             largest.value, cvr_driver_name(book, largest.first),
+             cvr_driver_name(book, largest.second));
 }
 
 static bool within_size(const cvr_draft *draft, const listing *listings, bool *named)
@@ -212,12 +334,16 @@ static void check_definite(const cvr_draft *draft, listing *listings)
     if (!marks || !within_size(draft, listings, marks) ||
         cvr_link_drivers(book, scratch, &linked) || scratch->failed)
         return;
+    if (draft->repairs_correlations) {
+        repair(draft, &linked);
+        return;
+    }
     const bool *blamed_rows = cvr_find_conflict(linked.size, linked.matrix, scratch);
     if (!blamed_rows)
         return;
     for (size_t driver = 0; driver <= credit_driver(book); driver++)
         marks[driver] = linked.row[driver] != CVR_UNLINKED && blamed_rows[linked.row[driver]];
-    report_conflict(draft, listings, marks);
+    hint_repair(report_conflict(draft, listings, marks), &linked, scratch);
 }
 
 static bool has_sound_drivers(const cvr_draft *draft)
@@ -235,11 +361,15 @@ bool cvr_read_correlations(cvr_draft *draft, cvr_table table)
     cvr_case *book = draft->book;
     size_t mistakes_before = reader->mistake_count;
     listing *listings = CVR_NEW(&reader->scratch, listing, table.count);
-    if (!listings)
+    coverage matrix = {CVR_NEW(&reader->scratch, bool, credit_driver(book) + 1)};
+    if (!listings || !matrix.has)
         return false;
     size_t count = 0;
     for (const cvr_node *node = table.first; node; node = node->next)
-        count += read_listing(draft, table.schema, node, &listings[count]);
+        count += read_listing(draft, table, node, &matrix, &listings[count]);
+    if (matrix.stranger_count > 0 && reader->mistake_count == mistakes_before &&
+        has_sound_drivers(draft))
+        check_strangers(draft, &matrix);
     count = drop_repeats(draft, listings, count);
 
     book->correlations = CVR_NEW(&reader->input->arena, cvr_correlation, count);

@@ -163,17 +163,9 @@ size_t cvr_row_currency(const cvr_row *row, size_t field, size_t if_absent)
 
 size_t cvr_row_quote_currency(const cvr_row *row, size_t field, size_t if_absent)
 {
-    const cvr_case *book = &row->reader->input->book;
     const cvr_node *cell = row->cells[field];
-    const char *base = book->currencies->name;
-    if (!cell || !cell->origin->heading || book->currency_count > 0 || !base ||
-        strcasecmp(cell->text, base) == 0)
-        return cvr_row_currency(row, field, if_absent);
-    cvr_warn(row->reader, cell,
-             "amounts in %.60s are taken as %.60s, one for one; to convert them, list both under "
-             "market.currencies",
-             cell->text, base);
-    return 0;
+    bool is_label = cell && cell->origin->heading && row->reader->input->book.currency_count == 0;
+    return is_label ? 0 : cvr_row_currency(row, field, if_absent);
 }
 
 typedef struct {
@@ -216,7 +208,7 @@ bool cvr_read_holidays(cvr_draft *draft, cvr_table table)
     size_t unused = 0;
     for (const cvr_node *node = table.first; node; node = node->next) {
         cvr_row row;
-        cvr_row_open(&row, draft->reader, table.schema, node);
+        cvr_table_row(&row, draft->reader, table, node);
         const char *name = cvr_row_name(&row, HOLIDAY_CURRENCY);
         const cvr_node *date = row.cells[HOLIDAY_DATE];
         double day = date ? cvr_read_date(draft->reader, "date", date) : NAN;

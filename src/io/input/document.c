@@ -21,6 +21,7 @@ typedef struct {
     const anchor *newest_anchor;
     size_t anchor_count;
     size_t aliased_values;
+    size_t scalar_end; /* where the last one ended */
 } builder;
 
 static const cvr_node *at_line(builder *build, size_t line)
@@ -132,9 +133,14 @@ static cvr_node *read_scalar(builder *build)
 {
     const char *text = (const char *)build->event.data.scalar.value;
     bool null = build->event.data.scalar.style == YAML_PLAIN_SCALAR_STYLE &&
-                (strcmp(text, "~") == 0 || strcmp(text, "null") == 0);
-    return cvr_node_of_text(build->reader, build->place.origin, here(build)->line, text,
-                            null ? 0 : build->event.data.scalar.length);
+                (strcmp(text, "~") == 0 || strcmp(text, "null") == 0 || strcmp(text, "Null") == 0 ||
+                 strcmp(text, "NULL") == 0);
+    cvr_node *node = cvr_node_of_text(build->reader, build->place.origin, here(build)->line, text,
+                                      null ? 0 : build->event.data.scalar.length);
+    if (node)
+        node->glued = build->event.start_mark.index == build->scalar_end + 1;
+    build->scalar_end = build->event.end_mark.index;
+    return node;
 }
 
 static cvr_node **append_merged_map(cvr_node **end, const cvr_node *map)
@@ -296,11 +302,58 @@ static cvr_node *parse(builder *build, const char *text)
     return root;
 }
 
+/* The last byte of the comment or quotation that starts here. */
+static const char *skip_inert(const char *text)
+{
+    if (*text == '#')
+        return text + strcspn(text, "\r\n") - 1;
+    const char *end = text + 1;
+    for (; *end && *end != *text; end++)
+        end += *text == '"' && *end == '\\' && end[1];
+    return *end ? end : end - 1;
+}
+
+/* Counts values by their punctuation, many times faster than the parser can reach them. Returns
+ * where they pass the limit, or NULL. */
+static const char *past_value_limit(const char *text)
+{
+    size_t count = 0;
+    size_t brackets = 0;
+    char last = '\n'; /* that is not a space */
+    for (const char *at = text; *at; at++) {
+        bool opens_item = last == ',' || last == '[' || last == '{';
+        bool may_quote = opens_item || last == ':' || last == '-' || last == '\n';
+        if (*at == ' ' || (brackets > 0 && (*at == '\n' || *at == '\r')))
+            continue;
+        if (*at == '#' && (at == text || (unsigned char)at[-1] <= ' ')) {
+            at = skip_inert(at);
+            continue;
+        }
+        if (brackets > 0)
+            count += opens_item && *at != ']' && *at != '}';
+        else
+            count += (*at == ':' || (*at == '-' && may_quote)) && (unsigned char)at[1] <= ' ';
+        if (count > CVR_MAX_VALUES)
+            return at;
+        if ((*at == '"' || *at == '\'') && may_quote)
+            at = skip_inert(at);
+        brackets += (*at == '[' || *at == '{') && may_quote;
+        brackets -= (*at == ']' || *at == '}') && brackets > 0;
+        last = *at == '\r' ? '\n' : *at;
+    }
+    return NULL;
+}
+
 cvr_node *cvr_document_parse(cvr_reader *reader, const char *text, const cvr_origin *origin)
 {
     builder build = {
         .reader = reader, .place = {.origin = origin, .line = 1}, .counts_lines = true};
-    return parse(&build, text);
+    const char *too_far = strlen(text) > CVR_MAX_VALUES ? past_value_limit(text) : NULL;
+    if (!too_far)
+        return parse(&build, text);
+    cvr_report(reader, at_line(&build, cvr_line_at(text, (size_t)(too_far - text))),
+               "the case passes the limit of %d values", CVR_MAX_VALUES);
+    return NULL;
 }
 
 cvr_node *cvr_fragment_parse(cvr_reader *reader, const char *text, const cvr_node *place)

@@ -73,7 +73,8 @@ static double read_years_to_date(cvr_reader *reader, const cvr_field *field, con
         return NAN;
     }
     double years = (day - reader->as_of) / 365;
-    if (isnan(years) || in_range(field, years) || (years < 0 && field->flags & CVR_MAY_PASS))
+    bool has_passed = years < 0 && field->flags & CVR_MAY_PASS;
+    if (isnan(years) || in_range(field, years) || has_passed)
         return years;
     cvr_hint(report_range(reader, field, node), " from as_of");
     return NAN;
@@ -88,7 +89,8 @@ bool cvr_unit_suits(cvr_unit unit, cvr_field_kind kind)
 
 static bool suits(const cvr_field *field, cvr_number number)
 {
-    if (number.status == CVR_NUMBER_MALFORMED || !cvr_unit_suits(number.unit, field->kind))
+    if (number.status == CVR_NUMBER_MALFORMED || !cvr_unit_suits(number.unit, field->kind) ||
+        (*number.currency.text && field->kind != CVR_MONEY))
         return false;
     return field->kind != CVR_WHOLE || fmod(number.value, field->flags & CVR_EVEN ? 2 : 1) == 0;
 }
@@ -98,6 +100,7 @@ static const char *expectation(const cvr_field *field)
     static const char *const kinds[] = {
         [CVR_TEXT] = "a number",
         [CVR_AMOUNT] = "a number",
+        [CVR_MONEY] = "a number",
         [CVR_WHOLE] = "a whole number",
         [CVR_FRACTION] = "a number such as 0.025, 2.5% or 250bp",
         [CVR_DURATION] = "a time such as 1.5, 10d, 2w, 18m or 5y",
@@ -142,13 +145,16 @@ static double checked(cvr_reader *reader, const cvr_field *field, const cvr_node
                    field->key, text, text, text);
         return NAN;
     }
+    double nearest = fmax(field->lowest, fmin(field->highest, number.value));
+    if (field->flags & CVR_ROUNDED && fabs(nearest - number.value) <= CVR_ROUNDING)
+        return nearest;
     if (in_range(field, number.value)) {
         if (bare && field->plausible > 0 && fabs(number.value) > field->plausible)
             warn_of_no_unit(reader, field, node, number.value);
         return number.value;
     }
     cvr_mistake *mistake = report_range(reader, field, node);
-    if (bare && field->kind == CVR_FRACTION && number.value > 0 &&
+    if (bare && field->kind == CVR_FRACTION && fabs(number.value) > fabs(field->lowest) &&
         in_range(field, number.value / 100))
         cvr_hint(mistake, "; did you mean %s%%?", text);
     if (bare && field->kind >= CVR_DURATION && number.value > field->highest)
@@ -161,6 +167,14 @@ double cvr_read_number(cvr_reader *reader, const cvr_field *field, const cvr_nod
     const char *text = cvr_read_text(reader, field->key, node);
     if (!text)
         return NAN;
+    if (node->origin->unit_unknown) {
+        cvr_report(
+            reader, node->origin->heading,
+            "the unit in the heading '%.60s' is not one that %s can have; give plain values, "
+            "and remove it",
+            node->origin->heading->text, field->key);
+        return NAN;
+    }
     if (field->kind == CVR_TIME && cvr_is_date(node))
         return read_years_to_date(reader, field, node);
 

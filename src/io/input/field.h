@@ -6,11 +6,15 @@
 
 #include "io/input/reader.h"
 
+/* A schema leaves out the members that a field does not need. */
+#pragma GCC diagnostic ignored "-Wmissing-field-initializers"
+
 #define CVR_NOT_FOUND SIZE_MAX
 
 typedef enum {
     CVR_TEXT, /* or anything else that is no number */
     CVR_AMOUNT,
+    CVR_MONEY, /* may carry a currency's code or sign */
     CVR_WHOLE,
     CVR_FRACTION, /* may carry % or bp */
     CVR_DURATION, /* may carry d, w, m or y */
@@ -22,11 +26,15 @@ enum {
     CVR_ABOVE = 1 << 1, /* the range leaves out its lowest */
     CVR_BELOW = 1 << 2, /* and its highest */
     CVR_EVEN = 1 << 3,
-    CVR_SMALL = 1 << 4,     /* beyond 1 it needs a unit, since one was more likely forgotten */
-    CVR_CURVE = 1 << 5,     /* may be a map by tenor, or a column for each tenor */
-    CVR_WEIGHTS = 1 << 6,   /* may be a map by name */
-    CVR_DESCRIBES = 1 << 7, /* a CSV file may fill it in rows to which it does not apply */
-    CVR_MAY_PASS = 1 << 8,  /* a date may be in the past */
+    CVR_SMALL = 1 << 4,      /* beyond 1 it needs a unit, since one was more likely forgotten */
+    CVR_MAPPED = 1 << 5,     /* may be a map */
+    CVR_CURVE = 1 << 6,      /* may be a map by tenor, or a column for each tenor */
+    CVR_MAY_PASS = 1 << 7,   /* a date may be in the past */
+    CVR_NAME = 1 << 8,       /* any text is a value, even NA */
+    CVR_TENOR = 1 << 9,      /* only in CSV: rows of one name are the points of its first curve */
+    CVR_DESCRIBES = 1 << 10, /* a CSV file may fill it in rows to which it does not apply */
+    CVR_QUIET = 1 << 11,     /* a heading that is nearly the key is left to clues.c */
+    CVR_ROUNDED = 1 << 12    /* a value that rounding has put just out of range is brought in */
 };
 
 typedef struct {
@@ -35,11 +43,14 @@ typedef struct {
     unsigned flags;
     double lowest;
     double highest;
-    const char *synonyms; /* folded words that a CSV heading may use */
+    const char *synonyms; /* folded words that a CSV heading may use; after a |, the loose ones */
     double plausible;     /* if not 0: a larger number with no unit is probably a slip */
 } cvr_field;
 
-enum { CVR_MAX_FIELDS = 48 };
+enum { CVR_MAX_FIELDS = 64 };
+
+/* The most that rounding does to a number near 1, even in single precision. */
+#define CVR_ROUNDING 1e-6
 
 typedef struct {
     const char *what; /* such as "a trade" */
@@ -47,6 +58,7 @@ typedef struct {
     size_t count;
     bool positional;                            /* a row may be a list of the values in order */
     const char *(*section_of)(const char *key); /* where a misplaced key belongs; may be NULL */
+    const char *table;                          /* its key, if this is the schema of a table */
 } cvr_schema;
 
 typedef struct {
@@ -61,12 +73,24 @@ typedef struct {
  * every field is absent. */
 void cvr_row_open(cvr_row *row, cvr_reader *reader, const cvr_schema *schema, const cvr_node *node);
 
+/* The same, but a field that the node lacks takes its value from `defaults`, which may be NULL. */
+void cvr_row_open_over(cvr_row *row, cvr_reader *reader, const cvr_schema *schema,
+                       const cvr_node *node, const cvr_row *defaults);
+
+size_t cvr_field_index(const cvr_schema *schema, const char *key);
+
+/* The field that a bare tenor, as a heading or in a column of tenors, belongs to; or NULL. */
+const cvr_field *cvr_first_curve(const cvr_schema *schema);
+
 /* Whether the field is there, or was meant to be. */
 bool cvr_row_has(const cvr_row *row, size_t field);
 bool cvr_row_is_mistaken(const cvr_row *row, size_t field);
 
 /* Reports a field that is absent though `who` needs it. */
 void cvr_row_require(cvr_row *row, size_t field, const char *who);
+
+/* Adds how `defaults` could give the field to every row, where one value might suit them all. */
+void cvr_hint_defaults(cvr_mistake *mistake, const cvr_schema *schema, size_t field);
 
 /* Drops a field that does not apply to `who`, and reports it unless it is a default, a 0, or a CSV
  * cell that only describes. */

@@ -12,25 +12,11 @@ typedef struct {
     size_t rows_wanted;
     uint32_t row_line; /* where the row began; 0 between rows */
     size_t cell_count;
-    size_t blanks; /* cells held back, so that a sheet's empty rows cost no memory */
+    bool commented;
     bool stopped;
     const char *flaw;
+    cvr_node *row;
 } builder;
-
-static void append_cell(builder *build, cvr_node *cell)
-{
-    build->stopped |= !cell;
-    if (build->stopped)
-        return;
-    *build->next_cell = cell;
-    build->next_cell = &cell->next;
-}
-
-static void append_blanks(builder *build)
-{
-    for (; build->blanks > 0 && !build->stopped; build->blanks--)
-        append_cell(build, cvr_node_new(build->reader, CVR_EMPTY, build->origin, build->row_line));
-}
 
 static void start_row(builder *build)
 {
@@ -38,7 +24,8 @@ static void start_row(builder *build)
     build->stopped |= !row;
     if (!row)
         return;
-    *build->next_row = row;
+    row->commented = build->commented;
+    build->row = *build->next_row = row;
     build->next_row = &row->next;
     build->next_cell = &row->first;
 }
@@ -55,23 +42,24 @@ static void take_cell(void *text, size_t length, void *context)
     builder *build = context;
     if (build->stopped)
         return;
-    build->cell_count++;
-    cvr_node *cell = NULL;
-    if (length > 0) {
-        cell = cvr_node_of_text(build->reader, build->origin, build->row_line, text, length);
-        build->stopped = !cell;
-    }
-    if (!cell || stands_for_nothing(cell->text)) {
-        build->blanks++;
-    } else if (build->cell_count > CVR_MAX_COLUMNS) {
+    size_t column = build->cell_count++;
+    if (length == 0)
+        return;
+    cvr_node *cell = cvr_node_of_text(build->reader, build->origin, build->row_line, text, length);
+    build->stopped = !cell;
+    if (!cell || stands_for_nothing(cell->text))
+        return;
+    if (column >= CVR_MAX_COLUMNS) {
         build->flaw = "the row passes the limit of 4096 columns";
         build->stopped = true;
-    } else {
-        if (!build->next_cell)
-            start_row(build);
-        append_blanks(build);
-        append_cell(build, cell);
+    } else if (!build->next_cell) {
+        start_row(build);
     }
+    if (build->stopped)
+        return;
+    cell->column = (uint16_t)column;
+    *build->next_cell = cell;
+    build->next_cell = &cell->next;
 }
 
 static void end_row(int terminator, void *context)
@@ -80,13 +68,14 @@ static void end_row(int terminator, void *context)
     builder *build = context;
     if (build->stopped)
         return;
-    if (build->next_cell && build->cell_count <= CVR_MAX_COLUMNS)
-        append_blanks(build);
-    build->stopped |= build->next_cell && --build->rows_wanted == 0;
+    if (build->next_cell) {
+        build->row->column =
+            build->cell_count < CVR_MAX_COLUMNS ? (uint16_t)build->cell_count : CVR_MAX_COLUMNS;
+        build->stopped = --build->rows_wanted == 0;
+    }
     build->next_cell = NULL;
     build->row_line = 0;
     build->cell_count = 0;
-    build->blanks = 0;
 }
 
 static int is_space(unsigned char character)
@@ -99,8 +88,11 @@ static void feed(builder *build, struct csv_parser *parser, const char *text)
 {
     for (uint32_t line = 1; *text && !build->stopped; line++) {
         size_t length = cvr_line_length(text);
-        if (build->row_line == 0)
+        if (build->row_line == 0) {
+            const char *start = text + strspn(text, " ");
             build->row_line = line;
+            build->commented = *start == '#' || strncmp(start, "//", 2) == 0;
+        }
         if (csv_parse(parser, text, length, take_cell, end_row, build) != length) {
             build->reader->scratch.failed |= csv_error(parser) != CSV_EPARSE;
             build->flaw = "a stray quotation mark; quote the whole cell, and double any inside it";
@@ -146,7 +138,24 @@ cvr_node *cvr_grid_peek(cvr_reader *reader, cvr_file file, char separator, size_
     return parse(&build, file.text, separator);
 }
 
+const cvr_node *cvr_cell_at(const cvr_node *row, size_t column)
+{
+    static const cvr_node empty = {.key = "", .text = ""};
+    const cvr_node *cell = row->first;
+    while (cell && cell->column < column)
+        cell = cell->next;
+    return cell && cell->column == column ? cell : &empty;
+}
+
 bool cvr_is_numeric(const cvr_node *cell)
 {
     return cvr_number_parse(cell->text, (cvr_number_style){0}).status != CVR_NUMBER_MALFORMED;
+}
+
+size_t cvr_count_numbers(const cvr_node *row)
+{
+    size_t count = 0;
+    for (const cvr_node *cell = row->first; cell; cell = cell->next)
+        count += cvr_is_numeric(cell);
+    return count;
 }

@@ -1,11 +1,14 @@
 #include "io/input/header.h"
 
+#include "io/input/grid.h"
+
 #include <ctype.h>
+#include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 /* Units that change no value. */
-static const char PLAIN_UNITS[] = "decimal fraction units contracts shares $ € £ ¥ usd eur gbp jpy "
-                                  "chf cad aud nzd cny hkd sgd sek nok dkk";
+static const char PLAIN_UNITS[] = "decimal fraction units contracts shares";
 
 static bool read_date_format(const char *text, cvr_column *column)
 {
@@ -26,10 +29,13 @@ static bool read_unit(const char *text, cvr_column *column)
         column->origin.style.unit = unit;
         return cvr_unit_suits(unit, kind);
     }
-    column->by_synonym = true; /* "Quantity units" may be a column of units */
+    if (column->origin.match == CVR_BY_KEY)
+        column->origin.match = CVR_BY_SYNONYM; /* "Quantity units" may be a column of units */
     if (kind == CVR_TIME)
         return read_date_format(text, column);
-    return kind != CVR_TEXT && cvr_is_one_of(text, PLAIN_UNITS);
+    column->origin.style.currency = cvr_mark_of(text, strlen(text));
+    return kind != CVR_TEXT &&
+           (*column->origin.style.currency.text || cvr_is_one_of(text, PLAIN_UNITS));
 }
 
 /* Takes the longest tenor that starts the text, and returns what follows it. */
@@ -62,140 +68,162 @@ static bool spells(const char *folded, const char *spelling, cvr_column *column)
     return true;
 }
 
-static cvr_column match(const cvr_schema *schema, const char *heading)
+/* The heading's best reading as this field, if it has one. */
+static bool match_field(const char *folded, cvr_column *column)
 {
-    cvr_folded folded = cvr_fold(heading);
-    for (size_t i = 0; i < schema->count; i++) {
-        cvr_column column = {.field = &schema->fields[i]};
-        if (!isalpha((unsigned char)folded.text[0]) && !(column.field->flags & CVR_CURVE))
-            continue;
-        if (spells(folded.text, cvr_fold(column.field->key).text, &column))
-            return column;
-        column.by_synonym = true;
-        cvr_folded word;
-        for (const char *rest = cvr_next_word(column.field->synonyms, &word); rest;
-             rest = cvr_next_word(rest, &word))
-            if (spells(folded.text, word.text, &column))
-                return column;
+    if (!isalpha((unsigned char)*folded) && !(column->field->flags & CVR_CURVE))
+        return false;
+    if (spells(folded, cvr_fold(column->field->key).text, column))
+        return true;
+    column->origin.match = CVR_BY_SYNONYM;
+    cvr_folded word;
+    for (const char *rest = column->field->synonyms; (rest = cvr_next_word(rest, &word));) {
+        column->preference += column->origin.match == CVR_BY_LOOSE_SYNONYM;
+        if (word.text[0] == '|')
+            column->origin.match = CVR_BY_LOOSE_SYNONYM;
+        else if (spells(folded, word.text, column))
+            return true;
     }
-    return (cvr_column){0};
+    return false;
 }
 
-static cvr_column read_heading(const cvr_schema *schema, const cvr_node *heading)
+/* A loose synonym of a number counts only above numbers: Position may hold 500, or Short. */
+static cvr_column match(const cvr_schema *schema, const char *heading, bool has_number)
 {
-    cvr_column column = match(schema, heading->text);
-    size_t bracket = strcspn(heading->text, "([");
-    if (!column.field && heading->text[bracket] && bracket < CVR_LONGEST_NAME) {
-        char before[CVR_LONGEST_NAME] = "";
-        memcpy(before, heading->text, bracket);
-        column = match(schema, before);
-        column.unit_unknown = column.field && column.field->kind != CVR_TEXT;
+    cvr_folded folded = cvr_fold(heading);
+    cvr_column best = {.field = cvr_first_curve(schema), .origin.match = CVR_BY_LOOSE_SYNONYM};
+    if (!best.field || !has_number || !spells(folded.text, "", &best) || !*best.tenor)
+        best = (cvr_column){0};
+    for (size_t i = 0; i < schema->count; i++) {
+        cvr_column column = {.field = &schema->fields[i]};
+        if (!match_field(folded.text, &column) ||
+            (best.field && best.origin.match <= column.origin.match))
+            continue;
+        if (column.origin.match < CVR_BY_LOOSE_SYNONYM || column.field->kind == CVR_TEXT ||
+            has_number)
+            best = column;
     }
-    column.heading = column.origin.heading = heading;
-    column.origin.name = heading->origin->name;
+    return best;
+}
+
+static cvr_column read_heading(const cvr_schema *schema, const char *text, bool has_number)
+{
+    cvr_column column = match(schema, text, has_number);
+    size_t bracket = strcspn(text, "([");
+    if (!column.field && text[bracket] && bracket < CVR_LONGEST_NAME) {
+        char before[CVR_LONGEST_NAME] = "";
+        memcpy(before, text, bracket);
+        column = match(schema, before, has_number);
+        column.origin.unit_unknown = column.field && column.field->kind != CVR_TEXT;
+        if (column.origin.unit_unknown && column.origin.match == CVR_BY_KEY)
+            column.origin.match = CVR_BY_SYNONYM;
+    }
     return column;
 }
 
 size_t cvr_header_score(const cvr_schema *schema, const cvr_node *row)
 {
     uint64_t named = 0;
-    bool names_required = false; /* a row of data may hold an optional key, such as INDEX */
     for (const cvr_node *cell = row->first; cell; cell = cell->next) {
-        const cvr_field *field = cell->kind == CVR_SCALAR ? read_heading(schema, cell).field : NULL;
-        names_required |= field && field->flags & CVR_REQUIRED;
+        const cvr_field *field = read_heading(schema, cell->text, true).field;
         if (field)
             named |= (uint64_t)1 << (field - schema->fields);
     }
-    return names_required ? (size_t)__builtin_popcountll(named) : 0;
+    return (size_t)__builtin_popcountll(named);
 }
 
-static bool is_doubtful(const cvr_column *column)
+cvr_column *cvr_column_above(const cvr_header *header, const cvr_node *cell)
 {
-    return column->by_synonym || column->unit_unknown;
+    return cell->column < header->count ? &header->columns[cell->column] : NULL;
 }
 
-/* Of two columns for one thing, the one headed by the key itself is meant. */
-static void settle_rivals(cvr_reader *reader, cvr_header *header, cvr_column *column)
+const cvr_column *cvr_column_for(const cvr_header *header, const cvr_field *field)
 {
-    for (cvr_column *other = header->columns; column->field && other < column; other++) {
-        if (other->field != column->field || strcmp(other->tenor, column->tenor) != 0)
-            continue;
-        if (is_doubtful(other) == is_doubtful(column))
-            cvr_report(reader, header->row, "the columns '%.60s' and '%.60s' both give %s",
-                       other->heading->text, column->heading->text, column->field->key);
-        (is_doubtful(column) ? column : other)->field = NULL;
+    const cvr_column *best = NULL;
+    for (const cvr_column *next = header->columns; next < header->columns + header->count; next++)
+        if (next->field == field && (!best || next->origin.match < best->origin.match))
+            best = next;
+    return best;
+}
+
+static int by_line(const void *line, const void *cell)
+{
+    uint32_t wanted = *(const uint32_t *)line;
+    uint32_t found = (*(const cvr_node *const *)cell)->line;
+    return (wanted > found) - (wanted < found);
+}
+
+const cvr_node *cvr_cell_on_line(const cvr_column *column, uint32_t line)
+{
+    const cvr_node *const *found =
+        bsearch(&line, column->cells, column->cell_count, sizeof(const cvr_node *), by_line);
+    return found ? *found : NULL;
+}
+
+typedef struct {
+    const char *first, *second;
+} text_pair;
+
+static int by_texts(const void *left, const void *right)
+{
+    const text_pair *a = left;
+    const text_pair *b = right;
+    int order = strcasecmp(a->first, b->first);
+    return order ? order : strcasecmp(a->second, b->second);
+}
+
+size_t cvr_count_distinct(cvr_arena *arena, const cvr_column *column, const cvr_column *second)
+{
+    text_pair *pairs = CVR_NEW(arena, text_pair, column->cell_count);
+    if (!pairs)
+        return 0;
+    for (size_t i = 0; i < column->cell_count; i++) {
+        const cvr_node *other = second ? cvr_cell_on_line(second, column->cells[i]->line) : NULL;
+        pairs[i] = (text_pair){column->cells[i]->text, other ? other->text : ""};
     }
+    qsort(pairs, column->cell_count, sizeof *pairs, by_texts);
+    size_t count = 0;
+    for (size_t i = 0; i < column->cell_count; i++)
+        count += i == 0 || by_texts(&pairs[i - 1], &pairs[i]) != 0;
+    return count;
 }
 
-static bool is_misspelling(const char *heading, const char *key)
+bool cvr_is_figure(const cvr_node *cell)
 {
-    size_t length = strlen(key);
-    return length >= 5 && cvr_edit_distance(heading, key) <= (length >= 10 ? 2U : 1U);
+    return cvr_is_numeric(cell) ||
+           cvr_date_parse(cell->text, CVR_ORDER_UNKNOWN).status != CVR_DATE_NONE;
 }
 
-/* A misspelt heading is refused even for an optional field: ignoring it would change the result. */
-static void check_has_column(cvr_reader *reader, const cvr_header *header, const cvr_field *field)
+static void find_numbers(const cvr_header *header)
 {
-    for (size_t i = 0; i < header->count; i++)
-        if (header->columns[i].field == field)
-            return;
-    for (size_t i = 0; i < header->count; i++) {
-        const char *heading = header->columns[i].heading->text;
-        if (!header->columns[i].field && is_misspelling(heading, field->key)) {
-            cvr_report(reader, header->row,
-                       "unknown column '%.60s'; did you mean '%s'? If not, give it another name",
-                       heading, field->key);
-            return;
+    for (const cvr_node *row = header->row->next; row; row = row->next)
+        for (const cvr_node *cell = row->first; cell; cell = cell->next) {
+            cvr_column *column = cvr_column_above(header, cell);
+            if (column && !column->has_number && strpbrk(cell->text, "0123456789"))
+                column->has_number = cell->text[0] == '{' || cvr_is_figure(cell);
         }
-    }
-    if (field->flags & CVR_REQUIRED)
-        cvr_report(reader, header->row, "the header has no column for %s", field->key);
-}
-
-static void note_columns(cvr_reader *reader, const cvr_header *header)
-{
-    char units[512] = "";
-    char unused[512] = "";
-    for (size_t i = 0; i < header->count; i++) {
-        const cvr_column *column = &header->columns[i];
-        cvr_unit unit = column->origin.style.unit;
-        if (!column->field && column->heading->kind == CVR_SCALAR)
-            cvr_append(unused, sizeof unused, "%s%.60s", *unused ? ", " : "",
-                       column->heading->text);
-        else if (column->field && unit != CVR_UNIT_NONE)
-            cvr_append(units, sizeof units, "%s%s%s%s in %s", *units ? ", " : "",
-                       column->field->key, *column->tenor ? " " : "", column->tenor,
-                       cvr_unit_name(unit));
-    }
-    if (*units)
-        cvr_note(reader, "%s: units read: %s", header->row->origin->name, units);
-    if (*unused)
-        cvr_note(reader, "%s: unused columns: %s", header->row->origin->name, unused);
 }
 
 bool cvr_header_read(cvr_reader *reader, const cvr_schema *schema, const cvr_node *row,
                      cvr_header *header)
 {
-    size_t mistakes_before = reader->mistake_count;
-    *header = (cvr_header){.row = row};
-    header->columns = CVR_NEW(&reader->scratch, cvr_column, cvr_node_count(row));
-    if (!header->columns)
+    *header = (cvr_header){.schema = schema, .row = row, .count = row->column};
+    header->columns = CVR_NEW(&reader->scratch, cvr_column, header->count);
+    cvr_node *unnamed = cvr_node_new(reader, CVR_EMPTY, row->origin, row->line);
+    if (!header->columns || !unnamed)
         return false;
-    for (const cvr_node *heading = row->first; heading; heading = heading->next) {
-        cvr_column *column = &header->columns[header->count++];
-        *column = read_heading(schema, heading);
-        settle_rivals(reader, header, column);
-        if (heading->kind == CVR_SCALAR)
-            header->named_count = header->count;
+    find_numbers(header);
+    for (size_t i = 0; i < header->count; i++) {
+        const cvr_node *heading = cvr_cell_at(row, i);
+        cvr_column *column = &header->columns[i];
+        bool has_number = column->has_number;
+        /* numpy writes its header as a comment. */
+        const char *text = heading->text + (i == 0 && heading->text[0] == '#');
+        *column = read_heading(schema, text, has_number);
+        column->has_number = has_number;
+        column->origin.name = row->origin->name;
+        column->origin.heading = heading->kind == CVR_SCALAR ? heading : unnamed;
+        header->named_count = heading->kind == CVR_SCALAR ? i + 1 : header->named_count;
     }
-    for (size_t i = 0; i < header->count; i++)
-        if (header->columns[i].field && header->columns[i].unit_unknown)
-            cvr_report(reader, row,
-                       "the unit in the heading '%.60s' is not one that %s can have; give plain "
-                       "values, and remove it",
-                       header->columns[i].heading->text, header->columns[i].field->key);
-    for (size_t i = 0; i < schema->count; i++)
-        check_has_column(reader, header, &schema->fields[i]);
-    note_columns(reader, header);
-    return reader->mistake_count == mistakes_before;
+    return true;
 }

@@ -1,6 +1,7 @@
 #include "io/input.h"
 
 #include "io/input/book.h"
+#include "io/input/denomination.h"
 #include "io/input/document.h"
 #include "io/input/override.h"
 #include "io/input/settings.h"
@@ -10,7 +11,7 @@
 #include <math.h>
 
 /* A problem that is not a case has only the first two. */
-enum { RISK, METHOD, AS_OF, MARKET, BANK, COUNTERPARTIES, NETTING_SETS, TRADES, HEDGES };
+enum { RISK, METHOD, AS_OF, MARKET, BANK, COUNTERPARTIES, NETTING_SETS, TRADES, HEDGES, DEFAULTS };
 static const cvr_field case_fields[] = {
     [RISK] = {.key = "risk", .flags = CVR_REQUIRED},
     [METHOD] = {.key = "method"},
@@ -21,22 +22,24 @@ static const cvr_field case_fields[] = {
     [NETTING_SETS] = {.key = "netting_sets"},
     [TRADES] = {.key = "trades", .flags = CVR_REQUIRED},
     [HEDGES] = {.key = "hedges"},
+    [DEFAULTS] = {.key = "defaults"},
 };
 
 static const cvr_field market_fields[] = {
     [MARKET_CURRENCY] = {.key = "currency", .synonyms = "base basecurrency"},
-    [MARKET_RATE] = {"rate", CVR_FRACTION, 0, -0.25, 1, "interestrate", 0},
+    [MARKET_RATE] = {"rate", CVR_FRACTION, 0, -0.25, 1, "interestrate", 0.2},
     [MARKET_CURRENCIES] = {.key = "currencies"},
     [MARKET_INDICES] = {.key = "indices", .synonyms = "indexes"},
     [MARKET_HOLIDAYS] = {.key = "holidays"},
     [MARKET_ASSETS] = {.key = "assets"},
     [MARKET_CORRELATIONS] = {.key = "correlations"},
+    [MARKET_REPAIR_CORRELATIONS] = {.key = "repair_correlations"},
 };
 
 static const char *section_of(const char *key)
 {
     for (size_t i = 0; i < CVR_COUNT(market_fields); i++)
-        if (cvr_is_one_of(key, market_fields[i].key))
+        if (cvr_is_one_of(key, cvr_fold(market_fields[i].key).text))
             return "market";
     return cvr_section_of_setting(key);
 }
@@ -55,7 +58,7 @@ static cvr_table open_with_rows(const cvr_row *section, size_t field)
 static bool settle_base_currency(cvr_draft *draft)
 {
     cvr_case *book = draft->book;
-    draft->reader->input->currency = book->currencies->name;
+    draft->reader->input->currency = cvr_settle_marks(draft->reader);
     if (book->currency_count == 0 && (draft->has_legs || book->index_count > 0))
         book->currency_count = 1;
     if (!book->currencies->name)
@@ -93,6 +96,8 @@ static void read_book(const cvr_row *top)
                        .bank_unread = cvr_row_is_mistaken(top, BANK)};
     cvr_row market;
     cvr_row_open(&market, reader, &schema, top->cells[MARKET]);
+    draft.repairs_correlations = cvr_row_switch(&market, MARKET_REPAIR_CORRELATIONS);
+    cvr_read_defaults(reader, top->cells[DEFAULTS]);
 
     bool had_memory =
         cvr_read_currencies(&draft, &market) &&
@@ -101,9 +106,10 @@ static void read_book(const cvr_row *top)
         cvr_read_assets(&draft, cvr_table_open(&market, MARKET_ASSETS)) &&
         cvr_read_parties(&draft, open_with_rows(top, COUNTERPARTIES), top->cells[BANK]) &&
         cvr_read_trades(&draft, cvr_table_open(top, TRADES)) &&
-        cvr_read_hedges(&draft, cvr_table_open(top, HEDGES)) && settle_base_currency(&draft) &&
-        cvr_read_correlations(&draft, cvr_table_open(&market, MARKET_CORRELATIONS)) &&
-        cvr_read_netting_sets(&draft, cvr_table_open(top, NETTING_SETS));
+        cvr_read_hedges(&draft, cvr_table_open(top, HEDGES)) &&
+        cvr_read_netting_sets(&draft, cvr_table_open(top, NETTING_SETS)) &&
+        settle_base_currency(&draft) &&
+        cvr_read_correlations(&draft, cvr_table_open(&market, MARKET_CORRELATIONS));
     if (had_memory && reader->mistake_count == 0 && !reader->input->arena.failed &&
         !reader->scratch.failed)
         finish_book(&draft, market.node);

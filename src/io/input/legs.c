@@ -1,4 +1,5 @@
 /* The trades that are made of legs: swaps, caps, floors, swaptions and FX forwards. */
+#include "io/input/denomination.h"
 #include "io/input/schedule.h"
 #include "io/input/trade_types.h"
 
@@ -27,7 +28,7 @@ static const leg_keys SIDES[] = {
 VOCABULARY(roll_word, "unadjusted", "following", "modified_following")
 VOCABULARY(day_count_word, "ACT/365F", "ACT/360", "30/360", "30E/360", "ACT/ACT")
 VOCABULARY(settlement_word, "physical", "cash")
-VOCABULARY(payer_word, "payer", "receiver", "pay", "receive")
+VOCABULARY(payer_word, "payer", "receiver")
 
 /* A trade as it is being read. */
 typedef struct {
@@ -215,6 +216,8 @@ static void read_leg(const terms *read, size_t index, const leg_keys *keys, bool
     leg->rate = cvr_row_number(read->row, fixed ? keys->rate : keys->spread, 0);
     if (!fixed)
         read_index(read, keys->index, leg);
+    if (read->sound)
+        cvr_check_mark(read->row->reader, read->row->cells[keys->notional], leg->currency);
     schedule_leg(read, read_notionals(read, keys->notional, sign), leg);
     if (!fixed)
         read_last_fixing(read, keys->last_fixing, leg);
@@ -223,7 +226,7 @@ static void read_leg(const terms *read, size_t index, const leg_keys *keys, bool
 static void read_swap(cvr_draft *draft, cvr_row *row, cvr_trade *trade)
 {
     terms read = open_in_one_currency(draft, row, trade, 2);
-    double side = cvr_row_word(row, TRADE_SIDE, payer_word, 0) % 2 == 0 ? 1 : -1;
+    double side = cvr_row_word(row, TRADE_SIDE, payer_word, 0) == 0 ? 1 : -1;
     read_leg(&read, 0, &SWAP_LEG, true, -side);
     read_leg(&read, 1, &SWAP_LEG, false, side);
 }
@@ -232,7 +235,7 @@ static void read_swaption(cvr_draft *draft, cvr_row *row, cvr_trade *trade)
 {
     terms read = open_in_one_currency(draft, row, trade, 2);
     double side = strcmp(trade->type, "payer_swaption") == 0 ? 1 : -1;
-    trade->quantity = cvr_row_side(row, 1);
+    trade->quantity = cvr_row_side(row);
     size_t settlement = cvr_row_word(row, TRADE_SETTLEMENT, settlement_word, 0);
     trade->settles_in_cash = settlement == 1;
     double expiry = cvr_schedule_roll(&read.schedule, read.schedule.start);
@@ -257,7 +260,7 @@ static void read_cap(cvr_draft *draft, cvr_row *row, cvr_trade *trade)
     rate.key = "strike";
     const cvr_node *strike = row->cells[TRADE_STRIKE];
     trade->strike = strike ? cvr_read_number(row->reader, &rate, strike) : NAN;
-    trade->quantity = cvr_row_side(row, 1);
+    trade->quantity = cvr_row_side(row);
     read_leg(&read, 0, &SWAP_LEG, false, 1);
     if (read.sound && trade->legs->coupon == CVR_OVERNIGHT_COUPON)
         cvr_report(row->reader, row->cells[TRADE_INDEX],
@@ -272,6 +275,7 @@ static void read_fx_forward(cvr_draft *draft, cvr_row *row, cvr_trade *trade)
         double notional = cvr_checked_size(row, field, cvr_row_number(row, field, NAN));
         if (!read.sound)
             continue;
+        cvr_check_mark(row->reader, row->cells[field], trade->legs[i].currency);
         trade->legs[i].notional = i == 0 ? notional : -notional;
         trade->legs[i].exchanges = true;
         trade->legs[i].dates = CVR_NEW(&row->reader->input->arena, double, 1);

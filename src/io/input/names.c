@@ -38,6 +38,37 @@ static void sort_and_drop_repeats(cvr_reader *reader, cvr_names *names)
     names->count = kept;
 }
 
+/* Counts them, if there is not yet room for them. */
+static size_t list_aliases(const cvr_names *names, cvr_table table)
+{
+    size_t count = 0;
+    for (const cvr_node *row = table.first; row; row = row->next)
+        for (const cvr_node *cell = row->first; cell; cell = cell->next) {
+            const cvr_node *name = cell->origin->labels ? cvr_node_find(row, "name") : NULL;
+            if (name && names->aliases)
+                names->aliases[count] = (cvr_name){cell->text, name};
+            count += name != NULL;
+        }
+    return count;
+}
+
+/* A file may have a ticker beside each name. One that two rows share stands for neither. */
+static void read_aliases(cvr_arena *arena, cvr_table table, cvr_names *names)
+{
+    cvr_name *aliases = names->aliases = CVR_NEW(arena, cvr_name, list_aliases(names, table));
+    if (!aliases)
+        return;
+    size_t count = list_aliases(names, table);
+    qsort(aliases, count, sizeof *aliases, by_name);
+    size_t kept = 0;
+    for (size_t i = 0; i < count; i++)
+        if (kept == 0 || by_name(&aliases[i], &aliases[kept - 1]) != 0)
+            aliases[kept++] = aliases[i];
+        else if (aliases[i].node != aliases[kept - 1].node)
+            aliases[kept - 1].node = NULL;
+    names->alias_count = kept;
+}
+
 void *cvr_read_named(cvr_reader *reader, cvr_table table, cvr_item_reader *read, size_t item_size,
                      cvr_names *names)
 {
@@ -51,22 +82,31 @@ void *cvr_read_named(cvr_reader *reader, cvr_table table, cvr_item_reader *read,
     size_t position = 0;
     for (const cvr_node *node = table.first; node; node = node->next, position++) {
         cvr_row row;
-        cvr_row_open(&row, reader, table.schema, node);
+        cvr_table_row(&row, reader, table, node);
         const char *name = read(&row, as_written + position * item_size);
         if (name)
-            names->entries[names->count++] = (cvr_name){name, row.cells[0], position};
+            names->entries[names->count++] = (cvr_name){name, row.cells[0], node, position};
         names->incomplete |= !name;
     }
     sort_and_drop_repeats(reader, names);
+    read_aliases(&reader->scratch, table, names);
     for (size_t i = 0; i < names->count; i++)
         memcpy(items + i * item_size, as_written + names->entries[i].row * item_size, item_size);
     return items;
 }
 
-size_t cvr_names_find(const cvr_names *names, const char *name)
+static const cvr_name *search(const cvr_name *entries, size_t count, const char *name)
 {
     const cvr_name wanted = {.name = name};
-    const cvr_name *found = bsearch(&wanted, names->entries, names->count, sizeof wanted, by_name);
+    return count ? bsearch(&wanted, entries, count, sizeof wanted, by_name) : NULL;
+}
+
+size_t cvr_names_find(const cvr_names *names, const char *name)
+{
+    const cvr_name *found = search(names->entries, names->count, name);
+    const cvr_name *alias = found ? NULL : search(names->aliases, names->alias_count, name);
+    if (alias && alias->node)
+        found = search(names->entries, names->count, alias->node->text);
     return found ? (size_t)(found - names->entries) : CVR_NOT_FOUND;
 }
 

@@ -7,14 +7,18 @@
 
 typedef struct {
     const char *name;
-    const cvr_node *node; /* of the name */
-    size_t row;           /* its position in the table */
+    const cvr_node *node;  /* of the name */
+    const cvr_node *cells; /* of its row */
+    size_t row;            /* its position in the table */
 } cvr_name;
 
 typedef struct {
     const char *noun;
     size_t count;
     cvr_name *entries;
+    size_t alias_count;
+    cvr_name
+        *aliases; /* from a CSV file's other columns of names; `node` is the name meant, or NULL */
     bool incomplete; /* after a mistake, so that a name which is not here may yet be right */
 } cvr_names;
 

@@ -1,4 +1,5 @@
 #include "io/input/book.h"
+#include "io/input/denomination.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -29,14 +30,23 @@ static void read_margin(const cvr_row *row, cvr_netting_set *terms)
                  "bank_threshold has no effect without 'two_way: true'");
 }
 
+/* A default for a term of margin does not bring margin to a set that has none. */
+static bool is_own(const cvr_row *row, size_t field)
+{
+    return row->cells[field] && !row->cells[field]->is_default;
+}
+
 static const char *read_agreement(cvr_row *row, void *item)
 {
     cvr_netting_set *terms = item;
     terms->name = cvr_keep(row->reader, cvr_row_name(row, SET_NAME));
     read_margin(row, terms);
-    terms->collateralised = row->cells[SET_THRESHOLD] || row->cells[SET_MARGIN_PERIOD] ||
-                            terms->two_way || terms->minimum_transfer > 0 ||
-                            terms->initial_margin > 0;
+    terms->collateralised = row->cells[SET_THRESHOLD] || is_own(row, SET_MARGIN_PERIOD) ||
+                            (terms->two_way && is_own(row, SET_TWO_WAY)) ||
+                            (terms->minimum_transfer > 0 && is_own(row, SET_MINIMUM_TRANSFER)) ||
+                            (terms->initial_margin > 0 && is_own(row, SET_INITIAL_MARGIN));
+    if (!terms->collateralised)
+        *terms = (cvr_netting_set){terms->name, .independent_amount = terms->independent_amount};
     if (terms->collateralised) {
         cvr_row_require(row, SET_THRESHOLD, "a collateral agreement");
         cvr_row_require(row, SET_MARGIN_PERIOD, "a collateral agreement");
@@ -101,6 +111,17 @@ static bool starts_set(const cvr_loose_trade *trades, size_t index)
            strcasecmp(trades[index].set, trades[index - 1].set) != 0;
 }
 
+static void check_amounts(cvr_reader *reader, const cvr_netting_set *set, const cvr_node *row)
+{
+    if (set->threshold + set->bank_threshold + set->minimum_transfer + set->independent_amount == 0)
+        return;
+    for (const cvr_node *cell = row->first; cell; cell = cell->next)
+        if (cvr_is_one_of(cell->key, "currency"))
+            cvr_check_label(reader, cell, 0);
+        else if (!cell->spare && !cvr_is_one_of(cell->key, "name"))
+            cvr_check_mark(reader, cell, 0);
+}
+
 static cvr_netting_set open_set(const cvr_draft *draft, agreements *agreed, size_t first_trade)
 {
     const cvr_loose_trade *trade = &draft->trades[first_trade];
@@ -108,8 +129,13 @@ static cvr_netting_set open_set(const cvr_draft *draft, agreements *agreed, size
     cvr_netting_set set = {0};
     if (index == CVR_NOT_FOUND) {
         set.name = cvr_keep(draft->reader, trade->set);
+        if (cvr_is_placeholder(trade->set) || cvr_is_one_of(trade->set, "#na"))
+            cvr_warn(draft->reader, trade->set_node,
+                     "'%s' is read as the name of a netting set; leave it empty for none",
+                     trade->set);
     } else {
         set = agreed->terms[index];
+        check_amounts(draft->reader, &set, agreed->names.entries[index].cells);
         agreed->terms[index].trade_count = 1; /* marks it as used */
     }
     set.counterparty = trade->counterparty;

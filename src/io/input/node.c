@@ -45,6 +45,31 @@ void cvr_node_become(cvr_node *node, const cvr_node *other)
     node->kind = other->kind;
 }
 
+cvr_node *cvr_node_copy(cvr_reader *reader, const cvr_node *original)
+{
+    cvr_node *copy = cvr_node_new(reader, CVR_EMPTY, original->origin, original->line);
+    if (!copy)
+        return NULL;
+    *copy = *original;
+    copy->next = NULL;
+    cvr_node **end = &copy->first;
+    for (const cvr_node *child = original->first; child; child = child->next) {
+        *end = cvr_node_copy(reader, child);
+        if (!*end)
+            return NULL;
+        end = &(*end)->next;
+    }
+    return copy;
+}
+
+void cvr_node_prepend(cvr_node *map, cvr_node *child, const char *key)
+{
+    child->key = key;
+    child->next = map->first;
+    map->first = child;
+    map->kind = CVR_MAP;
+}
+
 size_t cvr_node_count(const cvr_node *parent)
 {
     size_t count = 0;

@@ -9,7 +9,7 @@ typedef struct {
 
 static void gather(evidence *seen, cvr_column *column, const char *text)
 {
-    if (column->field->kind == CVR_TIME) {
+    if (column->field->kind == CVR_TIME && strpbrk(text, "/-. ")) {
         cvr_date date = cvr_date_parse(text, CVR_ORDER_UNKNOWN);
         seen->day_first |= date.status == CVR_DATE_OK && date.order == CVR_ORDER_DAY_FIRST;
         seen->month_first |= date.status == CVR_DATE_OK && date.order == CVR_ORDER_MONTH_FIRST;
@@ -52,16 +52,12 @@ static void note_layout(cvr_reader *reader, const cvr_node *header, evidence see
                  separators[(unsigned char)separator], note);
 }
 
-void cvr_settle_notation(cvr_reader *reader, const cvr_header *header, const cvr_node *rows,
-                         char separator)
+void cvr_settle_notation(cvr_reader *reader, const cvr_header *header, char separator)
 {
     evidence seen = {.point = separator == ','};
-    for (const cvr_node *row = rows->first; row; row = row->next) {
-        const cvr_node *cell = row->first;
-        for (size_t i = 0; cell && i < header->count; i++, cell = cell->next)
-            if (header->columns[i].field)
-                gather(&seen, &header->columns[i], cell->text);
-    }
+    for (cvr_column *column = header->columns; column < header->columns + header->count; column++)
+        for (size_t i = 0; column->field && i < column->cell_count; i++)
+            gather(&seen, column, column->cells[i]->text);
     for (size_t i = 0; i < header->count; i++)
         settle_column(&header->columns[i], seen, separator);
     note_layout(reader, header->row, seen, separator);

@@ -6,7 +6,6 @@
 
 /* Gives the columns the decimal mark and the order of dates that the file's other values prove,
  * provided that they all agree, and notes what was found. */
-void cvr_settle_notation(cvr_reader *reader, const cvr_header *header, const cvr_node *rows,
-                         char separator);
+void cvr_settle_notation(cvr_reader *reader, const cvr_header *header, char separator);
 
 #endif

@@ -53,6 +53,7 @@ typedef struct {
     bool has_exponent;
     long exponent;
     cvr_unit unit;
+    cvr_currency_mark currency;
 } pieces;
 
 static const char *take_figures(const char *text, char *figures)
@@ -78,25 +79,48 @@ static const char *take_exponent(const char *text, pieces *cut)
     return end;
 }
 
+/* Takes a currency's mark from before or after the figures, wherever the sign is: -$5, $(5). */
+static void take_currency(char *text, pieces *cut)
+{
+    char *start = text + strspn(text, "(+-");
+    size_t length = strcspn(start, "0123456789.,(+- ");
+    if (length == 0) {
+        char *end = text + strlen(text);
+        end -= end[-1] == ')';
+        for (start = end; start > text && !strchr("0123456789.,) ", start[-1]);)
+            start--;
+        length = (size_t)(end - start);
+    }
+    cut->currency = cvr_mark_of(start, length);
+    if (!*cut->currency.text)
+        return;
+    const char *rest = start + length + (start[length] == ' ');
+    start -= start > text && start[-1] == ' ';
+    memmove(start, rest, strlen(rest) + 1);
+}
+
 static bool cut_up(const char *text, pieces *cut)
 {
     size_t length = strlen(text);
-    if (length == 0 || length > LONGEST_NUMBER)
+    if (length > LONGEST_NUMBER || !strpbrk(text, "0123456789"))
         return false;
     char copy[LONGEST_NUMBER + 1];
     memcpy(copy, text, length + 1);
+    take_currency(copy, cut);
+    length = strlen(copy);
     bool bracketed = copy[0] == '(' && copy[length - 1] == ')'; /* an accountant's minus */
     if (bracketed)
         copy[length - 1] = '\0';
     cut->negative = bracketed || copy[0] == '-';
 
     const char *rest = take_figures(copy + (cut->negative || copy[0] == '+'), cut->figures);
+    if (!strpbrk(cut->figures, "0123456789"))
+        return false;
     rest = take_exponent(rest, cut);
     rest += *rest == ' ';
     cut->unit = cvr_unit_named(rest);
     return cut->unit != CVR_UNIT_UNKNOWN && !strpbrk(rest, "-()") &&
-           strpbrk(cut->figures, "0123456789") && cut->exponent >= -LARGEST_EXPONENT &&
-           cut->exponent <= LARGEST_EXPONENT;
+           cut->exponent >= -LARGEST_EXPONENT && cut->exponent <= LARGEST_EXPONENT;
 }
 
 /* Whether the figures are plain digits, or groups of three behind one kind of mark. */
@@ -158,7 +182,8 @@ cvr_number cvr_number_parse(const char *text, cvr_number_style style)
     pieces cut = {0};
     if (!cut_up(text, &cut))
         return malformed;
-    cvr_number number = {.unit = cut.unit == CVR_UNIT_NONE ? style.unit : cut.unit};
+    cvr_number number = {.unit = cut.unit == CVR_UNIT_NONE ? style.unit : cut.unit,
+                         .currency = cut.currency};
     size_t whole = whole_length(&cut, style, &number);
     const char *decimals = cut.figures + whole + (cut.figures[whole] != '\0');
     if (!is_whole(cut.figures, whole) || decimals[strspn(decimals, "0123456789")] != '\0' ||

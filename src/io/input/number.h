@@ -1,8 +1,8 @@
-/* Numbers as people write them: -1,234.5  1.234,5  (1 234)  2.5%  120bp  18m. */
+/* Numbers as people write them: -1,234.5  1.234,5  (1 234)  2.5%  120bp  18m  $100. */
 #ifndef CVR_IO_INPUT_NUMBER_H
 #define CVR_IO_INPUT_NUMBER_H
 
-#include <stdbool.h>
+#include "io/input/money.h"
 
 typedef enum {
     CVR_UNIT_NONE,
@@ -18,9 +18,10 @@ typedef enum {
 /* What is known of a column's numbers. The marks decide only 1,234 and 1.234: any other number
  * shows by itself which mark is which. */
 typedef struct {
-    char decimal_mark;   /* '.', ',' or 0 if unknown */
-    char thousands_mark; /* likewise */
-    cvr_unit unit;       /* of a number that carries none */
+    char decimal_mark;          /* '.', ',' or 0 if unknown */
+    char thousands_mark;        /* likewise */
+    cvr_unit unit;              /* of a number that carries none */
+    cvr_currency_mark currency; /* likewise */
 } cvr_number_style;
 
 typedef enum { CVR_NUMBER_OK, CVR_NUMBER_MALFORMED, CVR_NUMBER_AMBIGUOUS } cvr_number_status;
@@ -29,7 +30,8 @@ typedef struct {
     cvr_number_status status;
     double value; /* a decimal, or years; 2.5% is exactly the double 0.025 */
     cvr_unit unit;
-    char decimal_mark; /* the one that this number proves, or 0 */
+    char decimal_mark;          /* the one that this number proves, or 0 */
+    cvr_currency_mark currency; /* its own */
 } cvr_number;
 
 cvr_number cvr_number_parse(const char *text, cvr_number_style style);

@@ -7,94 +7,130 @@
 #include <string.h>
 #include <strings.h>
 
-static bool is_called(const cvr_node *row, const char *name)
+typedef struct {
+    const char *text;
+    bool quoted;
+} part;
+
+typedef struct {
+    cvr_reader *reader;
+    cvr_node place;
+    size_t part_count;
+    part parts[CVR_MAX_DEPTH];
+    const cvr_node *value;
+} change;
+
+typedef int comparison(const char *left, const char *right);
+
+static bool is_called(const cvr_node *row, const char *name, comparison *differs)
 {
-    const cvr_node *label = cvr_node_find(row, "name");
-    label = label ? label : cvr_node_find(row, "id");
-    return label && strcasecmp(label->text, name) == 0;
+    for (const cvr_node *cell = row->first; cell; cell = cell->next)
+        if (differs(cell->text, name) == 0 &&
+            (cell->origin->labels || cvr_is_one_of(cell->key, "name id")))
+            return true;
+    return false;
 }
 
-static cvr_node *find_item(cvr_reader *reader, const cvr_node *list, const char *part,
-                           const cvr_node *place)
+/* Ids may differ by their letter case alone, so the exact spelling comes first. */
+static cvr_node *find_item(const change *set, const cvr_node *list, part wanted)
 {
-    bool is_index = part[strspn(part, "0123456789")] == '\0';
-    unsigned long long wanted = strtoull(part, NULL, 10);
+    bool is_index = !wanted.quoted && wanted.text[strspn(wanted.text, "0123456789")] == '\0';
+    unsigned long long index = strtoull(wanted.text, NULL, 10);
     size_t count = 0;
     for (cvr_node *item = list->first; item; item = item->next, count++)
-        if (is_index ? count == wanted : is_called(item, part))
+        if (is_index ? count == index : is_called(item, wanted.text, strcmp))
             return item;
-    cvr_report(reader, place, "'%.60s' has no item '%.60s'; it has %zu, numbered from 0", list->key,
-               part, count);
+    for (cvr_node *item = list->first; item && !is_index; item = item->next)
+        if (is_called(item, wanted.text, strcasecmp))
+            return item;
+    cvr_report(set->reader, &set->place,
+               "'%.60s' has no item '%.60s'; it has %zu, numbered from 0. Put a name in quotes if "
+               "it holds a dot, or is a number",
+               list->key, wanted.text, count);
     return NULL;
 }
 
-static cvr_node *find_or_add_key(cvr_reader *reader, cvr_node *map, const char *key,
-                                 const cvr_node *place)
+static cvr_node *find_or_add_key(const change *set, cvr_node *map, const char *key)
 {
     cvr_node *child = cvr_node_find(map, key);
     if (child)
         return child;
-    child = cvr_node_new(reader, CVR_EMPTY, place->origin, 0);
-    if (child) {
-        child->key = key;
-        child->next = map->first;
-        map->first = child;
-        map->kind = CVR_MAP;
-    }
+    child = cvr_node_new(set->reader, CVR_EMPTY, set->place.origin, 0);
+    if (child)
+        cvr_node_prepend(map, child, key);
     return child;
 }
 
-static cvr_node *descend(cvr_reader *reader, cvr_node *parent, const char *part,
-                         const cvr_node *place)
+/* Follows the key's parts from this one on. */
+static void apply(const change *set, cvr_node *node, size_t depth)
 {
-    const cvr_schema *table = cvr_table_schema(reader, parent->key);
+    if (!node || node->kind == CVR_BROKEN)
+        return;
+    if (depth == set->part_count) {
+        const cvr_node *copy = cvr_node_copy(set->reader, set->value);
+        if (copy)
+            cvr_node_become(node, copy);
+        return;
+    }
+    const cvr_schema *table = depth <= 2 ? cvr_table_schema(set->reader, node->key) : NULL;
     if (table)
-        cvr_table_load(reader, table, parent);
-    if (parent->kind == CVR_LIST)
-        return find_item(reader, parent, part, place);
-    if (parent->kind == CVR_MAP || parent->kind == CVR_EMPTY)
-        return find_or_add_key(reader, parent, part, place);
-    if (parent->kind == CVR_SCALAR)
-        cvr_report(reader, place, "'%.60s' is a single value, with no '%.60s' in it", parent->key,
-                   part);
-    return NULL;
+        cvr_table_load(set->reader, table, node);
+    part next = set->parts[depth];
+    if (node->kind == CVR_SCALAR) {
+        cvr_report(set->reader, &set->place, "'%.60s' is a single value, with no '%.60s' in it",
+                   node->key, next.text);
+    } else if (!next.quoted && strcmp(next.text, "*") == 0) {
+        if (!node->first && node->kind != CVR_BROKEN)
+            cvr_report(set->reader, &set->place, "'%.60s' has no items", node->key);
+        for (cvr_node *item = node->first; item; item = item->next)
+            apply(set, item, depth + 1);
+    } else if (node->kind != CVR_BROKEN) {
+        apply(set,
+              node->kind == CVR_LIST ? find_item(set, node, next)
+                                     : find_or_add_key(set, node, next.text),
+              depth + 1);
+    }
 }
 
-static cvr_node *follow(cvr_reader *reader, cvr_node *node, char *path, const cvr_node *place)
+/* Cuts the key into parts, in place. Returns the value's text, or NULL after a mistake. */
+static const char *split(change *set, char *text)
 {
-    for (char *part = path; node && part;) {
-        char *dot = strchr(part, '.');
-        if (dot)
-            *dot = '\0';
-        cvr_tidy(part);
-        if (!*part) {
-            cvr_report(reader, place, "the key has an empty part");
+    for (char mark = '.'; mark == '.';) {
+        text += strspn(text, " ");
+        char *quote = *text == '"' || *text == '\'' ? strchr(text + 1, *text) : NULL;
+        bool quoted = quote && (quote[1] == '.' || quote[1] == '=');
+        char *end = quoted ? quote + 1 : text + strcspn(text, ".=");
+        mark = *end;
+        end[quoted ? -1 : 0] = '\0';
+        text += quoted;
+        cvr_tidy(text);
+        /* No value is more likely a shell variable that is not set than a wish for the default. */
+        const char *flaw = NULL;
+        if (!mark || (mark == '=' && end[1 + strspn(end + 1, " ")] == '\0'))
+            flaw = "expected KEY=VALUE, such as method.tolerance=0.005";
+        else if (!*text)
+            flaw = "the key has an empty part";
+        else if (set->part_count == CVR_MAX_DEPTH)
+            flaw = "the key has too many parts";
+        if (flaw) {
+            cvr_report(set->reader, &set->place, "%s", flaw);
             return NULL;
         }
-        node = descend(reader, node, part, place);
-        part = dot ? dot + 1 : NULL;
+        set->parts[set->part_count++] = (part){text, quoted};
+        text = end + 1;
     }
-    return node;
+    return text;
 }
 
 void cvr_override_apply(cvr_reader *reader, cvr_node *root, const char *override)
 {
     char name[128] = "";
     cvr_append(name, sizeof name, "--set %s", override);
-    cvr_node place = {.origin = cvr_origin_new(reader, cvr_arena_string(&reader->scratch, name))};
-    char *key = cvr_arena_string(&reader->scratch, override);
-    if (!place.origin || !key)
-        return;
-    char *equals = strchr(key, '=');
-    /* An empty value is more likely a shell variable that is not set than a wish for the default.
-     */
-    if (!equals || equals[1 + strspn(equals + 1, " ")] == '\0') {
-        cvr_report(reader, &place, "expected KEY=VALUE, such as method.tolerance=0.005");
-        return;
-    }
-    *equals = '\0';
-    const cvr_node *value = cvr_fragment_parse(reader, equals + 1, &place);
-    cvr_node *target = value ? follow(reader, root, key, &place) : NULL;
-    if (target)
-        cvr_node_become(target, value);
+    change set = {.reader = reader};
+    set.place.origin = cvr_origin_new(reader, cvr_arena_string(&reader->scratch, name));
+    char *text = cvr_arena_string(&reader->scratch, override);
+    const char *value = set.place.origin && text ? split(&set, text) : NULL;
+    set.value = value ? cvr_fragment_parse(reader, value, &set.place) : NULL;
+    if (set.value)
+        apply(&set, root, 0);
 }

@@ -35,14 +35,19 @@ static void read_spreads(const cvr_row *row, cvr_party *party)
     party->spreads = curve.values;
 }
 
-static double read_lgd(const cvr_row *row)
+static double read_lgd(cvr_row *row)
 {
+    cvr_node **recovery = &row->cells[PARTY_RECOVERY];
+    cvr_node **loss = &row->cells[PARTY_LGD];
+    if (*recovery && *loss && (*recovery)->is_default != (*loss)->is_default)
+        *((*loss)->is_default ? loss : recovery) = NULL;
     /* Rounded, so that a recovery of 0.7 and an lgd of 0.3 give the same double. */
     double implied = round((1 - cvr_row_number(row, PARTY_RECOVERY, NAN)) * 1e15) / 1e15;
     double lgd = cvr_row_number(row, PARTY_LGD, implied);
     if (!cvr_row_has(row, PARTY_RECOVERY) && !cvr_row_has(row, PARTY_LGD))
-        cvr_report(row->reader, row->node, "%s needs a value for recovery or lgd",
-                   row->schema->what);
+        cvr_hint_defaults(cvr_report(row->reader, row->node, "%s needs a value for recovery or lgd",
+                                     row->schema->what),
+                          row->schema, PARTY_RECOVERY);
     else if (fabs(lgd - implied) > 1e-12)
         cvr_report(row->reader, row->node,
                    "recovery and lgd do not add up to 1; give only one of them");

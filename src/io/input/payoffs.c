@@ -1,5 +1,6 @@
 /* The trades that are payoffs on assets: forwards and options, of each kind in the catalogue. */
 #include "finance/catalogue.h"
+#include "io/input/denomination.h"
 #include "io/input/trade_types.h"
 
 #include <math.h>
@@ -75,6 +76,10 @@ static void check_currency(const cvr_case *book, const cvr_row *row, const cvr_t
             return;
         }
     }
+    if (named == 0 && first->currency == 0)
+        cvr_check_label(row->reader, row->cells[TRADE_CURRENCY], 0);
+    cvr_check_mark(row->reader, row->cells[TRADE_STRIKE], first->currency);
+    cvr_check_mark(row->reader, row->cells[TRADE_BARRIER], first->currency);
     bool agrees = named == first->currency || (named > 0 && named == first->foreign);
     if (!agrees && named != CVR_NOT_FOUND && first->currency != CVR_NOT_FOUND)
         cvr_report(row->reader, row->cells[TRADE_CURRENCY],
@@ -120,9 +125,6 @@ static void read_terms(const cvr_row *row, const cvr_payoff_info *payoff, cvr_tr
                    row->cells[TRADE_STRIKE]->text);
 
     double fixings = cvr_row_number(row, TRADE_FIXINGS, 0);
-    if (payoff->has_fixings && fixings == 0)
-        cvr_report(row->reader, row->cells[TRADE_FIXINGS],
-                   "fixings 0 is out of range: it must be at least 1");
     trade->fixings = isnan(fixings) ? 0 : (size_t)fixings;
 
     if (is_on_basket(trade) && !payoff->allows_basket)
@@ -148,6 +150,7 @@ cvr_trade_type cvr_type_on_assets(size_t index)
                      (payoff->has_strike ? CVR_KEY(STRIKE) : 0) |
                      (payoff->has_fixings ? CVR_KEY(FIXINGS) : 0);
     uint64_t barrier = payoff->allows_barrier ? CVR_KEY(BARRIER) | CVR_KEY(BARRIER_TYPE) : 0;
-    return (cvr_trade_type){payoff->name, needs, CVR_KEY(SIDE) | CVR_KEY(CURRENCY) | barrier,
+    return (cvr_trade_type){payoff->name, needs,
+                            CVR_KEY(SIDE) | CVR_KEY(CURRENCY) | CVR_KEY(MULTIPLIER) | barrier,
                             CVR_ON_ASSETS, read_payoff};
 }

@@ -32,8 +32,9 @@ static cvr_point read_point(cvr_reader *reader, const cvr_field *times, const cv
 {
     /* The unit of a CSV column is that of its values, not of their tenors. */
     const cvr_origin plain = {.name = node->origin->name, .style.decimal_mark = '.'};
-    const cvr_node key = {
-        .origin = &plain, .text = node->key, .line = node->line, .kind = CVR_SCALAR};
+    cvr_node key = {.origin = &plain, .text = node->key, .line = node->line, .kind = CVR_SCALAR};
+    if (node->kind == CVR_SCALAR && node->first) /* see long_form.h */
+        key = *node->first;
     double time = cvr_read_number(reader, times, &key);
     return (cvr_point){time, cvr_read_number(reader, values, node), cvr_is_date(&key), node->key,
                        node};

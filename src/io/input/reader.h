@@ -10,6 +10,14 @@
 
 #define CVR_COUNT(array) (sizeof(array) / sizeof *(array))
 
+/* How sure it is that a column holds the field that it was matched to. */
+typedef enum {
+    CVR_BY_KEY,
+    CVR_BY_SYNONYM,
+    CVR_BY_LOOSE_SYNONYM, /* a word that has other meanings too */
+    CVR_BY_GUESS          /* its values may confirm what the row says, but not change it */
+} cvr_match;
+
 /* A file, a column of one, or an override, with the way in which it writes values. */
 typedef struct {
     const char *name;
@@ -17,6 +25,9 @@ typedef struct {
     cvr_date_order date_order;
 
     const struct cvr_node *heading; /* this and the rest are for a column */
+    cvr_match match;
+    bool unit_unknown;
+    bool labels; /* it is not used, but could name the rows */
 
     uint64_t columns; /* of a CSV table: a bit for each field that has one */
 } cvr_origin;
@@ -35,15 +46,20 @@ typedef struct cvr_node {
     const char *text; /* tidied; empty unless this is a scalar */
     struct cvr_node *first;
     struct cvr_node *next;
-    uint32_t line; /* 0 in an override */
+    uint32_t line;   /* 0 in an override */
+    uint16_t column; /* of a CSV cell; for a CSV row, how many it has, empty ones too */
     uint8_t kind;
-    bool merged; /* brought in by YAML's << key, so it yields to an earlier key */
+    bool merged : 1;     /* brought in by YAML's << key, so it yields to an earlier key */
+    bool glued : 1;      /* follows a comma with no space, as does the 500 of [1,500] */
+    bool commented : 1;  /* a CSV row that starts with a comment's mark, outside quotes */
+    bool spare : 1;      /* a cell that is not used; or a row that the case may not need */
+    bool is_default : 1; /* a value under `defaults` */
 } cvr_node;
 
 enum {
     CVR_MAX_VALUES = 10000000,
     CVR_MAX_MISTAKES = 20,
-    CVR_MAX_NOTES = 32,
+    CVR_MAX_NOTES = 64,
     CVR_MAX_SOURCES = 256
 };
 
@@ -70,10 +86,15 @@ typedef struct {
     size_t given_count;
     const cvr_relay *relay; /* or NULL */
 
+    const cvr_node *defaults; /* that section of the case, or NULL */
     bool has_as_of;
     double as_of; /* as cvr_date counts days; NaN if it was mistaken */
 
     bool currencies_unknown; /* after a mistake, so that any name of one may yet be right */
+
+    /* While the base has no name: the first mark on an amount in it, which all must share. */
+    const char *sole_currency;
+    const cvr_node *sole_currency_at;
 
     size_t mistake_count; /* all that were found, repeats too */
     cvr_findings mistakes;
@@ -114,6 +135,11 @@ cvr_node *cvr_node_of_text(cvr_reader *reader, const cvr_origin *origin, uint32_
 
 /* Gives a node the content and place of another, and keeps its position in the tree. */
 void cvr_node_become(cvr_node *node, const cvr_node *other);
+
+/* A copy of the node and all below it, with no next; or NULL. */
+cvr_node *cvr_node_copy(cvr_reader *reader, const cvr_node *original);
+
+void cvr_node_prepend(cvr_node *map, cvr_node *child, const char *key);
 
 size_t cvr_node_count(const cvr_node *parent);
 

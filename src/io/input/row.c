@@ -9,16 +9,32 @@ static uint64_t bit(size_t field)
     return (uint64_t)1 << field;
 }
 
-static size_t find_field(const cvr_schema *schema, const char *key)
+size_t cvr_field_index(const cvr_schema *schema, const char *key)
 {
     for (size_t i = 0; i < schema->count; i++)
-        if (strcmp(schema->fields[i].key, key) == 0)
+        if (schema->fields[i].key[0] == key[0] && strcmp(schema->fields[i].key, key) == 0)
             return i;
     cvr_folded folded = cvr_fold(key);
     for (size_t i = 0; i < schema->count; i++)
-        if (strcmp(cvr_fold(schema->fields[i].key).text, folded.text) == 0)
+        if (schema->fields[i].key[0] == folded.text[0] &&
+            strcmp(cvr_fold(schema->fields[i].key).text, folded.text) == 0)
             return i;
     return CVR_NOT_FOUND;
+}
+
+const cvr_field *cvr_first_curve(const cvr_schema *schema)
+{
+    for (size_t i = 0; i < schema->count; i++)
+        if (schema->fields[i].flags & CVR_CURVE)
+            return &schema->fields[i];
+    return NULL;
+}
+
+static size_t find_field(const cvr_schema *schema, const char *key)
+{
+    size_t field = cvr_field_index(schema, key);
+    return field != CVR_NOT_FOUND && schema->fields[field].flags & CVR_TENOR ? CVR_NOT_FOUND
+                                                                             : field;
 }
 
 static size_t nearest_field(const cvr_schema *schema, cvr_guess *guess)
@@ -65,8 +81,8 @@ static void report_unknown_key(cvr_row *row, const cvr_node *child)
     } else {
         excuse_absent_fields(row);
         for (size_t i = 0; i < schema->count; i++)
-            cvr_hint(mistake, "%s%s", i ? cvr_joint(i, schema->count, " and ") : "; the keys are ",
-                     schema->fields[i].key);
+            if (!(schema->fields[i].flags & CVR_TENOR))
+                cvr_hint(mistake, "%s%s", i ? ", " : "; the keys are ", schema->fields[i].key);
     }
 }
 
@@ -75,6 +91,8 @@ static void match_keys(cvr_row *row)
     const cvr_schema *schema = row->schema;
     bool has_unknown = false;
     for (cvr_node *child = row->node->first; child; child = child->next) {
+        if (child->spare)
+            continue;
         size_t field = find_field(schema, child->key);
         if (field == CVR_NOT_FOUND)
             has_unknown = true;
@@ -86,7 +104,7 @@ static void match_keys(cvr_row *row)
                 "; it is also on ", row->cells[field]);
     }
     for (const cvr_node *child = row->node->first; has_unknown && child; child = child->next)
-        if (find_field(schema, child->key) == CVR_NOT_FOUND)
+        if (!child->spare && find_field(schema, child->key) == CVR_NOT_FOUND)
             report_unknown_key(row, child);
 }
 
@@ -109,9 +127,16 @@ static void report_shape(cvr_row *row)
     excuse_absent_fields(row);
 }
 
-static void report_missing(cvr_row *row)
+void cvr_hint_defaults(cvr_mistake *mistake, const cvr_schema *schema, size_t field)
 {
-    const char *missing[CVR_MAX_FIELDS];
+    if (schema->table && !schema->positional && schema->fields[field].kind == CVR_FRACTION)
+        cvr_hint(mistake, "; to give one to all rows, write 'defaults: {%s: {%s: ...}}'",
+                 schema->table, schema->fields[field].key);
+}
+
+static void report_missing(cvr_row *row, const cvr_row *defaults)
+{
+    size_t missing[CVR_MAX_FIELDS];
     size_t count = 0;
     const cvr_node *place = row->node;
     for (size_t i = 0; i < row->schema->count; i++) {
@@ -120,9 +145,13 @@ static void report_missing(cvr_row *row)
             row->mistaken |= bit(i);
         if (cell && (cell->kind == CVR_EMPTY || cell->kind == CVR_BROKEN))
             row->cells[i] = NULL;
+        if (defaults && !cvr_row_has(row, i)) {
+            row->cells[i] = defaults->cells[i];
+            row->mistaken |= defaults->mistaken & bit(i);
+        }
         if (row->schema->fields[i].flags & CVR_REQUIRED && !cvr_row_has(row, i)) {
             row->mistaken |= bit(i);
-            missing[count++] = row->schema->fields[i].key;
+            missing[count++] = i;
             place = cell ? cell : place;
         }
     }
@@ -130,11 +159,20 @@ static void report_missing(cvr_row *row)
         return;
     char keys[256] = "";
     for (size_t i = 0; i < count; i++)
-        cvr_append(keys, sizeof keys, "%s%s", cvr_joint(i, count, " and "), missing[i]);
-    cvr_report(row->reader, place, "%s needs a value for %s", row->schema->what, keys);
+        cvr_append(keys, sizeof keys, "%s%s", cvr_joint(i, count, " and "),
+                   row->schema->fields[missing[i]].key);
+    cvr_hint_defaults(
+        cvr_report(row->reader, place, "%s needs a value for %s", row->schema->what, keys),
+        row->schema, missing[count - 1]);
 }
 
 void cvr_row_open(cvr_row *row, cvr_reader *reader, const cvr_schema *schema, const cvr_node *node)
+{
+    cvr_row_open_over(row, reader, schema, node, NULL);
+}
+
+void cvr_row_open_over(cvr_row *row, cvr_reader *reader, const cvr_schema *schema,
+                       const cvr_node *node, const cvr_row *defaults)
 {
     *row = (cvr_row){.reader = reader, .schema = schema, .node = node};
     if (!node)
@@ -145,7 +183,7 @@ void cvr_row_open(cvr_row *row, cvr_reader *reader, const cvr_schema *schema, co
         match_positions(row);
     else
         report_shape(row);
-    report_missing(row);
+    report_missing(row, defaults);
 }
 
 bool cvr_row_is_mistaken(const cvr_row *row, size_t field)
@@ -172,10 +210,11 @@ cvr_mistake *cvr_row_forbid(cvr_row *row, size_t field, const char *who)
     const cvr_node *cell = row->cells[field];
     const cvr_field *entry = &row->schema->fields[field];
     row->cells[field] = NULL;
-    if (!cell)
+    if (!cell || cell->is_default)
         return NULL;
     const cvr_origin *origin = cell->origin;
-    if (origin->heading && entry->flags & CVR_DESCRIBES)
+    if (origin->heading && (entry->flags & CVR_DESCRIBES || origin->match >= CVR_BY_LOOSE_SYNONYM ||
+                            cvr_is_placeholder(cell->text)))
         return NULL;
     cvr_number number = cvr_number_parse(cell->text, origin->style);
     if (number.status != CVR_NUMBER_MALFORMED && number.value == 0)

@@ -45,7 +45,8 @@ enum {
     SET_BANK_THRESHOLD,
     SET_MINIMUM_TRANSFER,
     SET_INDEPENDENT_AMOUNT,
-    SET_INITIAL_MARGIN
+    SET_INITIAL_MARGIN,
+    SET_CURRENCY
 };
 enum {
     TRADE_ID,
@@ -56,7 +57,9 @@ enum {
     TRADE_STRIKE,
     TRADE_MATURITY,
     TRADE_QUANTITY,
+    TRADE_MULTIPLIER,
     TRADE_SIDE,
+    TRADE_OPTION_TYPE,
     TRADE_FIXINGS,
     TRADE_BARRIER,
     TRADE_BARRIER_TYPE,
@@ -96,8 +99,5 @@ const cvr_schema *cvr_curve_schema(void);
 
 /* The schema of the table with this key, or NULL. */
 const cvr_schema *cvr_table_schema(cvr_reader *reader, const char *key);
-
-/* The words of a trade's side; those at odd indices sell. */
-const char *cvr_side_word(size_t index);
 
 #endif

@@ -58,7 +58,10 @@ static const char *choice_word(size_t index)
 #define OTHER(owner, key, storage) METHOD(owner, key, CVR_TEXT, 0, 0, 0, storage)
 
 static const setting settings[] = {
-    {RISK("horizon", CVR_TIME, 1e-6, 10, CVR_REQUIRED, REAL, horizon)},
+    {"risk",
+     {"horizon", CVR_TIME, CVR_REQUIRED, 1e-6, 10, NULL, 0.999},
+     REAL,
+     .offset = AT(horizon)},
     {RISK("adjustment", CVR_TEXT, 0, 0, 0, WORD, adjustment), .words = adjustment_word},
     {RISK("thresholds", CVR_AMOUNT, -1e100, 1e100, 0, LIST, request.thresholds),
      .count_offset = AT(request.threshold_count), .capacity = CVR_MAX_THRESHOLDS},
@@ -171,6 +174,15 @@ static void add_item(cvr_reader *reader, const setting *entry, const cvr_node *i
     values[(*count)++] = value;
 }
 
+/* Whether two items of a list read as one number with a comma in it, such as 1,500. */
+static bool are_one_number(const cvr_node *item, const cvr_node *next)
+{
+    const char *digits = item->text + (item->text[0] == '-');
+    size_t length = strspn(digits, "0123456789");
+    return next && next->glued && length >= 1 && length <= 3 && !digits[length] &&
+           strspn(next->text, "0123456789") == 3;
+}
+
 static void read_list(cvr_reader *reader, const setting *entry, const cvr_node *node)
 {
     if (node->kind != CVR_LIST)
@@ -179,8 +191,15 @@ static void read_list(cvr_reader *reader, const setting *entry, const cvr_node *
         cvr_report(reader, node, "%s has more than the limit of %zu values", entry->field.key,
                    entry->capacity);
     else
-        for (const cvr_node *item = node->first; item; item = item->next)
+        for (const cvr_node *item = node->first; item; item = item->next) {
             add_item(reader, entry, item);
+            if (are_one_number(item, item->next))
+                cvr_warn(reader, item,
+                         "%s holds %s,%.20s, which is read as two values; write %s%.20s for one, "
+                         "or put a space after the comma",
+                         entry->field.key, item->text, item->next->text, item->text,
+                         item->next->text);
+        }
 }
 
 static void read_word(const cvr_row *row, size_t field, const setting *entry, void *kept)
@@ -250,7 +269,7 @@ static void read_section(cvr_reader *reader, const char *name, const cvr_node *n
 {
     const setting *entries[CVR_COUNT(settings)];
     cvr_field fields[CVR_COUNT(settings)];
-    cvr_schema schema = {name, fields, 0, false, is_case ? cvr_section_of_setting : NULL};
+    cvr_schema schema = {name, fields, .section_of = is_case ? cvr_section_of_setting : NULL};
     for (size_t i = 0; i < CVR_COUNT(settings); i++)
         if (strcmp(settings[i].section, name) == 0 && (is_case || is_in_request(&settings[i]))) {
             entries[schema.count] = &settings[i];

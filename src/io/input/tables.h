@@ -9,6 +9,7 @@ typedef struct {
     const cvr_node *first; /* of the rows */
     size_t count;
     bool unread; /* after a mistake, so that its rows are unknown */
+    const cvr_row *defaults;
 } cvr_table;
 
 /* If the node names a CSV file, puts that file's rows in its place. */
@@ -19,5 +20,11 @@ cvr_table cvr_table_open(const cvr_row *section, size_t field);
 
 /* The same, but one with too many rows is refused. */
 cvr_table cvr_table_open_up_to(const cvr_row *section, size_t field, size_t most);
+
+/* Opens one of its rows, with the table's defaults for what that lacks. */
+void cvr_table_row(cvr_row *row, cvr_reader *reader, cvr_table table, const cvr_node *node);
+
+/* Takes the section `defaults`, which may be NULL, for the tables that are opened later. */
+void cvr_read_defaults(cvr_reader *reader, const cvr_node *section);
 
 #endif

@@ -136,11 +136,33 @@ const char *cvr_next_word(const char *words, cvr_folded *word)
 bool cvr_is_one_of(const char *text, const char *words)
 {
     cvr_folded folded = cvr_fold(text);
-    cvr_folded word;
-    for (words = cvr_next_word(words, &word); words; words = cvr_next_word(words, &word))
-        if (strcmp(word.text, folded.text) == 0)
+    size_t length = strlen(folded.text);
+    if (!words || length == 0)
+        return false;
+    for (const char *at = strstr(words, folded.text); at; at = strstr(at + 1, folded.text))
+        if ((at == words || at[-1] == ' ') && (at[length] == ' ' || !at[length]))
             return true;
     return false;
+}
+
+bool cvr_is_like(const char *text, const char *patterns)
+{
+    cvr_folded folded = cvr_fold(text);
+    cvr_folded pattern;
+    while ((patterns = cvr_next_word(patterns, &pattern))) {
+        const char *word = pattern.text + 1;
+        if (pattern.text[0] == '*'   ? strstr(folded.text, word) != NULL
+            : pattern.text[0] == '~' ? cvr_edit_distance(text, word) <= 1U + (strlen(word) >= 10)
+                                     : strcmp(folded.text, pattern.text) == 0)
+            return true;
+    }
+    return false;
+}
+
+bool cvr_is_placeholder(const char *text)
+{
+    return (*text == 'N' || *text == 'n' || *text == '<') &&
+           cvr_is_one_of(text, "na <na> nan nat none");
 }
 
 static unsigned least(unsigned left, unsigned right)

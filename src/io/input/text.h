@@ -29,6 +29,13 @@ cvr_folded cvr_fold(const char *text);
 /* Whether the text folds to one of the words, which are folded and separated by spaces. */
 bool cvr_is_one_of(const char *text, const char *words);
 
+/* The same, but *word may stand anywhere in the text, and ~word may be a slip of the finger away.
+ */
+bool cvr_is_like(const char *text, const char *patterns);
+
+/* What R and pandas write for a missing value. */
+bool cvr_is_placeholder(const char *text);
+
 /* Copies the first of the words and returns the rest, or NULL when there is none. */
 const char *cvr_next_word(const char *words, cvr_folded *word);
 

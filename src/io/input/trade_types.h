@@ -3,6 +3,7 @@
 #define CVR_IO_INPUT_TRADE_TYPES_H
 
 #include "io/input/book.h"
+#include "io/input/position.h"
 
 #define CVR_KEY(name) ((uint64_t)1 << TRADE_##name)
 
@@ -18,14 +19,5 @@ typedef struct {
 /* Past the last, a type has no name. The index of one on assets is that of its payoff. */
 cvr_trade_type cvr_type_on_assets(size_t index);
 cvr_trade_type cvr_type_with_legs(size_t index);
-
-/* 1 for long and -1 for short; `if_absent` unless the row is in a CSV file with that column. */
-double cvr_row_side(const cvr_row *row, double if_absent);
-
-/* An amount that takes its sign from the side, if there is one. */
-double cvr_row_signed(const cvr_row *row, size_t field);
-
-/* Reports an amount so small that the fourth power of a loss would underflow. */
-double cvr_checked_size(const cvr_row *row, size_t field, double amount);
 
 #endif

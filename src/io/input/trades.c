@@ -1,41 +1,12 @@
 #include "finance/catalogue.h"
+#include "io/input/denomination.h"
 #include "io/input/trade_types.h"
+#include "io/input/wording.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
-
-double cvr_row_side(const cvr_row *row, double if_absent)
-{
-    if (!cvr_row_has(row, TRADE_SIDE) && row->node->origin->columns & CVR_KEY(SIDE))
-        cvr_report(row->reader, row->node, "the row has no side, though the file has that column");
-    size_t side = cvr_row_word(row, TRADE_SIDE, cvr_side_word, CVR_NOT_FOUND);
-    if (side == CVR_NOT_FOUND)
-        return if_absent;
-    return side % 2 == 1 ? -1 : 1;
-}
-
-double cvr_checked_size(const cvr_row *row, size_t field, double amount)
-{
-    const double SMALLEST = 1e-30;
-    if (amount != 0 && fabs(amount) < SMALLEST)
-        cvr_report(row->reader, row->cells[field],
-                   "%s %g is out of range: its size must be 0 or at least %g",
-                   row->schema->fields[field].key, amount, SMALLEST);
-    return amount;
-}
-
-double cvr_row_signed(const cvr_row *row, size_t field)
-{
-    double amount = cvr_checked_size(row, field, cvr_row_number(row, field, NAN));
-    double side = cvr_row_side(row, 0);
-    if (amount < 0 && side != 0)
-        cvr_report(row->reader, row->cells[field],
-                   "a negative %s with a side is ambiguous; remove the sign, or the side",
-                   row->schema->fields[field].key);
-    return side < 0 && amount != 0 ? -amount : amount;
-}
 
 static const cvr_trade_type CDS = {"cds", CVR_KEY(REFERENCE) | CVR_KEY(NOTIONAL) | CVR_KEY(COUPON),
                                    .allows = CVR_KEY(SIDE) | CVR_KEY(CURRENCY)};
@@ -58,8 +29,23 @@ static const char *hedge_word(size_t index)
     return index == 0 ? CDS.name : trade_word(index - 1);
 }
 
+/* A trade with a rate for each leg must not lose one that is given for neither. */
+static void check_legs_named(const cvr_row *row, const cvr_trade_type *type)
+{
+    static const size_t unplaced[] = {TRADE_FIXED_RATE, TRADE_FLOAT_SPREAD, TRADE_INDEX};
+    for (size_t i = 0; i < CVR_COUNT(unplaced) && type->allows & CVR_KEY(PAY_RATE); i++) {
+        const cvr_node *cell = row->cells[unplaced[i]];
+        if (cell && cell->origin->heading && strcmp(cell->text, "0") != 0)
+            cvr_report(row->reader, cell,
+                       "the column '%.60s' does not say which leg of a %s it is for; head it as in "
+                       "pay_spread",
+                       cell->origin->heading->text, type->name);
+    }
+}
+
 static void check_keys(cvr_row *row, const cvr_trade_type *type)
 {
+    check_legs_named(row, type);
     for (size_t field = TRADE_TYPE + 1; field < row->schema->count; field++) {
         if (type->needs >> field & 1)
             cvr_row_require(row, field, type->name);
@@ -87,10 +73,11 @@ static bool lacks_closed_form(const cvr_draft *draft, const cvr_trade *trade)
            !cvr_trade_has_closed_form(trade, draft->book->assets);
 }
 
-static cvr_loose_trade read_trade(cvr_draft *draft, const cvr_schema *schema, const cvr_node *node)
+static cvr_loose_trade read_trade(cvr_draft *draft, cvr_table table, const cvr_node *node)
 {
     cvr_row row;
-    cvr_row_open(&row, draft->reader, schema, node);
+    cvr_table_row(&row, draft->reader, table, node);
+    cvr_settle_wording(&row);
     cvr_loose_trade loose = {.node = node, .set_node = row.cells[TRADE_NETTING_SET]};
     cvr_trade *trade = &loose.trade;
     trade->id = cvr_keep(draft->reader, cvr_row_name(&row, TRADE_ID));
@@ -138,11 +125,12 @@ bool cvr_read_trades(cvr_draft *draft, cvr_table table)
     if (!draft->trades)
         return false;
     for (const cvr_node *node = table.first; node; node = node->next) {
-        cvr_loose_trade loose = read_trade(draft, table.schema, node);
+        cvr_loose_trade loose = read_trade(draft, table, node);
         if (loose.trade.id)
             draft->trades[draft->trade_count++] = loose;
     }
     draft->trades_incomplete = table.unread || draft->reader->mistake_count > mistakes_before;
+    cvr_check_blank_sides(draft->reader, table);
     sort_and_check_ids(draft->reader, draft->trades, draft->trade_count);
     return true;
 }
@@ -162,17 +150,19 @@ static void read_cds(const cvr_draft *draft, cvr_row *row, cvr_loose_trade *cds)
     cds->trade.strike = cvr_row_number(row, TRADE_COUPON, NAN);
     cds->trade.maturity = cvr_row_number(row, TRADE_MATURITY, NAN);
     size_t currency = cvr_row_currency(row, TRADE_CURRENCY, 0);
+    cvr_check_mark(row->reader, row->cells[TRADE_NOTIONAL], 0);
     if (currency != 0 && currency != CVR_NOT_FOUND)
         cvr_report(row->reader, row->cells[TRADE_CURRENCY], "a cds must be in the base currency");
 }
 
-static cvr_loose_trade read_hedge(cvr_draft *draft, const cvr_schema *schema, const cvr_node *node,
+static cvr_loose_trade read_hedge(cvr_draft *draft, cvr_table table, const cvr_node *node,
                                   size_t position)
 {
     cvr_row row;
-    cvr_row_open(&row, draft->reader, schema, node);
-    cvr_row_forbid(&row, TRADE_COUNTERPARTY, schema->what);
-    cvr_row_forbid(&row, TRADE_NETTING_SET, schema->what);
+    cvr_table_row(&row, draft->reader, table, node);
+    cvr_settle_wording(&row);
+    cvr_row_forbid(&row, TRADE_COUNTERPARTY, table.schema->what);
+    cvr_row_forbid(&row, TRADE_NETTING_SET, table.schema->what);
     char unnamed[32] = "";
     cvr_append(unnamed, sizeof unnamed, "hedge %zu", position + 1);
     const char *id = cvr_row_name(&row, TRADE_ID);
@@ -197,9 +187,10 @@ bool cvr_read_hedges(cvr_draft *draft, cvr_table table)
     book->cds = CVR_NEW(arena, cvr_cds, table.count);
     size_t count = 0;
     for (const cvr_node *node = table.first; hedges && node; node = node->next, count++)
-        hedges[count] = read_hedge(draft, table.schema, node, count);
+        hedges[count] = read_hedge(draft, table, node, count);
     if (!hedges || arena->failed)
         return false;
+    cvr_check_blank_sides(draft->reader, table);
     sort_and_check_ids(draft->reader, hedges, count);
     for (size_t i = 0; i < count; i++) {
         const cvr_trade *trade = &hedges[i].trade;
