@@ -20,7 +20,7 @@ void add_summand(cva_problem *self, subject of, cvr_summand summand)
 cvr_summand summand_of_mean(const cva_problem *self, const cvr_cva_term *term)
 {
     double levels = term->netting->has_levels ? 1 + 0.75 * FIRST_TOP : 1;
-    return (cvr_summand){.relative_bias = term->netting->bias,
+    return (cvr_summand){.relative_bias = cvr_term_bias(term),
                          .work = SAMPLE_OVERHEAD + levels * level_work(self, term),
                          .fewest = FEWEST_SAMPLES,
                          .most = MOST_SAMPLES,

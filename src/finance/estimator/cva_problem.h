@@ -112,12 +112,6 @@ static inline bool has_hedges(const cva_problem *self)
     return self->portfolio.hedges->last_payment > 0 || self->portfolio.book->cds_count > 0;
 }
 
-/* g, for hazard scale X and today's hazard summed from the horizon to default. */
-ALWAYS_INLINE vec likelihood_ratio(vec hazard_scale, vec hazard)
-{
-    return hazard_scale * vec_exp((1 - hazard_scale) * hazard);
-}
-
 ALWAYS_INLINE vec hazard_scale_at(const cvr_default_law *law, vec driver)
 {
     return vec_exp(law->shock * (driver - 0.5 * law->shock));

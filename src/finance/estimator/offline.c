@@ -24,7 +24,7 @@ void find_todays_values(const tile *samples, double *values)
     double survival = exp(-term->hazard_before);
     for (size_t i = 0; i < samples->lanes; i += LANES)
         store(values + i, if_less(load(samples->default_times + i), splat(counts_from), splat(0),
-                                  survival * load(samples->baseline + i)));
+                                  survival * load(samples->unbroken + i)));
 }
 
 static void add_todays_value(const cva_problem *self, const tile *samples, double weight,

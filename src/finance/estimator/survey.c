@@ -26,7 +26,7 @@ static void survey_baseline(const cva_problem *self, const tile *samples, double
     means[BASELINE] += weight * sum;
     for (size_t i = 0; samples->level > 0 && i < samples->lanes; i++)
         means[PATH_CORRECTIONS] += weight * fabs(samples->baseline[i]);
-    means[PLAN_BIASES] += weight * sum * term->netting->bias;
+    means[PLAN_BIASES] += weight * sum * cvr_term_bias(term);
     /* At X = 1, g rises with the log of X by 1 - the hazard. */
     double slope = sum - dot(samples->baseline, samples->hazards, samples->lanes);
     if (!term->early)

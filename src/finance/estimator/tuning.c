@@ -10,6 +10,8 @@ enum { LEAST_RARITY = 1, MOST_RARITY = 5 };
 static const double DEFENSIVE_SHARE = 0.15;
 static const double EVEN_SHARE = 0.3;
 
+static const double HAZARD_STEP_WORK = 4;
+
 double level_work(const cva_problem *self, const cvr_cva_term *term)
 {
     const cvr_netting_plan *netting = term->netting;
@@ -22,6 +24,9 @@ double level_work(const cva_problem *self, const cvr_cva_term *term)
     double work = netting->to_default.work + netting->price_work +
                   (double)netting->strip_count * netting->to_default.step_work / 2 +
                   2 * (double)term->tilt->count;
+    if (term->moving)
+        work += term->moving->law->pace * (term->end - term->start) *
+                (netting->to_default.step_work + HAZARD_STEP_WORK);
     for (const cvr_group *g = netting->groups; g < netting->groups + netting->group_count; g++)
         work += g->plan.work * (g->plan.refines ? refined : samples);
     return term->margin.is_called ? 2 * work : work;

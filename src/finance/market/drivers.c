@@ -42,6 +42,16 @@ double cvr_linked_driver(const cvr_drivers *drivers, size_t driver, const double
     return value;
 }
 
+double cvr_party_correlation(const cvr_drivers *drivers, size_t party, size_t market_driver)
+{
+    const cvr_linked_drivers *linked = &drivers->linked;
+    const double *correlations = linked->matrix + market_driver * linked->size;
+    size_t driver = cvr_market_drivers(drivers->book) + party;
+    return is_linked(drivers, driver) ? correlations[linked->row[driver]]
+                                      : drivers->book->parties[party].loading *
+                                            correlations[linked->row[common_factor(drivers->book)]];
+}
+
 void cvr_party_drivers(const cvr_drivers *drivers, const double *factors, double *out,
                        size_t stride)
 {

@@ -18,6 +18,8 @@ bool cvr_drivers_make(const cvr_case *book, cvr_arena *arena, cvr_drivers *drive
 /* Drivers are numbered as in cvr_correlation. */
 double cvr_linked_driver(const cvr_drivers *drivers, size_t driver, const double *factors);
 
+double cvr_party_correlation(const cvr_drivers *drivers, size_t party, size_t market_driver);
+
 /* Writes party p's driver to out[p * stride]. */
 void cvr_party_drivers(const cvr_drivers *drivers, const double *factors, double *out,
                        size_t stride);

@@ -59,18 +59,22 @@ static cvr_tilt *tilt_for(const cvr_builder *builder, const cvr_cva_term *term)
 }
 
 /* It lacks its span. */
-static cvr_cva_term term_of(const cvr_portfolio *portfolio, size_t index, double side)
+static cvr_cva_term term_of(const cvr_portfolio *portfolio, const cvr_builder *builder,
+ size_t index, double side)
 {
     const cvr_case *book = portfolio->book;
     const cvr_netting_set *set = &book->sets[index];
+    const cvr_netting_plan *netting = &portfolio->nettings[index];
+    size_t party = side > 0 ? set->counterparty : book->counterparty_count;
     return (cvr_cva_term){
-        .netting = &portfolio->nettings[index],
-        .party = side > 0 ? set->counterparty : book->counterparty_count,
+        .netting = netting,
+        .party = party,
         .side = side,
         .loss_sign = side > 0 && book->adjustment == CVR_ADJUSTMENT_DVA ? 0 : side,
         .counterparty = set->counterparty,
         .margin = cvr_margin_rule_of(set, side),
-        .gross = gross_claims(book, &portfolio->nettings[index], side, set->two_way),
+        .moving = cvr_hazard_plan_make(builder, &netting->to_default, party, portfolio->laws[party].moving),
+        .gross = gross_claims(book, netting, side, set->two_way),
     };
 }
 
@@ -90,7 +94,7 @@ static cvr_cva_term within(const cvr_portfolio *portfolio, cvr_cva_term term, do
 static void add_terms(cvr_portfolio *portfolio, const cvr_builder *builder, size_t set, double side)
 {
     const double horizon = portfolio->book->horizon;
-    const cvr_cva_term whole = term_of(portfolio, set, side);
+    const cvr_cva_term whole = term_of(portfolio, builder, set, side);
     cvr_cva_term terms[] = {within(portfolio, whole, horizon, INFINITY),
                             within(portfolio, whole, 0, horizon + whole.margin.period)};
     for (cvr_cva_term *term = terms; term < terms + 2; term++) {
@@ -104,7 +108,7 @@ static void add_terms(cvr_portfolio *portfolio, const cvr_builder *builder, size
 cvr_cva_term cvr_whole_term(const cvr_portfolio *portfolio, const cvr_builder *builder, size_t set,
                             double side)
 {
-    cvr_cva_term term = within(portfolio, term_of(portfolio, set, side), 0, INFINITY);
+    cvr_cva_term term = within(portfolio, term_of(portfolio, builder, set, side), 0, INFINITY);
     term.tilt = term.gross > 0 ? tilt_for(builder, &term) : NULL;
     return term;
 }
@@ -238,6 +242,24 @@ static void plan_sets(cvr_portfolio *portfolio, const cvr_builder *builder)
         portfolio->market = cvr_market_make(builder, portfolio->nettings, book->set_count + 1);
 }
 
+static void fit_moving_hazards(cvr_portfolio *portfolio, cvr_arena *arena)
+{
+    const cvr_case *book = portfolio->book;
+    cvr_default_law *bank = &portfolio->laws[book->counterparty_count];
+    for (size_t s = 0; s < book->set_count; s++) {
+        cvr_default_law *law = &portfolio->laws[book->sets[s].counterparty];
+        law->end = fmax(law->end, portfolio->nettings[s].last_payment);
+        if (book->adjustment != CVR_ADJUSTMENT_CVA)
+            bank->end = fmax(bank->end, law->end);
+    }
+    for (size_t p = 0; p < book->party_count; p++) {
+        cvr_default_law *law = &portfolio->laws[p];
+        if (book->parties[p].hazard_vol > 0 && law->end > 0)
+            law->moving =
+                cvr_moving_hazard_fit(law->hazard, book->parties[p].hazard_vol, law->end, arena);
+    }
+}
+
 cvr_builder cvr_builder_of(const cvr_portfolio *portfolio, const cvr_kinds *kinds, cvr_arena *arena)
 {
     return (cvr_builder){portfolio->book, kinds, &portfolio->drivers,
@@ -262,6 +284,7 @@ bool cvr_portfolio_make(const cvr_case *book, const cvr_kinds *kinds, cvr_arena 
         return false;
     const cvr_builder builder = cvr_builder_of(portfolio, kinds, arena);
     plan_sets(portfolio, &builder);
+    fit_moving_hazards(portfolio, arena);
     if (arena->failed)
         return false;
     list_terms(portfolio, &builder);

@@ -2,8 +2,8 @@
 #ifndef CVR_FINANCE_PLAN_PORTFOLIO_H
 #define CVR_FINANCE_PLAN_PORTFOLIO_H
 
-#include "finance/credit/hazard.h"
 #include "finance/credit/margin.h"
+#include "finance/plan/hazard_plan.h"
 #include "finance/plan/market_plan.h"
 
 /* The loss on one netting set if one party defaults between two dates. A late term runs from the
@@ -17,6 +17,7 @@ typedef struct {
     size_t counterparty;
     cvr_margin_rule margin;
     cvr_tilt *tilt; /* of the path to default; the survey tunes it */
+    const cvr_hazard_plan *moving; /* or NULL, if the hazard is the quoted one */
     bool early;
     double start;
     double end;
@@ -27,12 +28,20 @@ typedef struct {
     size_t *curves; /* late terms: for each driver's column, which curve holds its party's delta */
 } cvr_cva_term;
 
+/* That no level removes, as a share of its value. */
+static inline double cvr_term_bias(const cvr_cva_term *term)
+{
+    return term->netting->bias + (term->moving ? CVR_MOVING_HAZARD_BIAS : 0);
+}
+
 /* The offline means are curves in a party's spread shock. Its first is for its baseline value; the
  * others are for its delta to each driver that it depends on. */
 typedef struct {
     cvr_hazard_curve hazard;
     double lgd;
     double shock; /* the deviation of the log of its spread at the horizon */
+    double end;   /* the last payment that its default can lose */
+    const cvr_moving_hazard *moving; /* or NULL */
     size_t first_curve;
     size_t curve_count; /* 0 if it has no part in the loss */
 } cvr_default_law;

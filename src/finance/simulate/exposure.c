@@ -121,8 +121,18 @@ ALWAYS_INLINE void write_deltas(const claims *at, const exposure_sampler *sample
     }
 }
 
+/* Seen from today, the hazard has come to some factor by the horizon, which then acts as a
+ * scenario's X does. This is by how much that changes the first baseline's weight. */
+ALWAYS_INLINE vec change_if_unbroken(const exposure_sampler *sampler, const tile *samples, size_t i)
+{
+    const hazard_paths *so_far = &sampler->to_horizon;
+    vec survival = vec_exp(samples->term->hazard_before - load(so_far->sums + i));
+    vec factor = vec_exp(log_hazard_factor(so_far, i));
+    return survival * likelihood_ratio(factor, load(samples->hazards + i)) - 1;
+}
+
 /* Without a mirror image, the one baseline stands in for both. */
-ALWAYS_INLINE void write_outputs(const exposure_sampler *sampler, tile samples, bool coupled,
+ALWAYS_INLINE void write_outputs(exposure_sampler *sampler, tile samples, bool coupled,
                                  bool is_secured)
 {
     const defaults *state = &sampler->state;
@@ -140,18 +150,21 @@ ALWAYS_INLINE void write_outputs(const exposure_sampler *sampler, tile samples, 
         if (is_secured)
             find_discounts(&at, sampler, i);
         vec chance = load(sampler->chances + i);
-        vec pair = level_term(&at, coupled, baselines[0], variants) +
-                   level_term(&at, coupled, baselines[1], variants);
+        vec first = level_term(&at, coupled, baselines[0], variants);
+        vec pair = first + level_term(&at, coupled, baselines[1], variants);
         if (baselines[0] > 0)
             store(samples.in_scenario + i, chance * level_term(&at, coupled, 0, variants));
         store(samples.baseline + i, 0.5 * chance * pair);
+        if (samples.unbroken == sampler->unbroken)
+            store(sampler->unbroken + i,
+                  chance * (0.5 * pair + first * change_if_unbroken(sampler, &samples, i)));
         if (!coupled && samples.with_deltas)
             write_deltas(&at, sampler, &samples, baselines, i);
     }
 }
 
 /* Each case gets a loop with its constants compiled in. */
-static void write_exposures(const exposure_sampler *sampler, const tile *samples)
+static void write_exposures(exposure_sampler *sampler, const tile *samples)
 {
     const cvr_margin_rule *margin = &samples->term->margin;
     bool is_secured = margin->is_called || margin->independent_amount > 0;
@@ -175,6 +188,8 @@ void shape_state(exposure_sampler *sampler, tile *samples)
     state->branches = samples->term->margin.is_called ? 2 : 1;
     state->margin_period = samples->term->margin.period;
     samples->default_times = state->times[AT_DEFAULT];
+    bool is_broken = moving_hazard_of(samples) && !samples->term->early;
+    samples->unbroken = is_broken ? sampler->unbroken : samples->baseline;
 }
 
 void find_exposures(exposure_sampler *sampler, const tile *samples)

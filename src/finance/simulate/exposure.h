@@ -22,10 +22,11 @@ typedef struct {
 
     /* Outputs. Amounts are in units of the scale, and include the loss given default, the chance
      * of default in the term's span and the path's weight. */
-    double *hazards; /* today's, summed from the term's start to default */
+    double *hazards; /* today's, or its path's, summed from the term's start to default */
     const double *default_times;
     double *in_scenario;
     double *baseline;
+    const double *unbroken; /* the baseline, had a moving hazard not started afresh at the horizon */
     double *deltas; /* [driver's column]: the baseline's slope in that driver's move */
 } tile;
 
@@ -35,9 +36,17 @@ typedef struct {
     valuer valuation;
     defaults state;
     tilted_paths tilted;  /* on the way to default */
+    hazard_paths to_horizon;
+    hazard_paths to_default;
+    double unbroken[MOST_LANES];
     double *fixing_dates; /* [strip] */
     double *chances;      /* what turns each lane's exposure into its output */
 } exposure_sampler;
+
+static inline const cvr_hazard_plan *moving_hazard_of(const tile *samples)
+{
+    return samples->uniforms ? samples->term->moving : NULL;
+}
 
 /* In each scheme's rows the scenario comes first, if there is one. */
 static inline size_t baselines_of(const exposure_sampler *sampler, const tile *samples)

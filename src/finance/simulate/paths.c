@@ -186,6 +186,9 @@ static void take_steps(stepper *engine, path_block *paths, size_t steps, double 
         pin(engine, paths, independent, steps, time + (double)done * *scratch(engine, STEP));
     if (paths->tilted)
         tilt_normals(paths->tilted, independent, steps, scratch(engine, ROOT_STEP));
+    for (size_t s = 0; paths->hazards && s < steps; s++)
+        step_hazards(paths->hazards, independent + s * plan->factors * lanes,
+                     scratch(engine, ROOT_STEP), engine->noise.random);
     double *depths = scratch(engine, DEPTHS);
     for (size_t s = 0; plan->watched && s < steps; s++)
         draw_depths(&engine->noise, depths + s * engine->stride, lanes);
@@ -216,23 +219,26 @@ static void take_steps(stepper *engine, path_block *paths, size_t steps, double 
 }
 
 /* Where the steps are exact, their number is free, and need only suit the longest stay. */
-static size_t steps_for(const path_block *paths, const cvr_event *event, double longest)
+static size_t steps_for(const path_block *paths, const cvr_event *event, double span, double longest)
 {
     const cvr_path_plan *plan = paths->plan;
     if (longest == 0 && paths->from[FINE] == paths->to[FINE])
         return 0;
-    if (plan->refines)
-        return event->steps << paths->level;
-    if (plan->joins_extremes || event->steps == 1)
-        return event->steps;
-    return smaller(event->steps, (size_t)(longest * plan->pace) + 1);
+    size_t steps = event->steps;
+    if (!plan->refines && !plan->joins_extremes && steps > 1)
+        steps = smaller(steps, (size_t)(longest * plan->pace) + 1);
+    double for_hazards =
+        paths->hazards ? (plan->refines ? span : longest) * paths->hazards->plan->law->pace : 0;
+    if (for_hazards > (double)steps)
+        steps = (size_t)for_hazards + 1;
+    return plan->refines ? steps << paths->level : steps;
 }
 
 static void cross_stretch(stepper *engine, path_block *paths, const cvr_event *event)
 {
     const cvr_path_plan *plan = paths->plan;
     double time = event > plan->events ? event[-1].time : 0;
-    size_t steps = steps_for(paths, event, enter_stretch(engine, paths, time, event->time));
+    size_t steps = steps_for(paths, event, event->time - time, enter_stretch(engine, paths, time, event->time));
     if (steps == 0)
         return;
     divide_stretch(engine, paths->lanes, steps);

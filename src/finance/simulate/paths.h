@@ -4,6 +4,7 @@
 #ifndef CVR_FINANCE_SIMULATE_PATHS_H
 #define CVR_FINANCE_SIMULATE_PATHS_H
 
+#include "finance/simulate/hazard_paths.h"
 #include "finance/simulate/tilting.h"
 #include "nested/problem.h"
 
@@ -33,6 +34,7 @@ typedef struct {
     const double *from[SCHEMES];
     double *to[SCHEMES];
     const tilted_paths *tilted; /* or NULL */
+    hazard_paths *hazards;      /* or NULL; they go with the first row */
     /* Or NULL: for each scenario factor, a column that holds where its Brownian motion must end.
      * All lanes then share their dates, and fill whole vectors. */
     double *pinned;

@@ -60,6 +60,7 @@ static void bring_baselines_to_horizon(exposure_sampler *sampler, const tile *sa
     paths.start = today;
     paths.earliest = 0;
     paths.latest = samples->term->start;
+    paths.hazards = begin_hazards(&sampler->to_horizon, moving_hazard_of(samples), 0, samples->lanes);
     double *twins = paths.plan->refines ? NULL : paths.to[COARSE]; /* no coarser than the fine */
     if (twins)
         paths.to[COARSE] = NULL;
@@ -147,6 +148,10 @@ static void step_to_default(exposure_sampler *sampler, const tile *samples)
     const tilted_paths *tilted =
         begin_tilt(&sampler->tilted, term->tilt, &term->netting->to_default, samples->lanes,
                    &sampler->engine.noise);
+    hazard_paths *hazards =
+        begin_hazards(&sampler->to_default, moving_hazard_of(samples), term->start, samples->lanes);
+    if (hazards)
+        aim_hazards(hazards, state->times[AT_DEFAULT], samples->hazards);
     sampler->engine.noise.lead = samples->leads;
     double now[MOST_LANES];
     fill_column(now, term->start, samples->lanes);
@@ -155,16 +160,19 @@ static void step_to_default(exposure_sampler *sampler, const tile *samples)
             copy_rows(sampler, rows, rows + state->rows * state->row_stride, state->rows);
         path_block paths = paths_from(sampler, samples, rows);
         paths.tilted = tilted;
+        paths.hazards = hazards;
         step_through_fixings(sampler, paths, now, state->times[branch]);
     }
     if (tilted)
         multiply_column(sampler->chances, weigh_paths(tilted), samples->lanes);
+    if (hazards)
+        weigh_hazards(hazards, samples->hazard_scales, samples->hazards, sampler->chances);
 }
 
 void simulate_to_default(exposure_sampler *sampler, const tile *samples)
 {
     const cvr_netting_plan *netting = samples->term->netting;
-    if (netting->is_one_spot && samples->term->tilt->count == 0 &&
+    if (netting->is_one_spot && samples->term->tilt->count == 0 && !samples->term->moving &&
         (samples->level == 0 || netting->to_default.refines))
         grow_to_default(sampler, samples);
     else
