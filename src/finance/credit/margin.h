@@ -1,7 +1,10 @@
 /* A netting set's margin agreement, as seen by the side that stands to lose. With V that side's
  * value at default, and V_u the value at the last margin call,
  *
- *     exposure = (V - (V_u - call_above)+ + (-V_u - post_above)+ - independent_amount)+. */
+ *     exposure = (V - (V_u - call_above)+ + (-V_u - post_above)+ - independent_amount - IM)+,
+ *
+ * where the initial margin IM is normal_quantile(confidence) * root(period) * the deviation of V at
+ * u. */
 #ifndef CVR_FINANCE_CREDIT_MARGIN_H
 #define CVR_FINANCE_CREDIT_MARGIN_H
 
@@ -15,6 +18,7 @@ typedef struct {
     double call_above;
     double post_above;
     double independent_amount;
+    double confidence; /* of the initial margin, or 0 if there is none */
 } cvr_margin_rule;
 
 /* side is 1 for the bank, and -1 for its counterparty. A one-way agreement protects whichever
@@ -30,6 +34,7 @@ static inline cvr_margin_rule cvr_margin_rule_of(const cvr_netting_set *set, dou
         .call_above = set->collateralised ? theirs + set->minimum_transfer : FLT_MAX,
         .post_above = set->two_way ? ours + set->minimum_transfer : FLT_MAX,
         .independent_amount = side > 0 ? set->independent_amount : 0,
+        .confidence = set->initial_margin > 0.5 && set->margin_period > 0 ? set->initial_margin : 0,
     };
 }
 

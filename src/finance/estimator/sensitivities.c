@@ -76,7 +76,7 @@ static bool plan_bumped(cva_problem *self, const cvr_cva_term *whole, size_t dri
     const cvr_builder builder = cvr_builder_of(&copy->portfolio, &ISA_NAME(cvr_kinds), arena);
     if (arena->failed || cvr_should_stop(&self->problem.poll, 64 * (double)set->trade_count))
         return true;
-    copy->netting = cvr_netting_plan_make(&builder, trades, set->trade_count, set->collateralised);
+    copy->netting = cvr_netting_plan_make(&builder, trades, set->trade_count, set);
     copy->term.netting = &copy->netting;
     if (arena->failed || cvr_take_same_steps(&copy->netting, whole->netting))
         return true;

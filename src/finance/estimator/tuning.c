@@ -29,7 +29,7 @@ double level_work(const cva_problem *self, const cvr_cva_term *term)
                 (netting->to_default.step_work + HAZARD_STEP_WORK);
     for (const cvr_group *g = netting->groups; g < netting->groups + netting->group_count; g++)
         work += g->plan.work * (g->plan.refines ? refined : samples);
-    return term->margin.is_called ? 2 * work : work;
+    return work * (term->margin.confidence > 0 ? 5 : term->margin.is_called ? 2 : 1);
 }
 
 static double term_work(const cva_problem *self, const cvr_cva_term *term)

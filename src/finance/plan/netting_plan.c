@@ -259,8 +259,9 @@ static void place_flows(cvr_netting_plan *netting, const cvr_builder *builder)
 }
 
 cvr_netting_plan cvr_netting_plan_make(const cvr_builder *builder, const cvr_trade *trades,
-                                       size_t count, bool is_margined)
+                                       size_t count, const cvr_netting_set *set)
 {
+    const bool is_margined = set && set->collateralised;
     cvr_arena *arena = builder->arena;
     cvr_arena scratch = {0};
     cvr_flows flows = list_flows(builder, trades, count, &scratch);
@@ -276,6 +277,8 @@ cvr_netting_plan cvr_netting_plan_make(const cvr_builder *builder, const cvr_tra
     if (!arena->failed && netting.last_payment > 0 && !scratch.failed)
         add_paths(&netting, builder, is_margined, &scratch);
     arena->failed |= scratch.failed;
+    if (!arena->failed && is_margined && set->initial_margin > 0)
+        netting.parts = cvr_parts_of(builder, &netting);
     cvr_arena_free(&scratch);
     return netting;
 }

@@ -14,7 +14,7 @@ typedef struct {
     bool by_growth;
 } cvr_group;
 
-typedef struct {
+typedef struct cvr_netting_plan {
     cvr_layout layout;
     size_t *origins;     /* each column's place in the market's layout */
     double last_payment; /* 0 if nothing is left */
@@ -27,6 +27,7 @@ typedef struct {
     size_t strip_count;
     size_t group_count;
     cvr_group *groups;
+    const struct cvr_netting_plan *parts; /* with initial margin: what each process moves */
 
     double price_work; /* of the flows that have formulas */
     double bias;       /* that no level removes, as a share of the exposure */
@@ -40,8 +41,12 @@ typedef struct {
     bool all_by_growth; /* there are groups, and each both refines and goes by growth */
 } cvr_netting_plan;
 
-/* Leaves `origins` to cvr_market_make. */
+/* The trades are under the set's margin terms, or none if it is NULL. Leaves `origins` to
+ * cvr_market_make. */
 cvr_netting_plan cvr_netting_plan_make(const cvr_builder *builder, const cvr_trade *trades,
-                                       size_t count, bool is_margined);
+                                       size_t count, const cvr_netting_set *set);
+
+/* parts.c */
+const cvr_netting_plan *cvr_parts_of(const cvr_builder *builder, const cvr_netting_plan *whole);
 
 #endif

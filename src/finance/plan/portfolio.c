@@ -60,7 +60,7 @@ static cvr_tilt *tilt_for(const cvr_builder *builder, const cvr_cva_term *term)
 
 /* It lacks its span. */
 static cvr_cva_term term_of(const cvr_portfolio *portfolio, const cvr_builder *builder,
- size_t index, double side)
+                            size_t index, double side)
 {
     const cvr_case *book = portfolio->book;
     const cvr_netting_set *set = &book->sets[index];
@@ -73,7 +73,8 @@ static cvr_cva_term term_of(const cvr_portfolio *portfolio, const cvr_builder *b
         .loss_sign = side > 0 && book->adjustment == CVR_ADJUSTMENT_DVA ? 0 : side,
         .counterparty = set->counterparty,
         .margin = cvr_margin_rule_of(set, side),
-        .moving = cvr_hazard_plan_make(builder, &netting->to_default, party, portfolio->laws[party].moving),
+        .moving = cvr_hazard_plan_make(builder, &netting->to_default, party,
+                                       portfolio->laws[party].moving),
         .gross = gross_claims(book, netting, side, set->two_way),
     };
 }
@@ -226,8 +227,8 @@ static void plan_sets(cvr_portfolio *portfolio, const cvr_builder *builder)
     const cvr_case *book = portfolio->book;
     for (size_t s = 0; s < book->set_count && !builder->arena->failed; s++) {
         const cvr_netting_set *set = &book->sets[s];
-        portfolio->nettings[s] = cvr_netting_plan_make(builder, book->trades + set->first_trade,
-                                                       set->trade_count, set->collateralised);
+        portfolio->nettings[s] =
+            cvr_netting_plan_make(builder, book->trades + set->first_trade, set->trade_count, set);
         if (!portfolio->obstacle)
             find_obstacle(portfolio, &portfolio->nettings[s], builder->arena);
         if (portfolio->nettings[s].layout.column_count > portfolio->most_columns)
@@ -236,7 +237,7 @@ static void plan_sets(cvr_portfolio *portfolio, const cvr_builder *builder)
     cvr_builder for_hedges = *builder;
     for_hedges.by_formula = true;
     cvr_netting_plan *hedges = &portfolio->nettings[book->set_count];
-    *hedges = cvr_netting_plan_make(&for_hedges, book->hedges, book->hedge_count, false);
+    *hedges = cvr_netting_plan_make(&for_hedges, book->hedges, book->hedge_count, NULL);
     portfolio->hedges = hedges;
     if (!builder->arena->failed)
         portfolio->market = cvr_market_make(builder, portfolio->nettings, book->set_count + 1);

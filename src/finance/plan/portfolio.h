@@ -16,7 +16,7 @@ typedef struct {
     double loss_sign; /* with which its change counts in the loss; 0 if it does not */
     size_t counterparty;
     cvr_margin_rule margin;
-    cvr_tilt *tilt; /* of the path to default; the survey tunes it */
+    cvr_tilt *tilt;                /* of the path to default; the survey tunes it */
     const cvr_hazard_plan *moving; /* or NULL, if the hazard is the quoted one */
     bool early;
     double start;
@@ -39,8 +39,8 @@ static inline double cvr_term_bias(const cvr_cva_term *term)
 typedef struct {
     cvr_hazard_curve hazard;
     double lgd;
-    double shock; /* the deviation of the log of its spread at the horizon */
-    double end;   /* the last payment that its default can lose */
+    double shock;                    /* the deviation of the log of its spread at the horizon */
+    double end;                      /* the last payment that its default can lose */
     const cvr_moving_hazard *moving; /* or NULL */
     size_t first_curve;
     size_t curve_count; /* 0 if it has no part in the loss */

@@ -14,6 +14,8 @@ void make_exposure_sampler(exposure_sampler *sampler, const cvr_portfolio *portf
         make_valuer(&sampler->engine, &portfolio->drivers, columns, brownians, arena);
     size_t stride = sampler->engine.stride;
     sampler->tilted = make_tilted_paths(stride, brownians, arena);
+    sampler->past_margin = make_tilted_paths(stride, brownians, arena);
+    sampler->margins = make_initial_margins(stride, columns, brownians, arena);
     sampler->state = (defaults){
         .times = {CVR_NEW(arena, double, stride), CVR_NEW(arena, double, stride)},
         .states = CVR_NEW(arena, double, MOST_ROWS *columns *stride),
@@ -25,6 +27,7 @@ void make_exposure_sampler(exposure_sampler *sampler, const cvr_portfolio *portf
 /* A set's value, from the side of the party that stands to lose, for one vector of lanes. */
 typedef struct {
     const double *values;
+    const double *initial_margins; /* or NULL */
     size_t stride;
     size_t half;
     double side;
@@ -58,9 +61,7 @@ ALWAYS_INLINE void find_discounts(claims *at, const exposure_sampler *sampler, s
     }
 }
 
-typedef enum { FIRST_HALF, SECOND_HALF, BOTH_HALVES } payoffs;
-
-ALWAYS_INLINE vec claim(const claims *at, size_t row, payoffs from)
+ALWAYS_INLINE vec claim(const claims *at, size_t row, payoff_share from)
 {
     const double *values = at->values + row * at->stride;
     if (from == BOTH_HALVES)
@@ -69,19 +70,27 @@ ALWAYS_INLINE vec claim(const claims *at, size_t row, payoffs from)
 }
 
 /* Held less posted. */
-ALWAYS_INLINE vec variation_margin(const claims *at, size_t row, payoffs from)
+ALWAYS_INLINE vec variation_margin(const claims *at, size_t row, payoff_share from)
 {
     vec called = claim(at, at->call_row + row, from);
     return positive_part(called - at->margin.call_above * at->discounts[row]) -
            positive_part(-called - at->margin.post_above * at->discounts[row]);
 }
 
-ALWAYS_INLINE vec exposure(const claims *at, size_t row, payoffs from)
+ALWAYS_INLINE vec initial_margin(const claims *at, size_t row, payoff_share from)
+{
+    return at->initial_margins
+               ? load(at->initial_margins + (from * at->call_row + row) * at->stride)
+               : splat(0);
+}
+
+ALWAYS_INLINE vec exposure(const claims *at, size_t row, payoff_share from)
 {
     vec owed = claim(at, row, from);
     if (at->is_secured)
-        owed -= at->carries[row] * (variation_margin(at, row, from) +
-                                    at->margin.independent_amount * at->discounts[row]);
+        owed -=
+            at->carries[row] * (variation_margin(at, row, from) + initial_margin(at, row, from) +
+                                at->margin.independent_amount * at->discounts[row]);
     return positive_part(owed);
 }
 
@@ -101,8 +110,11 @@ ALWAYS_INLINE void write_deltas(const claims *at, const exposure_sampler *sample
     vec weights[2];
     vec held[2];
     for (int k = 0; k < 2; k++) {
-        weights[k] = if_positive(exposure(at, rows[k], FIRST_HALF),
-                                 0.5 * at->side * load(sampler->chances + i));
+        vec owed = exposure(at, rows[k], FIRST_HALF);
+        weights[k] = if_positive(owed, 0.5 * at->side * load(sampler->chances + i));
+        /* Initial margin is taken to change in proportion to the move that passes it. */
+        if (at->is_secured && at->initial_margins)
+            weights[k] *= owed / (owed + initial_margin(at, rows[k], FIRST_HALF) + 1e-200);
         if (at->is_secured)
             held[k] = if_positive(vec_abs(variation_margin(at, rows[k], FIRST_HALF)),
                                   at->carries[rows[k]]);
@@ -147,6 +159,7 @@ ALWAYS_INLINE void write_outputs(exposure_sampler *sampler, tile samples, bool c
     at.call_row = (state->branches - 1) * state->rows;
     for (size_t i = 0; i < samples.lanes; i += LANES) {
         at.values = sampler->valuation.values + i;
+        at.initial_margins = at.margin.confidence > 0 ? sampler->margins.amounts + i : NULL;
         if (is_secured)
             find_discounts(&at, sampler, i);
         vec chance = load(sampler->chances + i);

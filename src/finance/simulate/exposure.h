@@ -3,7 +3,7 @@
 #define CVR_FINANCE_SIMULATE_EXPOSURE_H
 
 #include "finance/plan/portfolio.h"
-#include "finance/simulate/valuation.h"
+#include "finance/simulate/initial_margin.h"
 
 /* Samples that share a term and a path level. A sample follows up to three variants of one path:
  * from the scenario, and from a baseline that starts today, with its mirror image up to the
@@ -26,7 +26,8 @@ typedef struct {
     const double *default_times;
     double *in_scenario;
     double *baseline;
-    const double *unbroken; /* the baseline, had a moving hazard not started afresh at the horizon */
+    const double
+        *unbroken;  /* the baseline, had a moving hazard not started afresh at the horizon */
     double *deltas; /* [driver's column]: the baseline's slope in that driver's move */
 } tile;
 
@@ -35,7 +36,9 @@ typedef struct {
     stepper engine;
     valuer valuation;
     defaults state;
-    tilted_paths tilted;  /* on the way to default */
+    tilted_paths tilted;      /* on the way to default */
+    tilted_paths past_margin; /* from the call to default, with initial margin */
+    initial_margins margins;
     hazard_paths to_horizon;
     hazard_paths to_default;
     double unbroken[MOST_LANES];

@@ -130,6 +130,8 @@ static void value_set(const joint_paths *joint, const cvr_cva_term *term, const 
     fill_column(sampler->chances, 1, samples.lanes);
     size_t usual_payoffs = sampler->valuation.payoff_samples;
     sampler->valuation.payoff_samples = payoffs;
+    if (term->margin.confidence > 0)
+        find_initial_margins(&sampler->margins, &sampler->valuation, state, 0, &term->margin);
     find_exposures(sampler, &samples);
     sampler->valuation.payoff_samples = usual_payoffs;
 }

@@ -219,7 +219,8 @@ static void take_steps(stepper *engine, path_block *paths, size_t steps, double 
 }
 
 /* Where the steps are exact, their number is free, and need only suit the longest stay. */
-static size_t steps_for(const path_block *paths, const cvr_event *event, double span, double longest)
+static size_t steps_for(const path_block *paths, const cvr_event *event, double span,
+                        double longest)
 {
     const cvr_path_plan *plan = paths->plan;
     if (longest == 0 && paths->from[FINE] == paths->to[FINE])
@@ -238,7 +239,8 @@ static void cross_stretch(stepper *engine, path_block *paths, const cvr_event *e
 {
     const cvr_path_plan *plan = paths->plan;
     double time = event > plan->events ? event[-1].time : 0;
-    size_t steps = steps_for(paths, event, event->time - time, enter_stretch(engine, paths, time, event->time));
+    size_t steps = steps_for(paths, event, event->time - time,
+                             enter_stretch(engine, paths, time, event->time));
     if (steps == 0)
         return;
     divide_stretch(engine, paths->lanes, steps);

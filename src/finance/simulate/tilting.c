@@ -4,6 +4,7 @@ tilted_paths make_tilted_paths(size_t stride, size_t most_brownians, cvr_arena *
 {
     return (tilted_paths){
         .stride = stride,
+        .aims = CVR_NEW(arena, double, most_brownians *stride),
         .drifts = CVR_NEW(arena, double, most_brownians *stride),
         .brownians = CVR_NEW(arena, double, most_brownians *stride),
         .elapsed = CVR_NEW(arena, double, stride),
@@ -12,17 +13,38 @@ tilted_paths make_tilted_paths(size_t stride, size_t most_brownians, cvr_arena *
     };
 }
 
+/* The plain law's share of an aimed tilt, which bounds the weights. */
+static const double UNAIMED = 0.25;
+
+static void restart(tilted_paths *paths, const cvr_tilt *tilt, size_t factors, size_t lanes)
+{
+    paths->tilt = tilt;
+    paths->factors = factors;
+    paths->lanes = lanes;
+    clear_columns(paths->drifts, factors, paths->stride, lanes);
+    clear_columns(paths->brownians, factors, paths->stride, lanes);
+    fill_column(paths->elapsed, 0, lanes);
+}
+
+tilted_paths *begin_aimed_tilt(tilted_paths *paths, size_t factors, size_t lanes,
+                               noise_source *noise)
+{
+    double uniforms[MOST_LANES];
+    restart(paths, NULL, factors, lanes);
+    draw_uniforms(noise, uniforms, lanes);
+    for (size_t i = 0; i < lanes; i += LANES)
+        for (size_t f = i; f < factors * paths->stride; f += paths->stride)
+            store(paths->drifts + f,
+                  if_positive(load(uniforms + i) - UNAIMED, load(paths->aims + f)));
+    return paths;
+}
+
 tilted_paths *begin_tilt(tilted_paths *paths, const cvr_tilt *tilt, const cvr_path_plan *plan,
                          size_t lanes, noise_source *noise)
 {
     if (tilt->count == 0)
         return NULL;
-    paths->tilt = tilt;
-    paths->factors = plan->factors;
-    paths->lanes = lanes;
-    clear_columns(paths->drifts, plan->factors, paths->stride, lanes);
-    clear_columns(paths->brownians, plan->factors, paths->stride, lanes);
-    fill_column(paths->elapsed, 0, lanes);
+    restart(paths, tilt, plan->factors, lanes);
     double uniforms[MOST_LANES];
     cvr_uniforms(noise->random, uniforms, lanes);
     const double *normals = take_normals(noise, lanes);
@@ -70,9 +92,24 @@ ALWAYS_INLINE vec density_of(const cvr_drift *drift, vec brownian, vec elapsed)
     return positive_sqrt(narrowing) * vec_exp(vec_max(splat(-300), narrowing * exponent));
 }
 
+static const double *weigh_aimed_paths(const tilted_paths *paths)
+{
+    for (size_t i = 0; i < paths->lanes; i += LANES) {
+        vec exponent = {0};
+        for (size_t f = i; f < paths->factors * paths->stride; f += paths->stride) {
+            vec aim = load(paths->aims + f);
+            exponent += aim * (load(paths->brownians + f) - 0.5 * aim * load(paths->elapsed + i));
+        }
+        store(paths->weights + i, 1 / (UNAIMED + (1 - UNAIMED) * vec_exp(exponent)));
+    }
+    return paths->weights;
+}
+
 const double *weigh_paths(const tilted_paths *paths)
 {
     const cvr_tilt *tilt = paths->tilt;
+    if (!tilt)
+        return weigh_aimed_paths(paths);
     for (size_t i = 0; i < paths->lanes; i += LANES) {
         vec mixture = splat(tilt->plain_share);
         vec brownian = {0};

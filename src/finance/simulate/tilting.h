@@ -6,10 +6,11 @@
 #include "finance/simulate/noise.h"
 
 typedef struct {
-    const cvr_tilt *tilt;
+    const cvr_tilt *tilt; /* or NULL, if each lane has one drift of its own to aim at */
     size_t factors;
     size_t lanes;
     size_t stride;
+    double *aims;      /* [factor] */
     double *drifts;    /* [factor] */
     double *brownians; /* [factor], so far */
     double *elapsed;
@@ -23,6 +24,10 @@ tilted_paths make_tilted_paths(size_t stride, size_t most_brownians, cvr_arena *
 /* Returns `paths`, or NULL if the tilt is none. */
 tilted_paths *begin_tilt(tilted_paths *paths, const cvr_tilt *tilt, const cvr_path_plan *plan,
                          size_t lanes, noise_source *noise) PER_ISA(begin_tilt);
+
+/* The caller has set the aims. Most lanes take theirs as their drift, and the rest none. */
+tilted_paths *begin_aimed_tilt(tilted_paths *paths, size_t factors, size_t lanes,
+                               noise_source *noise) PER_ISA(begin_aimed_tilt);
 
 /* Shifts independent normals, [steps][factors][lanes]. */
 void tilt_normals(const tilted_paths *paths, double *normals, size_t steps, const double *root_step)

@@ -60,7 +60,8 @@ static void bring_baselines_to_horizon(exposure_sampler *sampler, const tile *sa
     paths.start = today;
     paths.earliest = 0;
     paths.latest = samples->term->start;
-    paths.hazards = begin_hazards(&sampler->to_horizon, moving_hazard_of(samples), 0, samples->lanes);
+    paths.hazards =
+        begin_hazards(&sampler->to_horizon, moving_hazard_of(samples), 0, samples->lanes);
     double *twins = paths.plan->refines ? NULL : paths.to[COARSE]; /* no coarser than the fine */
     if (twins)
         paths.to[COARSE] = NULL;
@@ -134,6 +135,17 @@ static void find_dates(const exposure_sampler *sampler, const cvr_cva_term *term
             find_fixing_dates(&l->strips[s], state->times[AT_DEFAULT], state->lanes, dates);
 }
 
+/* The margin is known at the call, and tells which way the rest of the path must go. */
+static const tilted_paths *call_initial_margin(exposure_sampler *sampler, const tile *samples)
+{
+    const cvr_cva_term *term = samples->term;
+    sampler->engine.noise.lead = NULL;
+    find_initial_margins(&sampler->margins, &sampler->valuation, &sampler->state, samples->level,
+                         &term->margin);
+    return tilt_past_margin(&sampler->past_margin, &sampler->margins, &sampler->state, term->side,
+                            &term->margin, &sampler->engine.noise);
+}
+
 static void step_to_default(exposure_sampler *sampler, const tile *samples)
 {
     const cvr_cva_term *term = samples->term;
@@ -155,16 +167,21 @@ static void step_to_default(exposure_sampler *sampler, const tile *samples)
     sampler->engine.noise.lead = samples->leads;
     double now[MOST_LANES];
     fill_column(now, term->start, samples->lanes);
-    for (size_t branch = first + 1; branch-- > 0; rows = state->states) {
-        if (branch < first)
-            copy_rows(sampler, rows, rows + state->rows * state->row_stride, state->rows);
-        path_block paths = paths_from(sampler, samples, rows);
-        paths.tilted = tilted;
+    path_block paths = paths_from(sampler, samples, rows);
+    paths.tilted = tilted;
+    paths.hazards = hazards;
+    step_through_fixings(sampler, paths, now, state->times[first]);
+    if (first == AT_CALL) {
+        copy_rows(sampler, state->states, rows, state->rows);
+        paths = paths_from(sampler, samples, state->states);
+        paths.tilted = term->margin.confidence > 0 ? call_initial_margin(sampler, samples) : tilted;
         paths.hazards = hazards;
-        step_through_fixings(sampler, paths, now, state->times[branch]);
+        step_through_fixings(sampler, paths, now, state->times[AT_DEFAULT]);
     }
     if (tilted)
         multiply_column(sampler->chances, weigh_paths(tilted), samples->lanes);
+    if (paths.tilted != tilted)
+        multiply_column(sampler->chances, weigh_paths(paths.tilted), samples->lanes);
     if (hazards)
         weigh_hazards(hazards, samples->hazard_scales, samples->hazards, sampler->chances);
 }

@@ -105,12 +105,12 @@ static void sample_group(const valuer *with, const payoff_job *job, const cvr_gr
         .rows = group->by_growth ? 1 : state->rows,
         .row_stride = state->row_stride,
         .level = job->level,
-        .start = state->times[AT_DEFAULT],
-        .earliest = state->earliest,
+        .start = state->times[state->first_branch],
+        .earliest = state->earliest - (state->first_branch == AT_CALL ? state->margin_period : 0),
         .from = {from, from},
         .to = {with->paths[FINE], job->level > 0 ? with->paths[COARSE] : NULL},
     };
-    if (state->branches > 1)
+    if (all_rows(state) > state->rows)
         bring_call_to_default(with, state, &paths);
     paths.tilted = begin_tilt(with->tilted, &group->tilt, plan, state->lanes, &with->engine->noise);
     for (const cvr_event *event = first_event(with->engine, &paths);
@@ -319,9 +319,9 @@ void value_at_default(valuer *with, const defaults *state, int level, bool with_
         clear_columns(with->deltas, all_rows(state) * netting->layout.column_count, stride,
                       state->lanes);
     clear_columns(with->values, all_rows(state), stride, state->lanes);
-    for (size_t branch = 0; branch < state->branches; branch++) {
+    for (size_t branch = state->first_branch; branch < state->branches; branch++) {
         valued_rows at = rows_of(&job);
-        size_t first = branch * state->rows;
+        size_t first = (branch - state->first_branch) * state->rows;
         at.rows = state->rows;
         at.times = state->times[branch];
         at.states += first * state->row_stride;

@@ -21,12 +21,13 @@ typedef struct {
     double earliest; /* of the default times */
     double latest;
     double margin_period;
-    double *states; /* [branch][row][column] */
+    double *states;      /* [branch][row][column] */
+    size_t first_branch; /* those before it have times, but no rows */
 } defaults;
 
 static inline size_t all_rows(const defaults *state)
 {
-    return state->branches * state->rows;
+    return (state->branches - state->first_branch) * state->rows;
 }
 
 /* Only the flows that are paid after default count, whatever the time of valuation.
