@@ -25,6 +25,7 @@ sources += files(
   'breakdown.c',
   'catalogue.c',
   'cva.c',
+  'credit/bootstrap.c',
   'credit/cds.c',
   'credit/hazard.c',
   'credit/moving_hazard.c',

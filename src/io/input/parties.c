@@ -1,3 +1,4 @@
+#include "finance/credit/bootstrap.h"
 #include "io/input/book.h"
 #include "io/input/points.h"
 
@@ -14,7 +15,8 @@ static void check_rises(cvr_reader *reader, const char *name, cvr_points points)
         if (after->value * after->time < reached * (1 - ROUNDING)) {
             cvr_report(reader, after->node,
                        "the default curve of %s falls from %.40s to %.40s, which needs a negative "
-                       "hazard; the later spread must be at least %.6gbp",
+                       "hazard; the later spread must be at least %.6gbp. For par CDS spreads, add "
+                       "'bootstrap: true'",
                        name, before->label, after->label, 1e4 * reached / after->time);
             return;
         }
@@ -24,11 +26,37 @@ static void check_rises(cvr_reader *reader, const char *name, cvr_points points)
     }
 }
 
+/* Gives the points the spreads that stand for the same hazards. False after a mistake. */
+static bool bootstrap(const cvr_row *row, double lgd, cvr_points points)
+{
+    enum { TENOR_OF_FLAT_SPREAD = 5 };
+    cvr_reader *reader = row->reader;
+    if (reader->mistake_count > 0 || reader->input->arena.failed) /* rates may be missing */
+        return false;
+    double times[CVR_MAX_TENORS];
+    double spreads[CVR_MAX_TENORS];
+    for (size_t i = 0; i < points.count; i++) {
+        times[i] = points.at[i].label ? points.at[i].time : TENOR_OF_FLAT_SPREAD;
+        spreads[i] = points.at[i].value;
+    }
+    size_t count = cvr_bootstrap_spreads(&reader->input->book, lgd,
+                                         &(cvr_term_structure){points.count, times, spreads});
+    for (size_t i = 0; i < count; i++)
+        points.at[i].value = spreads[i];
+    if (count < points.count)
+        cvr_report(reader, points.at[count].node,
+                   "no hazard gives the par spread at %.40s: it is too far from those before it, "
+                   "for this recovery",
+                   points.at[count].label ? points.at[count].label : "5y");
+    return count == points.count;
+}
+
 static void read_spreads(const cvr_row *row, cvr_party *party)
 {
     static const cvr_field tenor = {"tenor", CVR_TIME, 0, 0.001, CVR_LONGEST_YEARS, NULL, 0};
     cvr_points points = cvr_row_points(row, PARTY_SPREAD, &tenor, CVR_MAX_TENORS);
-    check_rises(row->reader, party->name ? party->name : row->schema->what, points);
+    if (!cvr_row_switch(row, PARTY_BOOTSTRAP) || bootstrap(row, party->lgd, points))
+        check_rises(row->reader, party->name ? party->name : row->schema->what, points);
     cvr_term_structure curve = cvr_keep_points(row->reader, points);
     party->tenor_count = curve.count;
     party->tenors = curve.times;
@@ -58,8 +86,8 @@ static const char *read_party(cvr_row *row, void *item)
 {
     cvr_party *party = item;
     party->name = cvr_keep(row->reader, cvr_row_name(row, PARTY_NAME));
-    read_spreads(row, party);
     party->lgd = read_lgd(row);
+    read_spreads(row, party);
     party->spread_vol = cvr_row_number(row, PARTY_SPREAD_VOL, NAN);
     party->loading = cvr_row_number(row, PARTY_LOADING, 0);
     party->hazard_vol = cvr_row_number(row, PARTY_HAZARD_VOL, 0);

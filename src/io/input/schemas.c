@@ -82,6 +82,7 @@ static const cvr_field party_fields[] = {
     [PARTY_SPREAD_VOL] = {"spread_vol", CVR_FRACTION, CVR_REQUIRED, 0, 5, "spreadvolatility"},
     [PARTY_LOADING] = {"loading", CVR_FRACTION, 0, -1, 1, "factorloading creditloading"},
     [PARTY_HAZARD_VOL] = {"hazard_vol", CVR_FRACTION, 0, 0, 2, "hazardvolatility"},
+    [PARTY_BOOTSTRAP] = WORD("bootstrap", 0, ""),
     TENOR,
 };
 
