@@ -69,7 +69,9 @@ static const hazard hazards[] = {
     {DEALS, NULL, "short sell sold", .unless = "side", .remedy = "name it 'side'"},
     {DEALS, "isshort issell issold short sell sold", YES, .unless = "side",
      .remedy = "give a column 'side' of long and short"},
-    {DEALS, "*multipl *contractsize *leverage *gearing *participation *scaling scale factor ratio",
+    {DEALS,
+     "*multipl *contractsize *lotsize *leverage *gearing *participation *scaling scale factor "
+     "ratio",
      .harmless = "1", .numbers_only = true, .remedy = "multiply the sizes by it"},
     {DEALS, "*barrier *knock ko ki kolevel kilevel", .harmless = NO, .unless = "barrier",
      .remedy = "give the columns barrier and barrier_type"},

@@ -191,8 +191,8 @@ cvr_node *cvr_sheet_read(cvr_reader *reader, const cvr_schema *schema, cvr_file 
     const cvr_node *header = find_header(schema, table.rows, &score);
     if (schema->positional && score < schema->count)
         header = cvr_pairs_from_grid(reader, schema, table.rows);
-    else if (header && score == 1 && (!header->first->next || cvr_count_numbers(header) > 0))
-        header = NULL; /* a title, a row of data, or the wrong separator */
+    else if (header && score == 1 && cvr_count_numbers(header) > 0)
+        header = NULL; /* a row of data */
     if (!header) {
         report_no_header(&table);
         return NULL;

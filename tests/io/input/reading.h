@@ -40,6 +40,29 @@ typedef struct {
     const char *csv; /* the text of t.csv */
 } variation;
 
+/* One table of the small case as CSV text, and its trades as rows. */
+#define TRADES(text)                                                                               \
+    {                                                                                              \
+        .overrides = {"trades=t.csv", "as_of=2026-12-21"}, .csv = (text)                           \
+    }
+#define PARTIES(text)                                                                              \
+    {                                                                                              \
+        .overrides = {"counterparties=t.csv"}, .csv = (text)                                       \
+    }
+#define PAIRS(text)                                                                                \
+    {                                                                                              \
+        .overrides = {"market.correlations=t.csv"}, .csv = (text)                                  \
+    }
+
+#define ASSETS(text)                                                                               \
+    {                                                                                              \
+        .overrides = {"market.assets=t.csv"}, .csv = (text)                                        \
+    }
+
+#define HEADER "id,counterparty,type,asset,strike,maturity,quantity"
+#define T1 "T1,ACME,call,INDEX,95,2y,1500"
+#define T2 "T2,BIRCH,put,GOLD,1800.5,18m,-2000"
+
 static inline cvarisk_status read_variation(variation change, cvr_input *input, cvr_error *error)
 {
     char text[4096];

@@ -1,22 +1,5 @@
 #include "reading.h"
 
-#define TRADES(text)                                                                               \
-    {                                                                                              \
-        .overrides = {"trades=t.csv", "as_of=2026-12-21"}, .csv = (text)                           \
-    }
-#define PARTIES(text)                                                                              \
-    {                                                                                              \
-        .overrides = {"counterparties=t.csv"}, .csv = (text)                                       \
-    }
-#define PAIRS(text)                                                                                \
-    {                                                                                              \
-        .overrides = {"market.correlations=t.csv"}, .csv = (text)                                  \
-    }
-
-#define HEADER "id,counterparty,type,asset,strike,maturity,quantity"
-#define T1 "T1,ACME,call,INDEX,95,2y,1500"
-#define T2 "T2,BIRCH,put,GOLD,1800.5,18m,-2000"
-
 static void many_sheets_hold_the_small_case(void **state)
 {
     (void)state;
