@@ -46,7 +46,8 @@ static void print_curves(const cvr_view *view)
     const cvr_case *book = view->book;
     for (size_t i = 0; cvr_shows_row(view, i, book->currency_count); i++) {
         const cvr_currency *currency = &book->currencies[i];
-        printf("  %-12s zero rate", currency->name);
+        cvr_print_name(2, currency->name, 12);
+        printf("zero rate");
         print_terms(view, currency->curve, false, "at");
         printf(", mean reversion %g, rate vol", currency->mean_reversion);
         print_terms(view, currency->rate_vol, true, "to");
@@ -54,8 +55,8 @@ static void print_curves(const cvr_view *view)
     }
     for (size_t i = 0; cvr_shows_row(view, i, book->index_count); i++) {
         const cvr_index *index = &book->indices[i];
-        printf("  %-12s index in %s, zero rate", index->name,
-               book->currencies[index->currency].name);
+        cvr_print_name(2, index->name, 12);
+        printf("index in %s, zero rate", book->currencies[index->currency].name);
         print_terms(view, index->curve, false, "at");
         printf("\n");
     }
@@ -63,7 +64,8 @@ static void print_curves(const cvr_view *view)
 
 static void print_asset(const cvr_view *view, const cvr_asset *asset)
 {
-    printf("  %-12s spot %.10g", asset->name, asset->spot);
+    cvr_print_name(2, asset->name, 12);
+    printf("spot %.10g", asset->spot);
     if (view->book->currency_count > 1)
         printf(" %s", view->book->currencies[asset->currency].name);
     if (asset->foreign > 0) {
@@ -100,14 +102,16 @@ static void print_market(const cvr_view *view, const char *currency)
         printf("\nCorrelations\n");
     for (size_t i = 0; cvr_shows_row(view, i, book->correlation_count); i++) {
         const cvr_correlation *pair = &book->correlations[i];
-        printf("  %-12s %-12s %g\n", cvr_driver_name(book, pair->first),
-               cvr_driver_name(book, pair->second), pair->value);
+        cvr_print_name(2, cvr_driver_name(book, pair->first), 12);
+        cvr_print_name(0, cvr_driver_name(book, pair->second), 12);
+        printf("%g\n", pair->value);
     }
 }
 
 static void print_party(const cvr_view *view, const cvr_party *party)
 {
-    printf("  %-12s spread", party->name);
+    cvr_print_name(2, party->name, 12);
+    printf("spread");
     print_terms(view, (cvr_term_structure){party->tenor_count, party->tenors, party->spreads}, true,
                 "at");
     printf(", recovery %g%%, spread vol %g%%", 100 * (1 - party->lgd), 100 * party->spread_vol);

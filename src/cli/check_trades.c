@@ -14,6 +14,13 @@ bool cvr_shows_row(const cvr_view *view, size_t row, size_t count)
     return row < count && row < view->most_rows;
 }
 
+void cvr_print_name(int indent, const char *name, int width)
+{
+    printf("%*s", indent, "");
+    cvr_print_padded(stdout, name, width);
+    printf(" ");
+}
+
 static size_t in_view(const cvr_view *view, size_t count)
 {
     return count < view->most_rows ? count : view->most_rows;
@@ -120,7 +127,7 @@ static void print_leg(const cvr_view *view, const cvr_trade *trade, const cvr_sw
 static void print_trade(const cvr_view *view, const cvr_trade *trade, double value)
 {
     bool dated = is_dated(view, trade);
-    printf("    %-10s ", trade->id);
+    cvr_print_name(4, trade->id, 10);
     if (trade->product == CVR_ON_ASSETS) {
         print_payoff(view, trade);
     } else {
@@ -177,7 +184,8 @@ static void print_hedges(const cvr_view *view, const double *values)
         print_trade(view, &book->hedges[i], *values++);
     for (size_t i = 0; cvr_shows_row(view, i, book->cds_count); i++) {
         const cvr_cds *cds = &book->cds[i];
-        printf("    %-10s cds, %s %.15g of protection on %s for %.10gbp, maturity %s", cds->id,
+        cvr_print_name(4, cds->id, 10);
+        printf("cds, %s %.15g of protection on %s for %.10gbp, maturity %s",
                cds->notional < 0 ? "sells" : "buys", fabs(cds->notional),
                book->parties[cds->reference].name, 1e4 * cds->coupon,
                cvr_time_text(cds->maturity).text);

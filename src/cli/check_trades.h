@@ -18,6 +18,9 @@ typedef struct {
 /* Whether the row is to be shown. The first that is not says how many are left. */
 bool cvr_shows_row(const cvr_view *view, size_t row, size_t count);
 
+/* As a column, whatever its script, with a space after it. */
+void cvr_print_name(int indent, const char *name, int width);
+
 /* The values are those of cvr_values_today, for the view's first trades, hedges and CDS. */
 double *cvr_values_in_view(const cvr_view *view, cvr_arena *arena, cvr_error *error);
 

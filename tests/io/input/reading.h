@@ -37,7 +37,8 @@ typedef struct {
     const char *before;
     const char *after;
     const char *overrides[4];
-    const char *csv; /* the text of t.csv */
+    const char *csv;  /* the text of t.csv */
+    const char *base; /* a case to change in place of the small one */
 } variation;
 
 /* One table of the small case as CSV text, and its trades as rows. */
@@ -67,9 +68,10 @@ static inline cvarisk_status read_variation(variation change, cvr_input *input, 
 {
     char text[4096];
     const char *before = change.before ? change.before : "";
-    const char *found = strstr(SMALL_CASE, before);
+    const char *base = change.base ? change.base : SMALL_CASE;
+    const char *found = strstr(base, before);
     assert_non_null(found);
-    snprintf(text, sizeof text, "%.*s%s%s", (int)(found - SMALL_CASE), SMALL_CASE,
+    snprintf(text, sizeof text, "%.*s%s%s", (int)(found - base), base,
              change.after ? change.after : "", found + strlen(before));
     size_t count = 0;
     while (count < COUNT(change.overrides) && change.overrides[count])

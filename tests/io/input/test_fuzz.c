@@ -2,6 +2,7 @@
  * promises of finance/case.h, and whatever is not must say where. Most useful under the sanitizers.
  * An argument multiplies the number of rounds. */
 #include "finance/catalogue.h"
+#include "finance/cva.h"
 #include "finance/market/correlation.h"
 #include "io/input/date.h"
 #include "io/input/number.h"
@@ -26,7 +27,8 @@ static const char *any_piece(uint64_t *seed)
         ", ; . : - % \" ' ( ) [ ] { } # / = \t \n \r ~ ? 0 1 9 000 e bp y d "
         "1e308 1e-320 -1 nan null n/a &a *a <<: --- !!str \xFF \xC3 \u00A0 "
         "\u0301 2028-02-29 13/01/2027 Apr CREDIT ACME GOLD Total short cev "
-        "beta loading fixings asian_put lookback_call spread5y (bp) name";
+        "beta loading fixings asian_put lookback_call spread5y (bp) name "
+        "EUR USD swap floor payer_swaption overnight cash following 1d 100y";
     const char *piece = marks + below(seed, sizeof marks - 1);
     while (piece > marks && piece[-1] != ' ')
         piece--;
@@ -89,15 +91,38 @@ static void assert_sound_party(const cvr_party *party)
     }
 }
 
+static void assert_sound_leg(const cvr_case *book, const cvr_swap_leg *leg)
+{
+    assert_true(leg->currency < book->currency_count);
+    assert_true(!leg->index || leg->index->currency == leg->currency);
+    for (size_t i = 1; i <= leg->period_count; i++)
+        assert_true(leg->dates[i] > fmax(0, leg->dates[i - 1]));
+}
+
 static void assert_sound_trade(const cvr_case *book, const cvr_trade *trade)
 {
     assert_true(isfinite(trade->strike + trade->maturity + trade->quantity));
+    for (size_t i = 0; i < trade->leg_count; i++)
+        assert_sound_leg(book, &trade->legs[i]);
+    if (trade->product != CVR_ON_ASSETS)
+        return;
     assert_int_equal(trade->fixings > 0, cvr_payoff_kind(trade->payoff)->has_fixings);
     assert_true(trade->holding_count > 0);
     for (size_t i = 0; i < trade->holding_count; i++) {
         assert_true(trade->holdings[i].asset < book->asset_count);
         assert_true(i == 0 || trade->holdings[i].asset > trade->holdings[i - 1].asset);
     }
+}
+
+static void assert_finite_values(const cvr_case *book)
+{
+    double values[ROOM];
+    cvr_error error;
+    assert_int_equal(cvr_values_today(book, values, &error), CVARISK_OK);
+    for (size_t i = 0; i < book->trade_count + book->hedge_count + book->cds_count; i++)
+        assert_true(
+            isfinite(values[i]) ||
+            (i < book->trade_count && !cvr_trade_has_closed_form(&book->trades[i], book->assets)));
 }
 
 static void assert_sound(const cvr_case *book)
@@ -121,18 +146,22 @@ static void assert_sound(const cvr_case *book)
     cvr_linked_drivers linked;
     assert_true(cvr_link_drivers(book, &arena, &linked));
     cvr_arena_free(&arena);
+    assert_finite_values(book);
 }
 
 /* The last is an override. */
 static const cvr_source originals[] = {
     {"case.yaml",
      "as_of: 2026-12-21\n"
-     "market:\n  rate: 3%\n  correlations: pairs.csv\n  assets:\n"
+     "market:\n  rate: 3%\n  correlations: pairs.csv\n  currency: USD\n"
+     "  currencies: [{name: EUR, curve: eur.csv, rate_vol: {1y: 1%, 3y: 80bp}, fx: 1.1}]\n"
+     "  indices: [{name: E6M, currency: EUR, curve: 2%}]\n"
+     "  holidays: [{currency: EUR, date: 2027-03-17}]\n  assets:\n"
      "    - &a {name: INDEX, spot: 100, vol: 0.2, drift: 0.05}\n"
      "    - {<<: *a, name: GOLD, model: cev, beta: 0.7}\n"
      "bank: {name: US, spread: {1y: 1%, 2y: 2%}, lgd: 1, spread_vol: 0, loading: 0.3}\n"
      "netting_sets:\n  - name: CSA\n    threshold: 1e5\n    margin_period: 2w\n"
-     "counterparties: parties.csv\ntrades: trades.csv\n"
+     "counterparties: parties.csv\ntrades: trades.csv\nhedges: hedges.csv\n"
      "risk: {horizon: 10d, adjustment: dva, confidence: [0.9, 99%]}\n"
      "method: {seed: 5, start_level: 2, estimator: smoothed, stratify: no}\n"},
     {"parties.csv", "Title;;\nName;Spread (bp);Spread1Y;Spread5Y;Recovery;Spread vol\n"
@@ -142,6 +171,12 @@ static const cvr_source originals[] = {
      "1,ACME,CSA,put,\"{INDEX: 1, GOLD: -2}\",Long,\"50,000.00\",95,25/04/2028,\r\n"
      "2,BIRCH,,asian_call,GOLD,Short,7,1900,18M,12\r\n"},
     {"pairs.csv", ",INDEX,ACME,CREDIT\nINDEX,1,-0.6,0.7\nACME,-0.6,1,\nCREDIT,0.7,,1\n"},
+    {"eur.csv", "Date,Discount\n2026-12-21,1\n2027-12-21,0.98\n2036-12-21,0.75\n"},
+    {"hedges.csv",
+     "type,currency,side,notional,fixed_rate,strike,start,maturity,index,last_fixing,roll\n"
+     "swap,EUR,payer,\"{0: 9, 2y: 4}\",2%,,2025-03-17,2031-03-17,E6M,1%,following\n"
+     "cap,EUR,short,100,,3%,-1m,5y,,2%,\n"
+     "receiver_swaption,USD,long,100,3%,,1y,4y,overnight,,\n"},
     {"--set ", "counterparties.ACME.spread={1y: 1%, 5y: 200bp}"},
 };
 
@@ -162,7 +197,7 @@ static void cases(void **state)
     enum { FILES = COUNT(originals) - 1 };
     uint64_t seed = 2;
     size_t accepted_count[COUNT(originals)] = {0};
-    for (size_t round = 0; round < 4000 * effort; round++) {
+    for (size_t round = 0; round < 800 * COUNT(originals) * effort; round++) {
         cvr_source sources[COUNT(originals)];
         memcpy(sources, originals, sizeof sources);
         size_t chosen = round % COUNT(originals);
