@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 import pytest
-import QuantLib as ql
+import QuantLib as ql  # noqa: N813
 
 from harness import cvarisk, write_case
 

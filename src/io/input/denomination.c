@@ -1,5 +1,6 @@
 #include "io/input/denomination.h"
 
+#include <string.h>
 #include <strings.h>
 
 static void check(cvr_reader *reader, const cvr_node *at, const char *mark, size_t currency)
@@ -30,9 +31,12 @@ void cvr_check_mark(cvr_reader *reader, const cvr_node *cell, size_t currency)
 {
     if (!cell)
         return;
-    cvr_currency_mark own = cvr_number_parse(cell->text, cell->origin->style).currency;
+    cvr_number_style style = cell->origin->style;
+    bool is_plain = !cell->text[strspn(cell->text, "0123456789.,-")];
+    cvr_currency_mark own =
+        is_plain ? style.currency : cvr_number_parse(cell->text, style).currency;
     if (cell->kind == CVR_SCALAR)
-        check(reader, cell, *own.text ? own.text : cell->origin->style.currency.text, currency);
+        check(reader, cell, own.text, currency);
     for (const cvr_node *point = cell->first; point; point = point->next)
         cvr_check_mark(reader, point, currency);
 }

@@ -16,6 +16,7 @@ typedef struct {
     const char *text;
     cvr_node place;
     bool counts_lines;
+    bool reads_key; /* for which NULL is a name like any other */
     yaml_parser_t parser;
     yaml_event_t event;
     const anchor *newest_anchor;
@@ -132,7 +133,7 @@ static bool remember(builder *build, const char *name, const cvr_node *node)
 static cvr_node *read_scalar(builder *build)
 {
     const char *text = (const char *)build->event.data.scalar.value;
-    bool null = build->event.data.scalar.style == YAML_PLAIN_SCALAR_STYLE &&
+    bool null = !build->reads_key && build->event.data.scalar.style == YAML_PLAIN_SCALAR_STYLE &&
                 (strcmp(text, "~") == 0 || strcmp(text, "null") == 0 || strcmp(text, "Null") == 0 ||
                  strcmp(text, "NULL") == 0);
     cvr_node *node = cvr_node_of_text(build->reader, build->place.origin, here(build)->line, text,
@@ -179,16 +180,19 @@ static cvr_node *read_node(builder *build, int depth);
 static cvr_node *read_pair(builder *build, int depth)
 {
     uint32_t line = here(build)->line;
-    if (build->event.type != YAML_SCALAR_EVENT) {
-        cvr_report(build->reader, here(build), "bad YAML: a key must be a word");
+    build->reads_key = true;
+    const cvr_node *key = read_node(build, depth);
+    build->reads_key = false;
+    if (!key)
+        return NULL;
+    build->reader->value_count--; /* a key is not a value */
+    if (key->kind == CVR_LIST || key->kind == CVR_MAP) {
+        cvr_report(build->reader, at_line(build, line), "bad YAML: a key must be a word");
         return NULL;
     }
-    char *key =
-        cvr_arena_string(&build->reader->scratch, (const char *)build->event.data.scalar.value);
-    cvr_node *value = key && advance(build) ? read_node(build, depth) : NULL;
+    cvr_node *value = advance(build) ? read_node(build, depth) : NULL;
     if (value) {
-        cvr_tidy(key);
-        value->key = key;
+        value->key = key->text;
         value->line = line;
     }
     return value;

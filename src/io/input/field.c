@@ -87,10 +87,10 @@ bool cvr_unit_suits(cvr_unit unit, cvr_field_kind kind)
     return cvr_unit_is_time(unit) ? kind >= CVR_DURATION : kind == CVR_FRACTION;
 }
 
-static bool suits(const cvr_field *field, cvr_number number)
+static bool suits(const cvr_field *field, cvr_number number, cvr_number_style style)
 {
     if (number.status == CVR_NUMBER_MALFORMED || !cvr_unit_suits(number.unit, field->kind) ||
-        (*number.currency.text && field->kind != CVR_MONEY))
+        (*number.currency.text && field->kind != CVR_MONEY && !*style.currency.text))
         return false;
     return field->kind != CVR_WHOLE || fmod(number.value, field->flags & CVR_EVEN ? 2 : 1) == 0;
 }
@@ -181,7 +181,7 @@ double cvr_read_number(cvr_reader *reader, const cvr_field *field, const cvr_nod
     cvr_number number = cvr_number_parse(text, node->origin->style);
     if (number.status == CVR_NUMBER_AMBIGUOUS)
         report_ambiguous_mark(reader, field, node);
-    else if (!suits(field, number))
+    else if (!suits(field, number, node->origin->style))
         cvr_report(reader, node, "%s '%.60s' is not %s", field->key, text, expectation(field));
     else
         return checked(reader, field, node, number);

@@ -39,7 +39,7 @@ static const cvr_field market_fields[] = {
 static const char *section_of(const char *key)
 {
     for (size_t i = 0; i < CVR_COUNT(market_fields); i++)
-        if (cvr_is_one_of(key, cvr_fold(market_fields[i].key).text))
+        if (cvr_folds_alike(key, market_fields[i].key))
             return "market";
     return cvr_section_of_setting(key);
 }

@@ -61,8 +61,8 @@ static int compare(size_t left, size_t right)
 
 static int by_set_then_line(const void *left, const void *right)
 {
-    const cvr_loose_trade *first = left;
-    const cvr_loose_trade *second = right;
+    const cvr_loose_trade *first = *(const cvr_loose_trade *const *)left;
+    const cvr_loose_trade *second = *(const cvr_loose_trade *const *)right;
     int order = strcasecmp(first->set, second->set);
     return order ? order : compare(first->node->line, second->node->line);
 }
@@ -89,10 +89,17 @@ static void drop_unplaced_trades(cvr_draft *draft)
 static void check_one_owner_each(const cvr_draft *draft)
 {
     const cvr_party *parties = draft->book->parties;
-    qsort(draft->trades, draft->trade_count, sizeof *draft->trades, by_set_then_line);
-    const cvr_loose_trade *first = draft->trades;
-    for (size_t i = 1; i < draft->trade_count; i++) {
-        const cvr_loose_trade *trade = &draft->trades[i];
+    size_t count = draft->book->set_count;
+    const cvr_loose_trade **openers =
+        CVR_NEW(&draft->reader->scratch, const cvr_loose_trade *, count);
+    if (!openers || count == 0)
+        return;
+    for (size_t i = 0; i < count; i++)
+        openers[i] = &draft->trades[draft->book->sets[i].first_trade];
+    qsort((void *)openers, count, sizeof(const cvr_loose_trade *), by_set_then_line);
+    const cvr_loose_trade *first = *openers;
+    for (size_t i = 1; i < count; i++) {
+        const cvr_loose_trade *trade = openers[i];
         if (strcasecmp(trade->set, first->set) != 0)
             first = trade;
         if (*trade->set && trade->counterparty != first->counterparty)
@@ -206,9 +213,9 @@ bool cvr_read_netting_sets(cvr_draft *draft, cvr_table table)
     agreed.terms = cvr_read_named(draft->reader, table, read_agreement, sizeof(cvr_netting_set),
                                   &agreed.names);
     drop_unplaced_trades(draft);
-    check_one_owner_each(draft);
     if (!agreed.terms || !group_trades(draft, &agreed))
         return false;
+    check_one_owner_each(draft);
     if (!draft->trades_incomplete && !agreed.names.incomplete)
         check_idle_agreements(draft, &agreed);
     return true;

@@ -80,9 +80,8 @@ size_t cvr_node_count(const cvr_node *parent)
 
 cvr_node *cvr_node_find(const cvr_node *map, const char *key)
 {
-    cvr_folded wanted = cvr_fold(key);
     cvr_node *child = map->kind == CVR_MAP ? map->first : NULL;
-    while (child && strcmp(cvr_fold(child->key).text, wanted.text) != 0)
+    while (child && !cvr_folds_alike(child->key, key))
         child = child->next;
     return child;
 }

@@ -9,7 +9,7 @@ typedef struct {
 
 static void gather(evidence *seen, cvr_column *column, const char *text)
 {
-    if (column->field->kind == CVR_TIME && strpbrk(text, "/-. ")) {
+    if (column->field->kind == CVR_TIME && strcspn(text, "/-. ") <= 2) {
         cvr_date date = cvr_date_parse(text, CVR_ORDER_UNKNOWN);
         seen->day_first |= date.status == CVR_DATE_OK && date.order == CVR_ORDER_DAY_FIRST;
         seen->month_first |= date.status == CVR_DATE_OK && date.order == CVR_ORDER_MONTH_FIRST;

@@ -4,6 +4,7 @@
 
 #include <ctype.h>
 #include <errno.h>
+#include <float.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -31,7 +32,8 @@ cvr_unit cvr_unit_named(const char *word)
     if (!*word)
         return CVR_UNIT_NONE;
     cvr_unit unit = CVR_UNIT_PERCENT;
-    while (unit < CVR_UNIT_UNKNOWN && !cvr_is_one_of(word, units[unit].spellings))
+    cvr_folded folded = cvr_fold(word);
+    while (unit < CVR_UNIT_UNKNOWN && !cvr_is_listed(&folded, units[unit].spellings))
         unit++;
     return unit;
 }
@@ -60,8 +62,10 @@ static const char *take_figures(const char *text, char *figures)
 {
     size_t length = 0;
     for (; text[length]; length++) {
+        if (is_digit(text[length]))
+            continue;
         bool spacer = strchr(" '_", text[length]) && length > 0 && is_digit(text[length + 1]);
-        if (!spacer && !strchr("0123456789.,", text[length]))
+        if (!spacer && !strchr(".,", text[length]))
             break;
     }
     memcpy(figures, text, length);
@@ -106,7 +110,8 @@ static bool cut_up(const char *text, pieces *cut)
         return false;
     char copy[LONGEST_NUMBER + 1];
     memcpy(copy, text, length + 1);
-    take_currency(copy, cut);
+    if (!is_digit(copy[0]) || !is_digit(copy[length - 1]))
+        take_currency(copy, cut);
     length = strlen(copy);
     bool bracketed = copy[0] == '(' && copy[length - 1] == ')'; /* an accountant's minus */
     if (bracketed)
@@ -160,20 +165,32 @@ static size_t whole_length(const pieces *cut, cvr_number_style style, cvr_number
     return (size_t)(mark - figures);
 }
 
-/* Units of ten go into the exponent, so that the text is rounded to binary only once. */
+/* The digits times a power of ten, rounded to binary only once; or NaN past a double's range. */
+static double scaled(const char *figures, long power)
+{
+    static const double tens[] = {1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12};
+    char digits[LONGEST_NUMBER + 32];
+    size_t length = 0;
+    double whole = 0;
+    for (; *figures; figures++)
+        if (is_digit(*figures)) {
+            digits[length++] = *figures;
+            whole = 10 * whole + (*figures - '0');
+        }
+    if (length <= DBL_DIG && (size_t)labs(power) < sizeof tens / sizeof *tens) /* both are exact */
+        return power < 0 ? whole / tens[-power] : whole * tens[power];
+    (void)snprintf(digits + length, sizeof digits - length, "e%ld", power);
+    errno = 0;
+    double size = strtod(digits, NULL);
+    return errno == 0 ? size : NAN;
+}
+
 static bool convert(const pieces *cut, size_t decimals, cvr_unit unit, double *value)
 {
-    char plain[LONGEST_NUMBER + 32] = "";
-    size_t length = 0;
-    for (const char *figure = cut->figures; *figure; figure++)
-        if (is_digit(*figure))
-            plain[length++] = *figure;
-    cvr_append(plain, sizeof plain, "e%ld",
-               cut->exponent - (long)decimals + units[unit].power_of_ten);
-    errno = 0;
-    double size = strtod(plain, NULL) * units[unit].times / units[unit].over;
+    long power = cut->exponent - (long)decimals + units[unit].power_of_ten;
+    double size = scaled(cut->figures, power) * units[unit].times / units[unit].over;
     *value = cut->negative && size != 0 ? -size : size;
-    return errno == 0 && isfinite(size);
+    return isfinite(size);
 }
 
 cvr_number cvr_number_parse(const char *text, cvr_number_style style)
@@ -183,7 +200,7 @@ cvr_number cvr_number_parse(const char *text, cvr_number_style style)
     if (!cut_up(text, &cut))
         return malformed;
     cvr_number number = {.unit = cut.unit == CVR_UNIT_NONE ? style.unit : cut.unit,
-                         .currency = cut.currency};
+                         .currency = *cut.currency.text ? cut.currency : style.currency};
     size_t whole = whole_length(&cut, style, &number);
     const char *decimals = cut.figures + whole + (cut.figures[whole] != '\0');
     if (!is_whole(cut.figures, whole) || decimals[strspn(decimals, "0123456789")] != '\0' ||

@@ -30,8 +30,8 @@ typedef struct {
     cvr_number_status status;
     double value; /* a decimal, or years; 2.5% is exactly the double 0.025 */
     cvr_unit unit;
-    char decimal_mark;          /* the one that this number proves, or 0 */
-    cvr_currency_mark currency; /* its own */
+    char decimal_mark; /* the one that this number proves, or 0 */
+    cvr_currency_mark currency;
 } cvr_number;
 
 cvr_number cvr_number_parse(const char *text, cvr_number_style style);

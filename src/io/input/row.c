@@ -12,12 +12,10 @@ static uint64_t bit(size_t field)
 size_t cvr_field_index(const cvr_schema *schema, const char *key)
 {
     for (size_t i = 0; i < schema->count; i++)
-        if (schema->fields[i].key[0] == key[0] && strcmp(schema->fields[i].key, key) == 0)
+        if (schema->fields[i].key == key) /* as in a CSV row */
             return i;
-    cvr_folded folded = cvr_fold(key);
     for (size_t i = 0; i < schema->count; i++)
-        if (schema->fields[i].key[0] == folded.text[0] &&
-            strcmp(cvr_fold(schema->fields[i].key).text, folded.text) == 0)
+        if (cvr_folds_alike(schema->fields[i].key, key))
             return i;
     return CVR_NOT_FOUND;
 }
@@ -240,10 +238,9 @@ size_t cvr_row_word(const cvr_row *row, size_t field, cvr_vocabulary *words, siz
     const char *text = cvr_row_name(row, field);
     if (!text)
         return cvr_row_has(row, field) ? CVR_NOT_FOUND : if_absent;
-    cvr_folded folded = cvr_fold(text);
     size_t count = 0;
     for (; words(count); count++)
-        if (strcmp(cvr_fold(words(count)).text, folded.text) == 0)
+        if (cvr_folds_alike(words(count), text))
             return count;
 
     cvr_mistake *mistake = cvr_report(row->reader, row->cells[field], "%s '%.60s' is not ",

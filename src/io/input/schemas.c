@@ -232,7 +232,7 @@ const cvr_schema *cvr_table_schema(cvr_reader *reader, const char *key)
         {"a trade", trade_fields, TRADE_REFERENCE, .table = "trades"},
     };
     for (size_t i = 0; i < CVR_COUNT(schemas); i++)
-        if (cvr_is_one_of(key, cvr_fold(schemas[i].table).text))
+        if (cvr_folds_alike(key, schemas[i].table))
             return &schemas[i];
     if (cvr_is_one_of(key, "hedges"))
         return hedge_schema(&reader->scratch);

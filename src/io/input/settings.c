@@ -125,7 +125,7 @@ static bool is_in_request(const setting *entry)
 const char *cvr_section_of_setting(const char *key)
 {
     for (size_t i = 0; i < CVR_COUNT(settings); i++)
-        if (cvr_is_one_of(key, cvr_fold(settings[i].field.key).text))
+        if (cvr_folds_alike(key, settings[i].field.key))
             return settings[i].section;
     return NULL;
 }

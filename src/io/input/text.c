@@ -1,6 +1,6 @@
 #include "io/input/text.h"
 
-#include <ctype.h>
+#include <limits.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
@@ -87,7 +87,9 @@ static const char *accented(char letter, uint32_t accent)
 void cvr_tidy(char *text)
 {
     char *end = text;
-    for (const char *next = text; *next;) {
+    while (*end > ' ' && *end < 0x7F) /* most text needs nothing */
+        end++;
+    for (const char *next = end; *next;) {
         uint32_t code = 0;
         size_t length = cvr_utf8_character(next, &code);
         int ascii = length ? ascii_lookalike(code) : '?';
@@ -108,18 +110,43 @@ void cvr_tidy(char *text)
     *end = '\0';
 }
 
+static bool is_digit(char character)
+{
+    return character >= '0' && character <= '9';
+}
+
+static char lower(char character)
+{
+    return character >= 'A' && character <= 'Z' ? (char)(character + ('a' - 'A')) : character;
+}
+
+static bool parts_words(char character)
+{
+    static const bool marks[UCHAR_MAX + 1] = {
+        [' '] = true, ['_'] = true, ['-'] = true, ['.'] = true, ['/'] = true,
+        ['('] = true, [')'] = true, ['['] = true, [']'] = true};
+    return marks[(unsigned char)character];
+}
+
 cvr_folded cvr_fold(const char *text)
 {
     cvr_folded folded = {{0}};
     size_t length = 0;
-    const unsigned char *bytes = (const unsigned char *)text;
-    for (size_t i = 0; bytes[i] && length + 1 < sizeof folded.text; i++) {
+    for (size_t i = 0; text[i] && length + 1 < sizeof folded.text; i++)
         /* A mark inside a number stays, or a tenor of 1.5y would become 15y. */
-        bool in_number = i > 0 && isdigit(bytes[i - 1]) && isdigit(bytes[i + 1]);
-        if (isalnum(bytes[i]) || in_number || !strchr(" _-./()[]", bytes[i]))
-            folded.text[length++] = (char)tolower(bytes[i]);
-    }
+        if (!parts_words(text[i]) || (i > 0 && is_digit(text[i - 1]) && is_digit(text[i + 1])))
+            folded.text[length++] = lower(text[i]);
     return folded;
+}
+
+bool cvr_folds_alike(const char *left, const char *right)
+{
+    size_t i = 0;
+    while (left[i] && lower(left[i]) == lower(right[i]))
+        i++;
+    if (!parts_words(left[i]) && !parts_words(right[i]))
+        return left[i] == right[i];
+    return strcmp(cvr_fold(left).text, cvr_fold(right).text) == 0;
 }
 
 const char *cvr_next_word(const char *words, cvr_folded *word)
@@ -133,16 +160,24 @@ const char *cvr_next_word(const char *words, cvr_folded *word)
     return words + length + (words[length] == ' ');
 }
 
+bool cvr_is_listed(const cvr_folded *folded, const char *words)
+{
+    for (const char *at = words; at && *at; at += *at == ' ') {
+        const char *wanted = folded->text;
+        for (; *wanted && *wanted == *at; at++)
+            wanted++;
+        if (!*wanted && (*at == ' ' || !*at))
+            return true;
+        while (*at && *at != ' ')
+            at++;
+    }
+    return false;
+}
+
 bool cvr_is_one_of(const char *text, const char *words)
 {
     cvr_folded folded = cvr_fold(text);
-    size_t length = strlen(folded.text);
-    if (!words || length == 0)
-        return false;
-    for (const char *at = strstr(words, folded.text); at; at = strstr(at + 1, folded.text))
-        if ((at == words || at[-1] == ' ') && (at[length] == ' ' || !at[length]))
-            return true;
-    return false;
+    return cvr_is_listed(&folded, words);
 }
 
 bool cvr_is_like(const char *text, const char *patterns)

@@ -25,9 +25,11 @@ typedef struct {
 } cvr_folded;
 
 cvr_folded cvr_fold(const char *text);
+bool cvr_folds_alike(const char *left, const char *right);
 
 /* Whether the text folds to one of the words, which are folded and separated by spaces. */
 bool cvr_is_one_of(const char *text, const char *words);
+bool cvr_is_listed(const cvr_folded *folded, const char *words);
 
 /* The same, but *word may stand anywhere in the text, and ~word may be a slip of the finger away.
  */

@@ -77,7 +77,7 @@ static cvr_loose_trade read_trade(cvr_draft *draft, cvr_table table, const cvr_n
 {
     cvr_row row;
     cvr_table_row(&row, draft->reader, table, node);
-    cvr_settle_wording(&row);
+    cvr_settle_wording(&row, trade_word);
     cvr_loose_trade loose = {.node = node, .set_node = row.cells[TRADE_NETTING_SET]};
     cvr_trade *trade = &loose.trade;
     trade->id = cvr_keep(draft->reader, cvr_row_name(&row, TRADE_ID));
@@ -160,7 +160,7 @@ static cvr_loose_trade read_hedge(cvr_draft *draft, cvr_table table, const cvr_n
 {
     cvr_row row;
     cvr_table_row(&row, draft->reader, table, node);
-    cvr_settle_wording(&row);
+    cvr_settle_wording(&row, hedge_word);
     cvr_row_forbid(&row, TRADE_COUNTERPARTY, table.schema->what);
     cvr_row_forbid(&row, TRADE_NETTING_SET, table.schema->what);
     char unnamed[32] = "";

@@ -86,7 +86,11 @@ static const wording option_parts[PARTS][7] = {
 
 static const char *our_word(const wording *words, const char *text)
 {
-    while (words->ours && !cvr_is_one_of(text, words->theirs))
+    for (const wording *word = words; word->ours; word++)
+        if (strcmp(word->ours, text) == 0)
+            return text;
+    cvr_folded folded = cvr_fold(text);
+    while (words->ours && !cvr_is_listed(&folded, words->theirs))
         words++;
     return words->ours ? words->ours : text;
 }
@@ -159,9 +163,18 @@ const char *cvr_our_word(size_t field, const char *text)
     return our_word(wordings[field], text);
 }
 
-void cvr_settle_wording(cvr_row *row)
+static bool is_among(const char *text, cvr_vocabulary *words)
 {
-    if (row->cells[TRADE_TYPE])
+    size_t index = 0;
+    while (words(index) && strcmp(words(index), text) != 0)
+        index++;
+    return words(index) != NULL;
+}
+
+void cvr_settle_wording(cvr_row *row, cvr_vocabulary *types)
+{
+    const cvr_node *type = row->cells[TRADE_TYPE];
+    if (type && (row->cells[TRADE_OPTION_TYPE] || !is_among(type->text, types)))
         settle_type(row);
     row->cells[TRADE_OPTION_TYPE] = NULL;
     const cvr_node *multiplier = row->cells[TRADE_MULTIPLIER];

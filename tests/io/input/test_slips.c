@@ -105,6 +105,12 @@ static const reading readings[] = {
      WITH("counterparties.ACME.spread_vol=0.7")},
     {"quoted name", WITH("trades.0.id=T1.a", "trades.\"T1.a\".quantity=7"),
      WITH("trades.0.id=T1.a", "trades.0.quantity=7")},
+    {"anchored key",
+     {"{1y: 0.01, 5y: 0.02}",
+      "{&first 1y: 0.01, 5y: 0.02}, loading: 0}\n  - {name: C, spread: {*first : 0}, spread_vol: "
+      "0, lgd: 1}\n#",
+      {"counterparties.1.lgd=0.3", "counterparties.1.spread_vol=0.7"}},
+     {"trades:", "  - {name: C, spread: 0, spread_vol: 0, lgd: 1}\ntrades:"}},
     {"one column", {.overrides = {"netting_sets=t.csv"}, .csv = "name\nN1\n"}},
 };
 
