@@ -173,3 +173,8 @@ def test_one_wrong_correlation_among_many_is_found():
 def test_a_synthetic_book_depends_on_its_seed_alone():
     books = [make_book(f"book{i}", 5, 20, 1, seed) for i, seed in enumerate((1, 1, 2))]
     assert shown(books[0]) == shown(books[1]) != shown(books[2])
+
+
+def test_every_table_as_a_sheet_gives_the_book_of_its_twin():
+    folder = DATA / "rates_sheets"
+    assert shown(folder / "book.yaml", "--all") == shown(folder / "twin.yaml", "--all")

@@ -194,13 +194,18 @@ bool cvr_is_figure(const cvr_node *cell)
            cvr_date_parse(cell->text, CVR_ORDER_UNKNOWN).status != CVR_DATE_NONE;
 }
 
+/* Gives up on a column, such as one of ids, whose digits are time and again no number. */
 static void find_numbers(const cvr_header *header)
 {
+    enum { MOST_TRIED = 100 };
     for (const cvr_node *row = header->row->next; row; row = row->next)
         for (const cvr_node *cell = row->first; cell; cell = cell->next) {
             cvr_column *column = cvr_column_above(header, cell);
-            if (column && !column->has_number && strpbrk(cell->text, "0123456789"))
+            if (column && !column->has_number && column->cell_count < MOST_TRIED &&
+                strpbrk(cell->text, "0123456789")) {
+                column->cell_count++;
                 column->has_number = cell->text[0] == '{' || cvr_is_figure(cell);
+            }
         }
 }
 

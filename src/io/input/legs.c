@@ -330,5 +330,6 @@ cvr_trade_type cvr_type_with_legs(size_t index)
         {"cross_currency_swap", EXCHANGE, FIXED | FLOATING | COUPONS(RECEIVE) | COUPONS(PAY),
          CVR_SWAP, read_cross_currency_swap},
     };
-    return index < CVR_COUNT(types) ? types[index] : (cvr_trade_type){0};
+    _Static_assert(CVR_COUNT(types) == CVR_TYPES_WITH_LEGS, "count a new type");
+    return types[index];
 }

@@ -235,7 +235,8 @@ bool cvr_guess_try(cvr_guess *guess, const char *candidate)
     size_t distance = cvr_edit_distance(typed.text, offered.text);
     bool abbreviates = shorter >= 3 && strncmp(typed.text, offered.text, shorter) == 0;
     bool near = abbreviates || 3 * distance <= strlen(offered.text) + 1;
-    if (!near || (guess->nearest && distance >= guess->distance))
+    bool wins_tie = abbreviates && distance == guess->distance;
+    if (!near || (guess->nearest && distance >= guess->distance && !wins_tie))
         return false;
     guess->nearest = candidate;
     guess->distance = distance;

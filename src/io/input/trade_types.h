@@ -16,7 +16,9 @@ typedef struct {
     void (*read)(cvr_draft *draft, cvr_row *row, cvr_trade *trade);
 } cvr_trade_type;
 
-/* Past the last, a type has no name. The index of one on assets is that of its payoff. */
+enum { CVR_TYPES_WITH_LEGS = 7 };
+
+/* The index of a type on assets is that of its payoff, and past the last it has no name. */
 cvr_trade_type cvr_type_on_assets(size_t index);
 cvr_trade_type cvr_type_with_legs(size_t index);
 

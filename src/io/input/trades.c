@@ -13,10 +13,8 @@ static const cvr_trade_type CDS = {"cds", CVR_KEY(REFERENCE) | CVR_KEY(NOTIONAL)
 
 static cvr_trade_type type_of(size_t index)
 {
-    size_t payoffs = 0;
-    while (payoffs <= index && cvr_payoff_kind(payoffs))
-        payoffs++;
-    return index < payoffs ? cvr_type_on_assets(index) : cvr_type_with_legs(index - payoffs);
+    return index < CVR_TYPES_WITH_LEGS ? cvr_type_with_legs(index)
+                                       : cvr_type_on_assets(index - CVR_TYPES_WITH_LEGS);
 }
 
 static const char *trade_word(size_t index)
@@ -62,7 +60,7 @@ static void read_terms(cvr_draft *draft, cvr_row *row, size_t index, cvr_trade *
     const cvr_trade_type type = type_of(index);
     trade->type = type.name;
     trade->product = type.product;
-    trade->payoff = type.product == CVR_ON_ASSETS ? index : 0;
+    trade->payoff = type.product == CVR_ON_ASSETS ? index - CVR_TYPES_WITH_LEGS : 0;
     check_keys(row, &type);
     type.read(draft, row, trade);
 }
