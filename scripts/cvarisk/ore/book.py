@@ -28,9 +28,11 @@ _TRADE_TYPES: dict[str, _Reader] = {
     "FxSwap": options.fx_swap,
     "FxOption": options.fx_option,
     "FxBarrierOption": options.fx_option,
+    "FxDigitalOption": options.fx_digital,
     "EquityForward": options.asset_forward,
     "EquityOption": options.asset_option,
     "EquityBarrierOption": options.asset_option,
+    "EquityDigitalOption": options.asset_digital,
     "CommodityForward": options.asset_forward,
 }
 
@@ -180,7 +182,7 @@ def from_ore(
         warnings.warn(f"{portfolio}: {_count_skipped(skipped)}; see .skipped", stacklevel=2)
     return OreBook(
         trades=_frame(trades, ["id", "counterparty", "netting_set", "type", "maturity"]),
-        netting_sets=_frame(sets, ["name"]),
+        netting_sets=_frame(sets, ["name", "threshold", "margin_period"]),
         assets=pd.DataFrame(list(importer.setting.assets.items()), columns=["name", "currency"]),
         skipped=skipped,
     )

@@ -7,6 +7,12 @@ from cvarisk.ore.setting import Setting
 
 SIDES = {"long": "long", "l": "long", "short": "short", "s": "short"}
 
+_OPPOSITES = {
+    "call": "put",
+    "put": "call",
+    "digital_call": "digital_put",
+    "digital_put": "digital_call",
+}
 _BARRIERS = {
     "upandout": "up_out",
     "upandin": "up_in",
@@ -38,13 +44,13 @@ def read_exercise(option: Node, setting: Setting) -> tuple[str, dt.date]:
     return option.choice("LongShort", SIDES), option.date("ExerciseDates/ExerciseDate")
 
 
-def _option(data: Node, setting: Setting) -> Row:
+def _option(data: Node, setting: Setting, prefix: str = "") -> Row:
     option = data.child("OptionData")
     side, expiry = read_exercise(option, setting)
     option.ignore("Settlement")  # delivery at expiry is worth the same as cash
     kind = option.choice("OptionType", {"call": "call", "put": "put"})
-    row: Row = {"type": kind, "side": side, "maturity": expiry}
-    if data.has("BarrierData"):
+    row: Row = {"type": prefix + kind, "side": side, "maturity": expiry}
+    if data.has("BarrierData") and not prefix:
         barrier = data.child("BarrierData")
         barrier.choice("Style", {"american": None}, "American")
         if barrier.number("Rebate", 0):
@@ -63,12 +69,12 @@ def _amount(data: Node, path: str) -> float:
     return amount
 
 
-def _holding(data: Node, setting: Setting) -> Row:
+def _holding(data: Node, setting: Setting, currency_term: str = "Currency") -> Row:
     """So much of an asset, at a strike."""
     if data.has("Underlying/Name"):
         data.choice("Underlying/Type", {"equity": None})
     name = data.text(next(filter(data.has, ("Underlying/Name", "Underlying")), "Name"))
-    currency = data.currency("Currency")
+    currency = data.currency(currency_term)
     if data.text("StrikeCurrency", currency) != currency:
         raise UnsupportedError("StrikeCurrency", "it is not the trade's currency")
     if setting.assets.setdefault(name, currency) != currency:
@@ -78,6 +84,11 @@ def _holding(data: Node, setting: Setting) -> Row:
 
 def asset_option(data: Node, setting: Setting) -> list[Row]:
     return [_option(data, setting) | _holding(data, setting)]
+
+
+def asset_digital(data: Node, setting: Setting) -> list[Row]:
+    row = _option(data, setting, "digital_") | _holding(data, setting, "PayoffCurrency")
+    return [row | {"quantity": row["quantity"] * _amount(data, "PayoffAmount")}]
 
 
 def asset_forward(data: Node, setting: Setting) -> list[Row]:
@@ -95,7 +106,7 @@ def fx_option(data: Node, setting: Setting) -> list[Row]:
     )
     if setting.currency == foreign[0]:
         foreign, base = base, foreign
-        row["type"] = "put" if row["type"] == "call" else "call"
+        row["type"] = _OPPOSITES[row["type"]]
         if "barrier" in row:
             way, effect = row["barrier_type"].split("_")
             row["barrier_type"] = f"{'down' if way == 'up' else 'up'}_{effect}"
@@ -106,6 +117,21 @@ def fx_option(data: Node, setting: Setting) -> list[Row]:
         row
         | {"asset": foreign[0] + base[0], "strike": base[1] / foreign[1], "quantity": foreign[1]}
     ]
+
+
+def fx_digital(data: Node, setting: Setting) -> list[Row]:
+    """The currency that it pays must be the base, and the option is on the other."""
+    row, strike = _option(data, setting, "digital_"), _amount(data, "Strike")
+    data.ignore("FXIndex")
+    foreign, base = data.currency("ForeignCurrency"), data.currency("DomesticCurrency")
+    paid = data.text("PayoffCurrency", base)
+    if paid == foreign:
+        foreign, base, strike = base, foreign, 1 / strike
+        row["type"] = _OPPOSITES[row["type"]]
+    if paid != base or setting.currency not in (None, base):
+        raise UnsupportedError("PayoffCurrency", f"{paid} is not the base, or not of the pair")
+    quantity = _amount(data, "PayoffAmount")
+    return [row | {"asset": foreign + base, "strike": strike, "quantity": quantity}]
 
 
 def _exchange(data: Node, date: str, amounts: str, receive: str, pay: str) -> Row:
