@@ -197,13 +197,16 @@ def plot_contributions(
     return figure
 
 
+def _bump_label(factor: str, kind: str) -> str:
+    """The rate of a market with no currency has its kind for a name."""
+    name = kind if factor == kind else f"{factor} {kind}"
+    return f"{name} {'+1%' if kind == 'spot' else '+1bp'}"
+
+
 def sensitivity_table(results: Results) -> pd.DataFrame:
     """`delta` and `error` by a label such as "EUR rate +1bp", the largest first."""
     rows = results.sensitivities.sort_values("delta", key=abs, ascending=False, kind="stable")
-    labels = [
-        f"{name} {kind} {'+1%' if kind == 'spot' else '+1bp'}"
-        for name, kind in rows["kind"].items()
-    ]
+    labels = [_bump_label(name, kind) for name, kind in rows["kind"].items()]
     return rows[["delta", "error"]].set_axis(labels)
 
 

@@ -99,7 +99,10 @@ static cvr_listing list_sensitivities(const cvarisk_results *results, cvr_arena 
         const cvarisk_sensitivity *row = &results->sensitivities[i];
         const char *step = strcmp(row->kind, "spot") == 0 ? "+1%" : "+1bp";
         char label[2 * CVR_LONGEST_NAME];
-        snprintf(label, sizeof label, "%s %s %s", row->factor, row->kind, step);
+        if (strcmp(row->factor, row->kind) == 0) /* the rate of a market with no currency */
+            snprintf(label, sizeof label, "%s %s", row->kind, step);
+        else
+            snprintf(label, sizeof label, "%s %s %s", row->factor, row->kind, step);
         add(&listing, (cvr_entry){cvr_arena_string(arena, label), row->delta, NULL});
     }
     return listing;
