@@ -158,3 +158,17 @@ def test_progress_on_a_terminal_is_one_line_redrawn():
     for row in rows.split("\r")[1:3]:
         assert re.fullmatch(ROW, row)
         assert len(row) <= 80
+
+
+@pytest.mark.parametrize(("command", "ranks"), [("check", None), ("run", None), ("run", 2)])
+def test_strict_makes_a_warning_an_error(command, ranks):
+    words = (command, harness.CASES / "swap.yaml", *QUICK)
+    slip = ("--set", "market.currencies.0.mean_reversion=null")
+    refused = harness.cvarisk(*words, *slip, "--strict", ranks=ranks, env=processes.NO_DELAY)
+    assert (refused.returncode, refused.stdout, processes.files()) == (2, "", [])
+    assert refused.stderr.count("no mean_reversion") == 1
+
+    warned = harness.cvarisk(*words, *slip, ranks=ranks)
+    assert warned.returncode == 0
+    assert len(re.findall(r"(?m)^warning: \S+swap.yaml:\d+: .*mean_reversion", warned.stderr)) == 1
+    assert harness.cvarisk(*words, "--strict", *["--force"] * (command == "run")).returncode == 0

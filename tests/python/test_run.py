@@ -106,6 +106,19 @@ def test_a_mistake_in_a_list_or_a_file_names_its_place():
     assert (table, path.read_text().splitlines()[line - 1].strip()) == ("slip.yaml", "asset: GLOD")
 
 
+def test_a_probable_slip_warns_with_its_row_and_is_kept_or_strictly_refused():
+    case = harness.load_case("swap")
+    currencies = pd.DataFrame(case["market"]["currencies"], index=[7])
+    case["market"]["currencies"] = currencies.drop(columns="mean_reversion")
+    place = r"^market.currencies, row 7 \(name '\w+'\): .*no mean_reversion"
+    with pytest.warns(cvarisk.InputWarning, match=place) as caught:
+        results = cvarisk.run(case, set=QUICK)
+    assert [warning.filename for warning in caught] == [__file__]
+    assert "no mean_reversion" in results.warnings[0]
+    with pytest.raises(cvarisk.InputError, match=place):
+        cvarisk.run(case, strict=True)
+
+
 def test_an_existing_output_is_kept_unless_forced():
     Path("a.h5").write_text("precious")
     with pytest.raises(cvarisk.InputError, match="force=True"):
