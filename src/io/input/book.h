@@ -59,8 +59,9 @@ bool cvr_read_hedges(cvr_draft *draft, cvr_table table);
 bool cvr_read_netting_sets(cvr_draft *draft, cvr_table table);
 bool cvr_read_correlations(cvr_draft *draft, cvr_table table);
 
-/* For a case with no mistake so far: reports a curve that is absurd within the time that counts. */
-void cvr_check_curves(cvr_draft *draft, const cvr_node *market, double last_payment);
+/* For a case with no mistake so far: reports a curve or a rate model that is absurd over the life
+ * of its trades. */
+void cvr_check_reach(cvr_reader *reader, const cvr_node *market);
 
 /* The currency that a field names. The first name to be met names a base that has none. */
 size_t cvr_row_currency(const cvr_row *row, size_t field, size_t if_absent);

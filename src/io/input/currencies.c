@@ -1,11 +1,9 @@
-#include "finance/market/curve.h"
 #include "io/input/book.h"
 #include "io/input/curves.h"
+#include "io/input/money.h"
 #include "io/input/points.h"
 
 #include <math.h>
-#include <stdlib.h>
-#include <string.h>
 #include <strings.h>
 
 /* A row of the table, which also gives an FX rate. */
@@ -20,14 +18,6 @@ static cvr_term_structure read_vols(const cvr_row *row, size_t field)
     return cvr_keep_points(row->reader, cvr_row_points(row, field, &tenor, CVR_MAX_TENORS));
 }
 
-static double largest(const cvr_term_structure *vols)
-{
-    double vol = 0;
-    for (size_t i = 0; i < vols->count; i++)
-        vol = fmax(vol, vols->values[i]);
-    return vol;
-}
-
 static const char *read_currency(cvr_row *row, void *item)
 {
     listed_currency *listed = item;
@@ -36,7 +26,7 @@ static const char *read_currency(cvr_row *row, void *item)
     currency->curve = cvr_row_curve(row, CURRENCY_CURVE, currency->name);
     currency->mean_reversion = cvr_row_number(row, CURRENCY_MEAN_REVERSION, 0);
     currency->rate_vol = read_vols(row, CURRENCY_RATE_VOL);
-    if (largest(&currency->rate_vol) > 0 && !cvr_row_has(row, CURRENCY_MEAN_REVERSION))
+    if (cvr_largest_value(&currency->rate_vol) > 0 && !cvr_row_has(row, CURRENCY_MEAN_REVERSION))
         cvr_warn(row->reader, row->node, "rate_vol comes with no mean_reversion, so that is 0");
     listed->row = *row;
     return currency->name;
@@ -52,7 +42,7 @@ static bool read_fx_rate(cvr_draft *draft, size_t foreign, cvr_row *row)
     *fx = (cvr_asset){.name = cvr_keep(draft->reader, name), .foreign = foreign};
     fx->spot = cvr_row_number(row, CURRENCY_FX, NAN);
     fx->fx_vol = read_vols(row, CURRENCY_FX_VOL);
-    fx->vol = largest(&fx->fx_vol);
+    fx->vol = cvr_largest_value(&fx->fx_vol);
     fx->drift = cvr_row_number(row, CURRENCY_FX_DRIFT, 0);
     fx->drifts_as_priced = !row->cells[CURRENCY_FX_DRIFT];
     return fx->name != NULL;
@@ -220,6 +210,9 @@ bool cvr_read_holidays(cvr_draft *draft, cvr_table table)
         }
         size_t currency = find_currency(book, name, NULL);
         if (currency == CVR_NOT_FOUND) {
+            if (!cvr_is_one_of(name, cvr_currency_codes))
+                cvr_warn(draft->reader, node,
+                         "'%.60s' is no currency that is known, so its holidays are skipped", name);
             unused++;
             continue;
         }
@@ -234,31 +227,4 @@ bool cvr_read_holidays(cvr_draft *draft, cvr_table table)
         cvr_note(draft->reader, "holidays of currencies that the market lacks: %zu of %zu", unused,
                  table.count);
     return true;
-}
-
-/* The bounds are those that `rate` has over a century, and keep every moment of a loss finite. */
-static void check_reach(cvr_draft *draft, const cvr_node *market, const char *name,
-                        const cvr_term_structure *curve, double last_payment)
-{
-    for (size_t i = 0; i <= curve->count; i++) {
-        double time = i < curve->count ? fmin(curve->times[i], last_payment) : last_payment;
-        double integral = cvr_curve_integral(curve, time);
-        if (integral < -25 || integral > 100) {
-            cvr_report(draft->reader, market,
-                       "the curve of %s is out of range: its zero rate to %.3g years is %.4g%%; "
-                       "write rates with their unit, as in 3.5%%",
-                       name, time, 100 * integral / time);
-            return;
-        }
-    }
-}
-
-void cvr_check_curves(cvr_draft *draft, const cvr_node *market, double last_payment)
-{
-    const cvr_case *book = draft->book;
-    for (size_t i = 0; i < book->currency_count; i++)
-        check_reach(draft, market, book->currencies[i].name, &book->currencies[i].curve,
-                    last_payment);
-    for (size_t i = 0; i < book->index_count; i++)
-        check_reach(draft, market, book->indices[i].name, &book->indices[i].curve, last_payment);
 }

@@ -66,23 +66,14 @@ static bool settle_base_currency(cvr_draft *draft)
     return true;
 }
 
-static double last_payment(const cvr_trade *trades, size_t count)
-{
-    double last = 0;
-    for (size_t i = 0; i < count; i++)
-        last = fmax(last, trades[i].maturity);
-    return last;
-}
-
 static void finish_book(cvr_draft *draft, const cvr_node *market)
 {
     cvr_case *book = draft->book;
-    double last = last_payment(book->trades, book->trade_count);
-    cvr_choose_profile_times(&book->breakdown, last);
-    last = fmax(fmax(last, book->horizon), last_payment(book->hedges, book->hedge_count));
-    for (size_t i = 0; i < book->cds_count; i++)
-        last = fmax(last, book->cds[i].maturity);
-    cvr_check_curves(draft, market, last);
+    double last_payment = 0;
+    for (size_t i = 0; i < book->trade_count; i++)
+        last_payment = fmax(last_payment, book->trades[i].maturity);
+    cvr_choose_profile_times(&book->breakdown, last_payment);
+    cvr_check_reach(draft->reader, market);
     draft->reader->input->book_digest = cvr_book_digest(book);
 }
 

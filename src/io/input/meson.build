@@ -1,6 +1,6 @@
 sources += files(
   # Text to a tree of values
-  'document.c', 'node.c', 'override.c', 'report.c', 'source.c', 'text.c',
+  'document.c', 'node.c', 'override.c', 'reach.c', 'report.c', 'source.c', 'text.c',
   # A CSV file to rows
   'asides.c', 'clues.c', 'columns.c', 'grid.c', 'header.c', 'long_form.c', 'matrix.c',
   'notation.c', 'sheet.c',

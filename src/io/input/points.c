@@ -70,3 +70,11 @@ cvr_term_structure cvr_keep_points(cvr_reader *reader, cvr_points points)
     }
     return kept;
 }
+
+double cvr_largest_value(const cvr_term_structure *structure)
+{
+    double largest = 0;
+    for (size_t i = 0; i < structure->count; i++)
+        largest = fmax(largest, structure->values[i]);
+    return largest;
+}

@@ -29,4 +29,7 @@ cvr_points cvr_sort_points(cvr_reader *reader, cvr_points points);
 /* A copy in the input's arena. A single point is flat, so it loses its time. */
 cvr_term_structure cvr_keep_points(cvr_reader *reader, cvr_points points);
 
+/* Of values that are 0 or more. */
+double cvr_largest_value(const cvr_term_structure *structure);
+
 #endif

@@ -207,6 +207,15 @@ static void every_key_changes_the_book(void **state)
     }
 }
 
+static void a_wild_currency_is_judged_by_its_own_trades(void **state)
+{
+    (void)state;
+    cvr_input input =
+        accepted((variation)SET("market.currencies.EUR.rate_vol=20%", "hedges.H.maturity=100y"));
+    assert_true(input.book.currencies[1].rate_vol.values[0] == 0.2);
+    cvr_input_free(&input);
+}
+
 static void profile_times(void **state)
 {
     (void)state;
@@ -274,6 +283,8 @@ static void mistakes(void **state)
          "case.yaml:16:", "needs a closed form"},
         {SET("market.currencies.USD.curve=4.2", "trades.S.maturity=30y"),
          "case.yaml:", "the curve of USD is out of range"},
+        {SET("market.currencies.USD.mean_reversion=-0.1", "hedges.H.maturity=100y"),
+         "case.yaml:", "mean_reversion of USD are out of range"},
         {SET("risk.profile=[1y, 12m]"), "--set", "twice"},
         {CURVE("tenor,zero\n1y,4%\n2y,x\n"), "t.csv:3:", "zero 'x' is not a number"},
         {CURVE("tenor,discount\n1y,96\n"), "t.csv:2:", "discount 96 is out of range"},
@@ -289,6 +300,8 @@ static void probable_slips(void **state)
     static const refusal slips[] = {
         {CHANGED("{1y: 4%, 5y: 3.5%}", "{1y: 4, 5y: 3.5}"), "case.yaml:5:", "4 is read as 400%"},
         {CURVE("tenor,zero\n1y,0.4\n"), "t.csv:2:", "0.4 is read as 40%"},
+        {FILED("market.holidays=t.csv", "currency,date\nUDS,2027-01-01\nGBP,2027-01-01\n"),
+         "t.csv:2:", "its holidays are skipped"},
         {CHANGED("27m", "27m, float_period: 3"), "case.yaml:13:", "is read as years"},
         {CHANGED("27m", "27m, roll: following"), "case.yaml:13:", "roll has no effect"},
         {CHANGED("27m", "27m, start: 2027-03-01"), "case.yaml:13:", "counts from today"},
@@ -316,6 +329,7 @@ int main(void)
         cmocka_unit_test(other_spellings_give_the_same_book),
         cmocka_unit_test(discount_factors_and_holidays_from_files),
         cmocka_unit_test(every_key_changes_the_book),
+        cmocka_unit_test(a_wild_currency_is_judged_by_its_own_trades),
         cmocka_unit_test(profile_times),
         cmocka_unit_test(mistakes),
         cmocka_unit_test(probable_slips),
