@@ -39,7 +39,9 @@ typedef struct {
 typedef struct {
     const cvr_run *runs; /* of whole samples, by rising scenario; a batch at most in all */
     size_t run_count;
-    const double *weights; /* [scenario][set], of each sample */
+    size_t scenario_count;
+    const double *per_sample; /* 1 / the mean count of a scenario's run; 0 if it has no weight */
+    const double *weights;    /* [scenario][set] */
     size_t set_count;
 } cvr_split;
 
@@ -128,8 +130,8 @@ struct cvr_problem {
 
     /* Optional: expectations that the known part needs, refined as the run goes. A chunk writes
      * unbiased estimates: CVR_PROBES probes, then statistic_count amounts to report, then
-     * offline_size values, whose means go to adopt. The first required_statistics of the amounts
-     * must meet the tolerance. */
+     * what each of part_count parts has of the tail's probe, then offline_size values, whose means
+     * go to adopt. The first required_statistics of the amounts must meet the tolerance. */
     size_t offline_size;
     size_t offline_samples; /* inner samples in a chunk */
     size_t statistic_count;
@@ -146,11 +148,12 @@ struct cvr_problem {
                                        cvr_random *random, cvr_batch_result *result,
                                        cvr_error *error);
 
-    /* Optional: the loss is a sum of parts, whose contributions to ES are wanted. Here a sample is
-     * an unbiased estimate of each part's whole loss in its scenario, the known part too, and is
-     * independent of the inner samples. Split adds them, weighted, to sums[part][set]. */
+    /* Optional: the loss is a sum of parts, whose contributions to ES are wanted. Split adds to
+     * sums[part][set] a weighted, unbiased estimate of each part's whole loss in the scenarios, the
+     * known part too. It is independent of the inner samples. */
     size_t part_count;
     const double *part_bounds;   /* as statistic_bounds, for what is sampled of each part */
+    double split_effort;         /* its work, for each unit spent on finding the tail */
     size_t fewest_split_samples; /* for a call to meet most parts */
     void (*split)(cvr_problem *problem, const cvr_split *split, cvr_random *random, double *sums);
 };

@@ -47,6 +47,8 @@ const cvr_plan_field cvr_plan_fields[] = {
      PLACE(contributions.level), true},
     {"contributions_vars", "where they take each tail to begin, as a grid point",
      PLACE(contributions.vars), false},
+    {"contributions_excesses", "each ES less its VaR, in the same units",
+     PLACE(contributions.mean_excesses), false},
     {"es_margins", "the contributions need each ES to be finer by 1 + this",
      PLACE(contributions.es_margins), false},
     {NULL},

@@ -76,6 +76,7 @@ typedef struct {
 typedef struct {
     int64_t level;
     double vars[CVR_MAX_CONFIDENCES];
+    double mean_excesses[CVR_MAX_CONFIDENCES];
     double es_margins[CVR_MAX_CONFIDENCES];
 } cvr_contributions_plan;
 

@@ -43,6 +43,7 @@ typedef struct {
     double *moves;         /* of each market driver */
     double *drivers;       /* of each party's spread */
     double *hazard_scales; /* X */
+    double *known_parts;   /* of each party, unless the scenarios are lines */
     double *node_scales;   /* [party][node]: the further factor on X at each node */
     double *shifts;        /* [scenario][2], of its quasi-random points */
     bool quasi_random;
@@ -67,7 +68,7 @@ typedef struct {
     double *curve_scales;  /* [party][node]: X there */
     double *transform;     /* from values at the nodes to Chebyshev coefficients */
     double *curves;        /* [curve][coefficient] */
-    double constant;       /* what no scenario changes */
+    double *constants;     /* for each party: what no scenario changes */
     double *probe_weights; /* [probe][party][node] */
     double *probe_moves;   /* [probe][driver] */
 } known_part;
@@ -117,6 +118,13 @@ ALWAYS_INLINE vec hazard_scale_at(const cvr_default_law *law, vec driver)
     return vec_exp(law->shock * (driver - 0.5 * law->shock));
 }
 
+/* A term's part of the samples that are spread evenly over the sets. An early term needs some too,
+ * or a small name's value would seem sure until one of its rare, heavy samples came up. */
+static inline double even_weight(const cvr_cva_term *term)
+{
+    return sqrt((term->end - term->start) / term->netting->last_payment);
+}
+
 /* Without this the control variates keep today's weight, 1, in place of g. */
 static inline bool controls_follow_spread(const cva_problem *self)
 {
@@ -156,6 +164,9 @@ void subtract_controls(const cva_problem *self, const tile *samples) PER_ISA(sub
 cvarisk_status sample_inner(cvr_problem *problem, const cvr_run *runs, size_t run_count,
                             cvr_random *random, double *sums, double *squares, cvr_error *error)
     PER_ISA(sample_inner);
+/* Leaves each whole inner sample, times the weight, in in_scenario. */
+void sample_with_controls(cva_problem *self, tile *samples, double weight)
+    PER_ISA(sample_with_controls);
 /* Leaves g * f in in_scenario, and f in baseline. */
 void sample_without_controls(cva_problem *self, tile *samples) PER_ISA(sample_without_controls);
 
@@ -167,9 +178,9 @@ void tune_contributions(cva_problem *self) PER_ISA(tune_contributions);
 void find_todays_values(const tile *samples, double *values) PER_ISA(find_todays_values);
 void prepare_offline(cva_problem *self) PER_ISA(prepare_offline);
 
-/* known_part.c. Its means are the constant, then each curve's values at the nodes. */
+/* known_part.c. Its means are the constants, then each curve's values at the nodes. */
 void prepare_known_part(cva_problem *self) PER_ISA(prepare_known_part);
-double probe_known_part(const cva_problem *self, size_t probe, const double *means)
+double probe_known_part(const cva_problem *self, size_t probe, size_t party, const double *means)
     PER_ISA(probe_known_part);
 void place_probes(cva_problem *self) PER_ISA(place_probes);
 void find_known_part(const cva_problem *self, const cvr_scenarios *given, double *known)

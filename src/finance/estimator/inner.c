@@ -80,8 +80,7 @@ void sample_without_controls(cva_problem *self, tile *samples)
                                                              load(samples->hazards + i)));
 }
 
-static void store_values(cva_problem *self, tile *samples, const uint32_t *members, double weight,
-                         double *values)
+void sample_with_controls(cva_problem *self, tile *samples, double weight)
 {
     sample_tile(self, samples);
     const tile done = *samples;
@@ -96,7 +95,13 @@ static void store_values(cva_problem *self, tile *samples, const uint32_t *membe
         store(done.in_scenario + i,
               weight * (ratio * load(done.in_scenario + i) - load(done.baseline + i)));
     }
-    scatter_column(values, members, done.in_scenario, done.lanes);
+}
+
+static void store_values(cva_problem *self, tile *samples, const uint32_t *members, double weight,
+                         double *values)
+{
+    sample_with_controls(self, samples, weight);
+    scatter_column(values, members, samples->in_scenario, samples->lanes);
 }
 
 /* Here the lanes go across the nodes. */

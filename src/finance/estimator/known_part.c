@@ -8,7 +8,8 @@ static void adopt_offline(cvr_problem *problem, const double *known)
 {
     cva_problem *self = (cva_problem *)problem;
     size_t nodes = self->known.nodes;
-    self->known.constant = *known++;
+    for (size_t p = 0; p < self->portfolio.book->party_count; p++)
+        self->known.constants[p] = *known++;
     for (size_t c = 0; c < self->portfolio.curve_count; c++, known += nodes) {
         for (size_t j = 0; j < nodes; j += LANES) {
             vec coefficient = {0};
@@ -46,9 +47,10 @@ void prepare_known_part(cva_problem *self)
     known_part *known = &self->known;
     choose_nodes(portfolio, known);
     size_t nodes = self->problem.smoothing_nodes = known->nodes;
-    self->problem.offline_size = 1 + portfolio->curve_count * nodes;
+    self->problem.offline_size = book->party_count + portfolio->curve_count * nodes;
     self->problem.adopt = adopt_offline;
 
+    known->constants = CVR_NEW(&self->arena, double, book->party_count);
     known->curve_scales = CVR_NEW(&self->arena, double, book->party_count *nodes);
     known->transform = CVR_NEW(&self->arena, double, nodes *nodes);
     known->curves = CVR_NEW(&self->arena, double, portfolio->curve_count *nodes);
@@ -65,19 +67,18 @@ void prepare_known_part(cva_problem *self)
     }
 }
 
-double probe_known_part(const cva_problem *self, size_t probe, const double *means)
+double probe_known_part(const cva_problem *self, size_t probe, size_t party, const double *means)
 {
     const cvr_portfolio *portfolio = &self->portfolio;
+    const cvr_default_law *law = &portfolio->laws[party];
+    size_t parties = portfolio->book->party_count;
+    size_t nodes = self->known.nodes;
     const double *moves = self->known.probe_moves + probe * cvr_market_drivers(portfolio->book);
-    const double *weights =
-        self->known.probe_weights + probe * portfolio->book->party_count * self->known.nodes;
-    double value = means[0];
-    for (size_t p = 0; p < portfolio->book->party_count; p++, weights += self->known.nodes) {
-        const cvr_default_law *law = &portfolio->laws[p];
-        for (size_t c = law->first_curve; c < law->first_curve + law->curve_count; c++)
-            value += dot(weights, means + 1 + c * self->known.nodes, self->known.nodes) *
-                     (c == law->first_curve ? 1 : moves[portfolio->curve_drivers[c]]);
-    }
+    const double *weights = self->known.probe_weights + (probe * parties + party) * nodes;
+    double value = means[party];
+    for (size_t c = law->first_curve; c < law->first_curve + law->curve_count; c++)
+        value += dot(weights, means + parties + c * nodes, nodes) *
+                 (c == law->first_curve ? 1 : moves[portfolio->curve_drivers[c]]);
     return value;
 }
 
@@ -129,25 +130,51 @@ ALWAYS_INLINE vec curve_at(const double *coefficients, size_t count, vec driver)
     return (coefficients[0] - after) + 0.5 * twice * next;
 }
 
-void find_known_part(const cva_problem *self, const cvr_scenarios *given, double *known)
+static void add_at_points(const cva_problem *self, size_t party, size_t count, double *known)
 {
     _Alignas(vec) double coefficients[CVR_MAX_NODES];
-    size_t nodes = given->node_count;
-    for (size_t i = 0; i < given->count * nodes; i++)
-        known[i] = self->known.constant;
-    for (size_t p = 0; p < self->portfolio.book->party_count; p++) {
-        const cvr_default_law *law = &self->portfolio.laws[p];
-        if (cvr_should_stop(self->sampler.engine.poll, (double)(given->count * law->curve_count)))
-            return;
-        for (size_t s = 0; law->curve_count > 0 && s < given->count; s++) {
+    const cvr_default_law *law = &self->portfolio.laws[party];
+    size_t first = party * self->scenarios.stride;
+    double *own = self->scenarios.known_parts + first;
+    for (size_t s = 0; s < count; s++) {
+        own[s] = self->known.constants[party];
+        if (law->curve_count > 0) {
             combine_curves(self, law, s, coefficients);
-            vec driver = splat(self->scenarios.drivers[p * self->scenarios.stride + s]);
-            if (nodes == 1)
-                known[s] += curve_at(coefficients, self->known.nodes, driver)[0];
-            for (size_t k = 0; nodes > 1 && k < nodes; k += LANES)
-                add_to(known + s * nodes + k,
-                       curve_at(coefficients, self->known.nodes,
-                                driver + self->survey.party_direction[p] * load(given->nodes + k)));
+            own[s] += curve_at(coefficients, self->known.nodes,
+                               splat(self->scenarios.drivers[first + s]))[0];
         }
+        known[s] += own[s];
+    }
+}
+
+static void add_along_lines(const cva_problem *self, size_t party, const cvr_scenarios *given,
+                            double *known)
+{
+    _Alignas(vec) double coefficients[CVR_MAX_NODES] = {0};
+    const cvr_default_law *law = &self->portfolio.laws[party];
+    for (size_t s = 0; s < given->count; s++, known += given->node_count) {
+        if (law->curve_count > 0)
+            combine_curves(self, law, s, coefficients);
+        vec driver = splat(self->scenarios.drivers[party * self->scenarios.stride + s]);
+        for (size_t k = 0; k < given->node_count; k += LANES)
+            add_to(known + k,
+                   self->known.constants[party] +
+                       curve_at(coefficients, law->curve_count > 0 ? self->known.nodes : 1,
+                                driver +
+                                    self->survey.party_direction[party] * load(given->nodes + k)));
+    }
+}
+
+void find_known_part(const cva_problem *self, const cvr_scenarios *given, double *known)
+{
+    memset(known, 0, given->count * given->node_count * sizeof *known);
+    for (size_t p = 0; p < self->portfolio.book->party_count; p++) {
+        double work = (double)(given->count * self->portfolio.laws[p].curve_count);
+        if (cvr_should_stop(self->sampler.engine.poll, work))
+            return;
+        if (given->node_count == 1)
+            add_at_points(self, p, given->count, known);
+        else
+            add_along_lines(self, p, given, known);
     }
 }

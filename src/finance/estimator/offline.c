@@ -5,7 +5,7 @@
 
 static double *known_in(const cva_problem *self, double *values)
 {
-    return values + CVR_PROBES + self->problem.statistic_count;
+    return values + CVR_PROBES + self->problem.statistic_count + self->problem.part_count;
 }
 
 static void add_to_statistics(const cvr_cva_term *term, double value, double *statistics)
@@ -35,7 +35,7 @@ static void add_todays_value(const cva_problem *self, const tile *samples, doubl
     find_todays_values(samples, today);
     double value = weight * column_sum(today, samples->lanes);
     add_to_statistics(term, value, values + CVR_PROBES);
-    known_in(self, values)[0] -= term->loss_sign * value;
+    known_in(self, values)[term->party] -= term->loss_sign * value;
 }
 
 static void add_to_curves(const cva_problem *self, const tile *samples, double weight,
@@ -69,7 +69,21 @@ static void add_tile(cva_problem *self, tile *samples, const uint32_t *members, 
     weight /= (double)self->problem.offline_samples;
     add_todays_value(self, samples, weight, values);
     if (has_curves)
-        add_to_curves(self, samples, weight * samples->term->loss_sign, known_in(self, values) + 1);
+        add_to_curves(self, samples, weight * samples->term->loss_sign,
+                      known_in(self, values) + self->portfolio.book->party_count);
+}
+
+static void add_probes(const cva_problem *self, double *values)
+{
+    const cvr_case *book = self->portfolio.book;
+    double *parts = values + CVR_PROBES + self->problem.statistic_count;
+    for (size_t probe = 0; probe < CVR_PROBES; probe++)
+        for (size_t p = 0; p < book->party_count; p++) {
+            double value = probe_known_part(self, probe, p, known_in(self, values));
+            values[probe] += value;
+            if (probe == CVR_PROBE_TAIL && self->problem.split && p < book->counterparty_count)
+                parts[p] = value;
+        }
 }
 
 static void sample_offline(cvr_problem *problem, cvr_random *random, double *values)
@@ -84,8 +98,7 @@ static void sample_offline(cvr_problem *problem, cvr_random *random, double *val
     cvr_uniforms(random, shifts, 2);
     place_points(&self->samples, 0, shifts, 0, order.count);
     run_batch(self, &order, random);
-    for (size_t probe = 0; probe < CVR_PROBES; probe++)
-        values[probe] = probe_known_part(self, probe, known);
+    add_probes(self, values);
 }
 
 void prepare_offline(cva_problem *self)

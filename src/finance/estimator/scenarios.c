@@ -14,6 +14,7 @@ void make_scenario_tables(cva_problem *self)
         .moves = CVR_NEW(arena, double, cvr_market_drivers(book) * stride),
         .drivers = CVR_NEW(arena, double, book->party_count *stride),
         .hazard_scales = CVR_NEW(arena, double, book->party_count *stride),
+        .known_parts = CVR_NEW(arena, double, book->party_count *stride),
         .node_scales = CVR_NEW(arena, double, book->party_count * self->known.nodes),
         .shifts = CVR_NEW(arena, double, 2 * stride),
         .pinned = CVR_NEW(arena, double, cvr_market_drivers(book) * self->sampler.engine.stride),

@@ -38,11 +38,6 @@ static double term_work(const cva_problem *self, const cvr_cva_term *term)
     return SAMPLE_OVERHEAD + term->netting->to_horizon.work + levels * level_work(self, term);
 }
 
-static bool lasts_to_the_end(const cvr_cva_term *term)
-{
-    return term->end == term->netting->last_payment;
-}
-
 /* From each term's noise in laws.shares. Shares in proportion to noise over the root of work are
  * the best. Returns the mean work. */
 static double weigh_terms(cva_problem *self, cvr_discrete_law *law, double even_share)
@@ -51,18 +46,18 @@ static double weigh_terms(cva_problem *self, cvr_discrete_law *law, double even_
     double *shares = self->laws.shares;
     double total_size = 0;
     double total_noise = 0;
-    double lasting = 0;
+    double total_even = 0;
     for (size_t i = 0; i < law->count; i++) {
         shares[i] /= sqrt(term_work(self, &terms[i]));
         total_noise += shares[i];
         total_size += terms[i].size;
-        lasting += lasts_to_the_end(&terms[i]);
+        total_even += even_weight(&terms[i]);
     }
     double work = 0;
     for (size_t i = 0; i < law->count; i++) {
         double by_size = terms[i].size / total_size;
         double by_noise = total_noise > 0 ? shares[i] / total_noise : by_size;
-        double evenly = lasting > 0 ? lasts_to_the_end(&terms[i]) / lasting : by_size;
+        double evenly = even_weight(&terms[i]) / total_even;
         shares[i] = DEFENSIVE_SHARE * by_size + even_share * evenly +
                     (1 - DEFENSIVE_SHARE - even_share) * by_noise;
         work += shares[i] * term_work(self, &terms[i]);

@@ -15,13 +15,14 @@ static const double WIDE_SHARE = 0.3;
 
 struct cvr_split_room {
     cvr_run runs[CVR_LARGEST_GROUP];
-    double weights[CVR_LARGEST_GROUP * CVR_MAX_CONFIDENCES * CVR_TAILS];
+    double per_sample[CVR_LARGEST_GROUP];
+    double weights[CVR_LARGEST_GROUP * CVR_MAX_CONFIDENCES * CVR_SPLIT_SETS];
     double *part_sums;
 };
 
 static size_t set_count(const cvr_estimation *estimation)
 {
-    return estimation->request.confidence_count * CVR_TAILS;
+    return estimation->request.confidence_count * CVR_SPLIT_SETS;
 }
 
 cvr_split_room *cvr_split_room_make(const cvr_estimation *estimation, cvr_arena *arena)
@@ -103,25 +104,59 @@ void cvr_draw_pairs(cvr_chunk *chunk)
     cvr_set_scenarios(chunk);
 }
 
-/* A scenario's weight in each tail. Its inner sums are two halves, and the rare depths. */
-static void weigh_scenario(const cvr_chunk *chunk, size_t scenario, double *weights)
+/* A sharp edge would often part a scenario from its mirror image, so a tail begins with a ramp. Its
+ * bias is like that of the inner noise, and falls with the level as that does. */
+typedef struct {
+    double width; /* on each side */
+    double shift; /* makes up for its favouring the lower losses, which are the likelier */
+} ramp;
+
+static ramp ramp_for(const cvr_chunk *chunk, size_t confidence)
 {
-    const cvr_request *request = &chunk->estimation->request;
+    const cvr_plan *plan = &chunk->estimation->state.plan;
+    double excess = plan->contributions.mean_excesses[confidence];
+    double noise =
+        sqrt(plan->pilot.inner_variance / (double)chunk->shape.inner) / plan->pilot.loss_scale;
+    double wanted = fmin(1, 3 * excess) * exp2(-0.5 * (double)plan->contributions.level);
+    double width = fmax(1e-9, fmin(1, fmax(3 * noise, wanted)));
+    return (ramp){width, width * width / (6 * fmax(excess, 1.0 / 3))};
+}
+
+static double share_in_tail(ramp edge, double excess)
+{
+    return fmax(0, fmin(1, 0.5 + 0.5 * (excess - edge.shift) / edge.width));
+}
+
+/* A scenario's weight in each tail. Its inner sums are two halves, and the rare depths. */
+static void weigh_scenario(const cvr_chunk *chunk, size_t scenario, size_t confidence,
+                           double *weights)
+{
     const cvr_plan *plan = &chunk->estimation->state.plan;
     const double *sums = chunk->inner.sums + 3 * scenario;
-    double known = chunk->scenarios.known[scenario];
-    double samples = (double)chunk->shape.inner;
-    double fine = cvr_standardise(plan, known + (sums[0] + sums[1] + sums[2]) / samples);
-    double first = cvr_standardise(plan, known + 2 * sums[0] / samples);
-    double second = cvr_standardise(plan, known + 2 * sums[1] / samples);
-    for (size_t c = 0; c < request->confidence_count; c++, weights += CVR_TAILS) {
-        bool is_all_tail = plan->pilot.loss_is_constant;
-        double var = is_all_tail ? -INFINITY : plan->contributions.vars[c];
-        double weight =
-            chunk->scenarios.weights[scenario] / (is_all_tail ? 1 : 1 - request->confidences[c]);
-        weights[CVR_TAIL] = weight * (fine > var);
-        weights[CVR_WIDE_TAIL] = weight * WIDE_SHARE * (fine > var - WIDENING);
-        weights[CVR_COARSE_TAIL] = weight * 0.5 * ((first > var) + (second > var));
+    bool is_all_tail = plan->pilot.loss_is_constant;
+    double var = is_all_tail ? -INFINITY : plan->contributions.vars[confidence];
+    double mass = is_all_tail ? 1 : 1 - chunk->estimation->request.confidences[confidence];
+    double weight = chunk->scenarios.weights[scenario] / mass;
+    double known = cvr_standardise(plan, chunk->scenarios.known[scenario]) - var;
+    double unit = (double)chunk->shape.inner * plan->pilot.loss_scale;
+    double excess = known + (sums[0] + sums[1] + sums[2]) / unit;
+
+    const ramp edge = ramp_for(chunk, confidence);
+    const ramp coarse_edge = {sqrt(2) * edge.width, 2 * edge.shift};
+    double fine = share_in_tail(edge, excess);
+    double coarse = 0.5 * (share_in_tail(coarse_edge, known + 2 * sums[0] / unit) +
+                           share_in_tail(coarse_edge, known + 2 * sums[1] / unit));
+    weights[CVR_TAIL] = weight * (fine + CVR_EXTRAPOLATION * (fine - coarse));
+    weights[CVR_WIDE_TAIL] = weight * WIDE_SHARE * share_in_tail(edge, excess + WIDENING);
+    weights[CVR_COARSE_TAIL] = weight * coarse;
+}
+
+static void contrast_pair(double *first, double *second, size_t sets)
+{
+    for (size_t set = 0; set < sets; set += CVR_SPLIT_SETS) {
+        double weight = fmin(first[set + CVR_WIDE_TAIL], second[set + CVR_WIDE_TAIL]);
+        first[set + CVR_CONTRAST] = weight;
+        second[set + CVR_CONTRAST] = -weight;
     }
 }
 
@@ -129,16 +164,17 @@ static double largest(const double *values, size_t count)
 {
     double most = 0;
     for (size_t i = 0; i < count; i++)
-        most = fmax(most, values[i]);
+        most = fmax(most, fabs(values[i]));
     return most;
 }
 
-/* Shares the fresh samples among the scenarios in proportion to their weights, rounding at random,
- * and leaves each weight as that of one sample. */
+/* Shares the fresh samples among the scenarios in proportion to their weights, rounding at random.
+ */
 static cvr_split share_out(cvr_chunk *chunk, cvr_split_room *room)
 {
     size_t sets = set_count(chunk->estimation);
-    cvr_split split = {room->runs, 0, room->weights, sets};
+    cvr_split split = {room->runs,    0,   chunk->shape.scenarios, room->per_sample,
+                       room->weights, sets};
     double samples = (double)chunk->shape.split_samples;
     double total = 0;
     for (size_t s = 0; s < chunk->shape.scenarios; s++)
@@ -147,16 +183,13 @@ static cvr_split share_out(cvr_chunk *chunk, cvr_split_room *room)
     cvr_uniforms(&chunk->random, start, 1);
     double reached = start[0];
     for (uint32_t s = 0; total > 0 && s < chunk->shape.scenarios; s++) {
-        double *weights = room->weights + s * sets;
-        double due = samples * largest(weights, sets) / total;
+        double due = samples * largest(room->weights + s * sets, sets) / total;
+        room->per_sample[s] = due > 0 ? 1 / due : 0;
         uint32_t first = (uint32_t)fmin(reached, samples);
         reached += due;
         uint32_t count = (uint32_t)fmin(reached, samples) - first;
-        if (count == 0)
-            continue;
-        room->runs[split.run_count++] = (cvr_run){first, count, s, CVR_WHOLE_SAMPLE};
-        for (size_t set = 0; set < sets; set++)
-            weights[set] /= due;
+        if (count > 0)
+            room->runs[split.run_count++] = (cvr_run){first, count, s, CVR_WHOLE_SAMPLE};
     }
     return split;
 }
@@ -169,16 +202,20 @@ static void fill_rows(const cvr_estimation *estimation, const cvr_split *split,
     double *row = sums + cvr_split_row(problem, confidence, 0);
     double *total = sums + cvr_split_row(problem, confidence, problem->part_count);
     double *mass = total + CVR_SPLIT_ROW_SIZE;
-    for (size_t tail = 0, set = confidence * CVR_TAILS; tail < CVR_TAILS; tail++, set++) {
+    for (size_t tail = 0, set = confidence * CVR_SPLIT_SETS; tail < CVR_SPLIT_SETS; tail++, set++) {
         for (size_t part = 0; part < problem->part_count; part++) {
             double sum = part_sums[part * split->set_count + set] / loss_scale;
             row[part * CVR_SPLIT_ROW_SIZE + tail] = sum;
             total[tail] += sum;
         }
-        for (const cvr_run *run = split->runs; run < split->runs + split->run_count; run++)
-            mass[tail] += run->count * split->weights[run->scenario * split->set_count + set];
+        for (size_t s = 0; s < split->scenario_count; s++) {
+            double weight = split->weights[s * split->set_count + set];
+            mass[tail] += tail == CVR_CONTRAST ? 2 * weight * weight : weight;
+        }
     }
     for (; row <= mass; row += CVR_SPLIT_ROW_SIZE) {
+        if (row < mass)
+            row[CVR_CONTRAST] *= row[CVR_CONTRAST];
         row[CVR_TIMES_ITSELF] = row[CVR_TAIL] * row[CVR_TAIL];
         row[CVR_TIMES_TOTAL] = row[CVR_TAIL] * total[CVR_TAIL];
         row[CVR_TIMES_MASS] = row[CVR_TAIL] * mass[CVR_TAIL];
@@ -193,7 +230,10 @@ void cvr_sample_contributions(cvr_chunk *chunk, cvr_split_room *room, double *su
         return;
     size_t sets = set_count(estimation);
     for (size_t s = 0; s < chunk->shape.scenarios; s++)
-        weigh_scenario(chunk, s, room->weights + s * sets);
+        for (size_t c = 0; c < estimation->request.confidence_count; c++)
+            weigh_scenario(chunk, s, c, room->weights + s * sets + c * CVR_SPLIT_SETS);
+    for (size_t s = 0; s < chunk->shape.scenarios; s += 2)
+        contrast_pair(room->weights + s * sets, room->weights + (s + 1) * sets, sets);
     const cvr_split split = share_out(chunk, room);
     sums[CVR_SPLIT_WORK] = cvr_nominal_cost(estimation, CVR_SERIES_CONTRIBUTIONS);
     if (split.run_count == 0) {

@@ -22,15 +22,20 @@ typedef struct {
     double gap;               /* from the tail's total to ES */
     double rise;              /* of the total, from the wide tail to the tail; 0 if too small */
     double gross;             /* if so, the sum of the parts' sizes */
+    /* From one offline chunk: */
+    double offline_variance; /* of the total */
+    double offline_shares;   /* of that, in all the parts' known parts */
+    double offline_tilt;     /* how far the tail moves across the gradient, in deviations */
 } cvr_tail_reading;
 
 typedef struct {
     double estimate;
-    double error; /* all of the next three */
+    double error; /* all of the next four */
     double sampling_error;
     double bias;
     double from_es;
-    double slope; /* against ES */
+    double offline_variance; /* of one offline chunk */
+    double slope;            /* against ES */
     double slope_error;
 } cvr_contribution;
 

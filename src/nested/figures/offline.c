@@ -43,6 +43,21 @@ double cvr_offline_variance(const cvr_estimation *estimation, double loss)
                        far * far * covariance(estimation, CVR_PROBE_TAIL, CVR_PROBE_TAIL));
 }
 
+double cvr_offline_slope_variance(const cvr_estimation *estimation)
+{
+    double rise = covariance(estimation, CVR_PROBE_ORIGIN, CVR_PROBE_ORIGIN) -
+                  2 * covariance(estimation, CVR_PROBE_ORIGIN, CVR_PROBE_TAIL) +
+                  covariance(estimation, CVR_PROBE_TAIL, CVR_PROBE_TAIL);
+    return fmax(0, rise) / (CVR_PROBE_DISTANCE * CVR_PROBE_DISTANCE);
+}
+
+double cvr_offline_part_share(const cvr_estimation *estimation, size_t part)
+{
+    size_t index = CVR_PROBES + estimation->problem->statistic_count + part;
+    double whole = covariance(estimation, CVR_PROBE_TAIL, CVR_PROBE_TAIL);
+    return whole > 0 ? fmax(0, covariance(estimation, index, index)) / whole : 0;
+}
+
 /* The means of the first m and the first n > m offline chunks have a covariance of 1 / n. */
 static double dilution_now(const cvr_plan *plan, size_t series)
 {
@@ -63,7 +78,7 @@ double cvr_offline_share(const cvr_plan *plan, size_t series)
 void cvr_renew_offline(cvr_estimation *estimation)
 {
     cvr_plan *plan = &estimation->state.plan;
-    for (size_t series = CVR_SERIES_LEVELS; series < CVR_SERIES_COUNT; series++) {
+    for (size_t series = CVR_SERIES_CONTRIBUTIONS; series < CVR_SERIES_COUNT; series++) {
         plan->offline.dilution[series] = dilution_now(plan, series);
         plan->offline.diluted[series] = plan->done[series];
     }

@@ -22,7 +22,11 @@ double cvr_amount_ratio(const cvr_amount *amount);
 
 /* Of one chunk's known part, in the scenarios that give this standardised loss. */
 double cvr_offline_variance(const cvr_estimation *estimation, double loss);
-/* What that is multiplied by for a series' mean, whose chunks met ever better offline means. */
+/* Of its slope along a factor. */
+double cvr_offline_slope_variance(const cvr_estimation *estimation);
+/* The share of the first that is one part's. */
+double cvr_offline_part_share(const cvr_estimation *estimation, size_t part);
+/* What they are multiplied by for a series' mean, whose chunks met ever better offline means. */
 double cvr_offline_share(const cvr_plan *plan, size_t series);
 
 /* Between rounds: notes which means the last one used, and makes the latest into the constants. */

@@ -1,5 +1,6 @@
 #include "nested/planner/contributions.h"
 
+#include "mlmc/estimates.h"
 #include "nested/planner/schedule.h"
 
 #include <math.h>
@@ -28,10 +29,32 @@ typedef struct {
     double error_ratio;
     double es_ratio;   /* how far ES still is from its own goal; 1 or more */
     double growth;     /* the factor on the chunks that would meet the tolerance */
+    double offline;    /* chunks that would, with that */
     double bias_ratio; /* above 1 if the level is too low */
     double es_margins[CVR_MAX_CONFIDENCES];
     bool is_too_dear;
 } needs;
+
+/* Shares a variance budget between these chunks and the offline ones, at least cost. What the
+ * earlier chunks have from rougher offline means falls like the square of the growth. */
+static void share_budget(const cvr_estimation *estimation, double variance, double offline_variance,
+                         double budget, needs *worst)
+{
+    const cvr_plan *plan = &estimation->state.plan;
+    const double variances[] = {variance * (double)plan->done[CVR_SERIES_CONTRIBUTIONS],
+                                offline_variance};
+    const double costs[] = {cvr_chunk_cost(estimation, CVR_SERIES_CONTRIBUTIONS),
+                            cvr_chunk_cost(estimation, CVR_SERIES_OFFLINE)};
+    double chunks[2];
+    cvr_allocate(variances, costs, 2, budget, chunks);
+    double offline = fmax(1, fmax(chunks[1], (double)plan->done[CVR_SERIES_OFFLINE]));
+    double left = fmax(budget - offline_variance / offline, budget / 16);
+    double stale =
+        offline_variance * fmax(0, cvr_offline_share(plan, CVR_SERIES_CONTRIBUTIONS) - 1 / offline);
+    double growth = (variance + sqrt(square(variance) + 4 * left * stale)) / (2 * left);
+    worst->growth = fmax(worst->growth, growth);
+    worst->offline = fmax(worst->offline, chunks[1]);
+}
 
 static void add_needs(const cvr_tail_reading *tail, size_t part, needs *worst)
 {
@@ -52,7 +75,7 @@ static void add_needs(const cvr_tail_reading *tail, size_t part, needs *worst)
         worst->bias_ratio = fmax(worst->bias_ratio, found.bias / sqrt(budget / 2));
     else
         variance += square(found.bias);
-    worst->growth = fmax(worst->growth, variance / (square(AIM) * budget));
+    share_budget(tail->estimation, variance, found.offline_variance, square(AIM) * budget, worst);
 }
 
 static double own_work(const cvr_estimation *estimation)
@@ -63,6 +86,12 @@ static double own_work(const cvr_estimation *estimation)
 static double most_work(const cvr_estimation *estimation)
 {
     return fmax(MOST_WORK, MOST_WORK_RATIO * (cvr_work_done(estimation) - own_work(estimation)));
+}
+
+static double offline_work_left(const cvr_estimation *estimation, const needs *worst)
+{
+    double planned = (double)estimation->state.plan.target[CVR_SERIES_OFFLINE];
+    return fmax(0, worst->offline - planned) * cvr_chunk_cost(estimation, CVR_SERIES_OFFLINE);
 }
 
 static needs find_needs(const cvr_estimation *estimation, const cvr_figure_set *figures)
@@ -80,7 +109,9 @@ static needs find_needs(const cvr_estimation *estimation, const cvr_figure_set *
         worst.es_ratio = fmax(worst.es_ratio, tail.es->error / tail.es->allowed);
     }
     int64_t level = estimation->state.plan.contributions.level;
-    worst.is_too_dear |= own_work(estimation) * fmax(1, worst.growth) > most_work(estimation) ||
+    double work =
+        own_work(estimation) * fmax(1, worst.growth) + offline_work_left(estimation, &worst);
+    worst.is_too_dear |= work > most_work(estimation) ||
                          (worst.bias_ratio > 1 && level >= estimation->request.max_level);
     return worst;
 }
@@ -115,13 +146,24 @@ static void raise_level(cvr_estimation *estimation, double bias_ratio)
  * of the bias, so the contributions can stay some way below the top. */
 static void follow_levels(cvr_plan *plan)
 {
-    const int64_t lag = 4;
+    const int64_t lag = 5;
     cvr_hierarchy hierarchy = cvr_hierarchy_for(plan, CVR_EXCESS);
     int64_t *level = &plan->contributions.level;
     if (plan->done[CVR_SERIES_CONTRIBUTIONS] == 0)
         *level = plan->levels.start[hierarchy];
     if (*level < plan->levels.top[hierarchy] - lag)
         *level = plan->levels.top[hierarchy] - lag;
+}
+
+/* As for the levels, the offline means go first, in a round of their own. */
+static bool wait_for_offline(cvr_estimation *estimation, const needs *worst)
+{
+    const cvr_plan *plan = &estimation->state.plan;
+    double done = (double)plan->done[CVR_SERIES_OFFLINE];
+    double chunks = worst->offline / square(worst->es_ratio);
+    if (!worst->is_too_dear && chunks > done)
+        cvr_ask_for(estimation, CVR_SERIES_OFFLINE, fmin(1.05 * chunks, 4 * done));
+    return plan->target[CVR_SERIES_OFFLINE] > plan->done[CVR_SERIES_OFFLINE];
 }
 
 /* They keep pace with ES, so that a stopped run has both, and most chunks meet a good VaR. */
@@ -147,8 +189,12 @@ void cvr_plan_contributions(cvr_estimation *estimation, bool figures_met)
     if (estimation->spans[CVR_SERIES_CONTRIBUTIONS].count == 0 ||
         !cvr_find_figures(estimation, &figures))
         return;
-    for (size_t c = 0; c < request->confidence_count; c++)
-        plan->contributions.vars[c] = figures.items[request->threshold_count + c].estimate;
+    for (size_t c = 0; c < request->confidence_count; c++) {
+        const cvr_figure *var = &figures.items[request->threshold_count + c];
+        plan->contributions.vars[c] = var->estimate;
+        plan->contributions.mean_excesses[c] =
+            var[request->confidence_count].estimate - var->estimate;
+    }
     follow_levels(plan);
     if (plan->done[CVR_SERIES_CONTRIBUTIONS] == 0) {
         cvr_ask_for(estimation, CVR_SERIES_CONTRIBUTIONS, FIRST_CHUNKS);
@@ -156,7 +202,7 @@ void cvr_plan_contributions(cvr_estimation *estimation, bool figures_met)
     }
     needs worst = find_needs(estimation, &figures);
     bool figures_failed = !figures_met && cvr_round_is_complete(plan);
-    if (worst.error_ratio <= 1 || figures_failed)
+    if (worst.error_ratio <= 1 || figures_failed || wait_for_offline(estimation, &worst))
         return;
     if (worst.bias_ratio > 1 && !worst.is_too_dear)
         raise_level(estimation, worst.bias_ratio);
@@ -176,5 +222,6 @@ cvr_contributions_outlook cvr_foresee_contributions(const cvr_estimation *estima
         return (cvr_contributions_outlook){0};
     double chunks = fmax(0, worst.growth * done - (double)plan->target[CVR_SERIES_CONTRIBUTIONS]);
     return (cvr_contributions_outlook){
-        worst.error_ratio, chunks * cvr_nominal_cost(estimation, CVR_SERIES_CONTRIBUTIONS)};
+        worst.error_ratio, chunks * cvr_nominal_cost(estimation, CVR_SERIES_CONTRIBUTIONS) +
+                               offline_work_left(estimation, &worst)};
 }

@@ -36,7 +36,7 @@ static double work_of(const cvr_estimation *estimation, const cvr_shape *shape,
            traits->sample_work * (double)shape->split_samples;
 }
 
-/* One group of scenarios. Splitting their loss gets as much work as finding the tail. */
+/* One group of scenarios. */
 static cvr_shape contributions_shape(const cvr_estimation *estimation)
 {
     const cvr_problem *problem = estimation->problem;
@@ -49,7 +49,8 @@ static cvr_shape contributions_shape(const cvr_estimation *estimation)
         shape.scenarios /= 2;
     shape.group = shape.scenarios;
     double work = work_of(estimation, &shape, (double)shape.scenarios * (double)shape.inner);
-    double wanted = fmax(work / problem->traits.sample_work, (double)problem->fewest_split_samples);
+    double wanted = fmax(problem->split_effort * work / problem->traits.sample_work,
+                         (double)problem->fewest_split_samples);
     shape.split_samples = (size_t)fmin(wanted, (double)problem->batch);
     return shape;
 }

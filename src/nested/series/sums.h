@@ -32,7 +32,7 @@ static inline size_t cvr_tally_row(cvr_quantity quantity, cvr_measure measure)
  * then the product of the two probes. */
 static inline size_t cvr_watched_count(const cvr_problem *problem)
 {
-    return CVR_PROBES + problem->statistic_count;
+    return CVR_PROBES + problem->statistic_count + problem->part_count;
 }
 
 static inline size_t cvr_first_square(const cvr_problem *problem)
@@ -53,12 +53,20 @@ typedef enum {
     CVR_TAILS
 } cvr_tail;
 
+/* Doubling the samples halves a bias, or at best quarters it, so what is left is from 1 to 1/3 of
+ * what that removed. The tail's weights take off this much of it. */
+#define CVR_EXTRAPOLATION (2.0 / 3)
+
+/* One more set takes each scenario less its mirror image, to see how a part varies in the tail. */
+enum { CVR_CONTRAST = CVR_TAILS, CVR_SPLIT_SETS };
+
 /* The contributions' sums are a count like a level's, their work, and for each confidence a row for
  * each part, one for the parts' total, and one for the mass, which is the sum for a loss of 1. */
 enum { CVR_SPLIT_WORK = 1, CVR_SPLIT_ROWS };
 
-/* A row has a sum for each tail, then the products of a chunk's first sum with these. */
-enum { CVR_TIMES_ITSELF = CVR_TAILS, CVR_TIMES_TOTAL, CVR_TIMES_MASS, CVR_SPLIT_ROW_SIZE };
+/* A row has a sum for each tail, then the square of a chunk's contrast, then the products of its
+ * first sum with these. The mass has the square that a part with a variance of 1 would give. */
+enum { CVR_TIMES_ITSELF = CVR_SPLIT_SETS, CVR_TIMES_TOTAL, CVR_TIMES_MASS, CVR_SPLIT_ROW_SIZE };
 
 static inline size_t cvr_split_row(const cvr_problem *problem, size_t confidence, size_t row)
 {
