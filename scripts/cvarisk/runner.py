@@ -81,17 +81,17 @@ class _Watcher:
             return
         if self._bar is None:
             self._bar = _open_bar()
+        is_judged = ratio != "-" and stage != "pilot"
         # The error falls with the root of the work.
-        self._bar.set_description_str(stage if ratio == "-" else f"{stage}, error/target {ratio}")
-        done = 0 if ratio == "-" else 1 / max(float(ratio), 1) ** 2
-        self._bar.update(done - self._bar.n)
+        self._bar.n = 1 / max(float(ratio), 1) ** 2 if is_judged else 0
+        self._bar.set_description_str(f"{stage}, error/target {ratio}" if is_judged else stage)
 
 
 def _open_bar() -> Any:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # of a notebook without widgets, where text serves
         from tqdm.auto import tqdm
-    return tqdm(total=1, bar_format=_BAR, leave=False, miniters=0, smoothing=0)
+    return tqdm(total=1, bar_format=_BAR, leave=False, smoothing=0)
 
 
 def _without_banners(lines: list[str]) -> list[str]:
