@@ -29,7 +29,7 @@ static const char RATES_CASE[] =
         __VA_ARGS__, .base = RATES_CASE                                                            \
     }
 #define SET(...) CHANGED(.overrides = {__VA_ARGS__})
-#define FILED(override, text) CHANGED(.overrides = {override}, .csv = text)
+#define FILED(override, text) CHANGED(.overrides = {override}, .csv = (text))
 #define CURVE(text) FILED("market.currencies.USD.curve=t.csv", text)
 #define AS_IS CHANGED(NULL)
 
