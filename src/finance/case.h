@@ -87,6 +87,16 @@ typedef enum { CVR_ON_ASSETS, CVR_SWAP, CVR_CAP, CVR_FLOOR, CVR_SWAPTION } cvr_p
 
 typedef enum { CVR_NO_BARRIER, CVR_UP_OUT, CVR_UP_IN, CVR_DOWN_OUT, CVR_DOWN_IN } cvr_barrier;
 
+static inline bool cvr_is_up(cvr_barrier type)
+{
+    return type == CVR_UP_OUT || type == CVR_UP_IN;
+}
+
+static inline bool cvr_knocks_in(cvr_barrier type)
+{
+    return type == CVR_UP_IN || type == CVR_DOWN_IN;
+}
+
 typedef struct {
     const char *id;
     const char *type; /* its name in a case file */

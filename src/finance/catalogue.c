@@ -1,5 +1,6 @@
 #include "finance/catalogue.h"
 
+#include "finance/market/curve.h"
 #include "finance/products/kinds.h"
 
 const cvr_model_info *cvr_model_kind(size_t index)
@@ -14,7 +15,7 @@ const cvr_payoff_info *cvr_payoff_kind(size_t index)
     return payoff ? &payoff->info : NULL;
 }
 
-bool cvr_trade_has_closed_form(const cvr_trade *trade, const cvr_asset *assets)
+bool cvr_trade_has_closed_form(const cvr_trade *trade, const cvr_case *book)
 {
     if (trade->product != CVR_ON_ASSETS)
         return true;
@@ -24,6 +25,9 @@ bool cvr_trade_has_closed_form(const cvr_trade *trade, const cvr_asset *assets)
     if (payoff->is_linear)
         return true;
     const cvr_holding *only = trade->holdings;
+    const cvr_asset *asset = &book->assets[only->asset];
+    if (trade->barrier_type != CVR_NO_BARRIER && !cvr_has_constant_terms(book, asset))
+        return false;
     return trade->holding_count == 1 && only->weight > 0 &&
-           cvr_kinds_scalar.model(assets[only->asset].model)->lognormal;
+           cvr_kinds_scalar.model(asset->model)->lognormal;
 }

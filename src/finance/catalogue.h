@@ -27,6 +27,6 @@ typedef struct {
 const cvr_model_info *cvr_model_kind(size_t index);
 const cvr_payoff_info *cvr_payoff_kind(size_t index);
 
-bool cvr_trade_has_closed_form(const cvr_trade *trade, const cvr_asset *assets);
+bool cvr_trade_has_closed_form(const cvr_trade *trade, const cvr_case *book);
 
 #endif

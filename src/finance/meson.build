@@ -66,6 +66,7 @@ kernel_sources += files(
   'estimator/survey.c',
   'estimator/tuning.c',
   'market/hull_white.c',
+  'products/barrier.c',
   'products/kinds.c',
   'simulate/cashflows.c',
   'simulate/default_times.c',

@@ -8,6 +8,7 @@
 
 #define POLYNOMIAL(terms, x) polynomial(terms, sizeof(terms) / sizeof *(terms), x)
 
+static const double ROOT_HALF = 0.7071067811865476;
 static const double LOG_2 = 0.6931471805599453;
 static const double NORMAL_PEAK = 0.3989422804014327; /* the normal density at 0 */
 static const double ROUNDER = 0x1.8p52; /* adding it leaves the nearest integer in the low bits */

@@ -56,6 +56,25 @@ bool cvr_rate_is_random(const cvr_currency *currency)
            isfinite(cvr_next_vol_change(&currency->rate_vol, 0));
 }
 
+static bool is_constant(const cvr_term_structure *terms)
+{
+    return isinf(cvr_next_vol_change(terms, 0));
+}
+
+static bool rate_is_constant(const cvr_currency *currency)
+{
+    return is_constant(&currency->curve) && !cvr_rate_is_random(currency);
+}
+
+bool cvr_has_constant_terms(const cvr_case *book, const cvr_asset *asset)
+{
+    if (book->currency_count == 0)
+        return true;
+    return rate_is_constant(&book->currencies[asset->currency]) &&
+           (asset->foreign == 0 ||
+            (rate_is_constant(&book->currencies[asset->foreign]) && is_constant(&asset->fx_vol)));
+}
+
 double cvr_bond_loading(double mean_reversion, double span)
 {
     return mean_reversion == 0 ? span : -expm1(-mean_reversion * span) / mean_reversion;

@@ -20,6 +20,9 @@ double cvr_next_vol_change(const cvr_term_structure *vols, double time);
 
 bool cvr_rate_is_random(const cvr_currency *currency);
 
+/* Whether neither an asset's pricing drift nor its `vol` ever changes. */
+bool cvr_has_constant_terms(const cvr_case *book, const cvr_asset *asset);
+
 /* B(t, t + span): by how much the log of a bond falls as the short rate rises. */
 double cvr_bond_loading(double mean_reversion, double span);
 

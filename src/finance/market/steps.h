@@ -14,7 +14,6 @@ typedef vec (*step_formula)(const cvr_asset *asset, vec spot, vec dt, vec root_d
 
 ALWAYS_INLINE void walk_row_by(step_formula step, const cvr_asset *asset, const cvr_walk *walk)
 {
-    const double root_half = 0.7071067811865476;
     for (size_t i = 0; i < walk->lanes; i += LANES) {
         vec spot = load(walk->from + i);
         vec dt = load(walk->step + i);
@@ -24,7 +23,7 @@ ALWAYS_INLINE void walk_row_by(step_formula step, const cvr_asset *asset, const 
         if (walk->coarse) {
             for (size_t s = 0; s < walk->steps; s += 2, normal += 2 * walk->normal_stride) {
                 vec sum = load(normal) + load(normal + walk->normal_stride) + 2 * mean;
-                spot = step(asset, spot, 2 * dt, root_dt * (2 * root_half), sum * root_half);
+                spot = step(asset, spot, 2 * dt, root_dt * (2 * ROOT_HALF), sum * ROOT_HALF);
             }
         } else {
             for (size_t s = 0; s < walk->steps; s++, normal += walk->normal_stride)

@@ -89,6 +89,8 @@ int cvr_compare_memories(const void *left, const void *right)
     const cvr_memory *b = right;
     if (a->last_fixing != b->last_fixing)
         return a->last_fixing < b->last_fixing ? -1 : 1;
+    if (a->level != b->level)
+        return a->level < b->level ? -1 : 1;
     const size_t keys[][2] = {{a->source, b->source},
                               {a->fixings, b->fixings},
                               {(uintptr_t)a->observer, (uintptr_t)b->observer}};
@@ -101,7 +103,8 @@ int cvr_compare_memories(const void *left, const void *right)
 size_t cvr_add_memory(cvr_layout *layout, cvr_memory memory)
 {
     memory.column = layout->column_count++;
-    layout->today[memory.column] = memory.observer->start(layout->today[memory.source]);
+    layout->today[memory.column] =
+        memory.observer->start(layout->today[memory.source], memory.level);
     layout->memories[layout->memory_count++] = memory;
     return memory.column;
 }

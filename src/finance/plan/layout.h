@@ -21,6 +21,7 @@ typedef struct {
     size_t source;
     size_t fixings;
     double last_fixing;
+    double level; /* of a barrier */
     size_t column;
 } cvr_memory;
 

@@ -109,7 +109,7 @@ static void place_cashflow(cvr_layout *layout, cvr_cashflow *flow)
         return;
     size_t fixings = flow->payoff->observer->fix ? flow->trade->fixings : 0;
     cvr_memory memory = {flow->payoff->observer, flow->holdings->asset, fixings,
-                         fixings > 0 ? flow->maturity : 0, 0};
+                         fixings > 0 ? flow->maturity : 0, .level = flow->trade->barrier};
     size_t m = 0;
     while (m < layout->memory_count && cvr_compare_memories(&layout->memories[m], &memory) != 0)
         m++;
@@ -132,8 +132,9 @@ static void place_strip(const cvr_builder *builder, cvr_layout *layout, size_t c
         time = strip->starts[i];
     if (book->trade_count > MANY_TRADES)
         time = book->horizon * (round(time / book->horizon * GRID) / GRID);
-    strip->memory = cvr_add_memory(
-        layout, (cvr_memory){builder->kinds->sum_of_fixings, strip->source, time > 0, time, 0});
+    strip->memory =
+        cvr_add_memory(layout, (cvr_memory){builder->kinds->sum_of_fixings, strip->source, time > 0,
+                                            .last_fixing = time});
 }
 
 static bool on_same_drivers(const cvr_cashflow *a, const cvr_cashflow *b)
@@ -239,7 +240,7 @@ static double price_work(const cvr_case *book, const cvr_cashflow *flow)
 {
     if (!flow->payoff)
         return 6 * (double)flow->bond_count;
-    return book->currency_count > 0 ? 24 : 8;
+    return (book->currency_count > 0 ? 24 : 8) + (flow->trade->barrier > 0 ? 24 : 0);
 }
 
 static void place_flows(cvr_netting_plan *netting, const cvr_builder *builder)

@@ -79,19 +79,27 @@ static cvr_process process_of(const cvr_builder *builder, const cvr_path_spec *s
     return process;
 }
 
-static void add_watchers(cvr_path_plan *plan, const cvr_path_spec *spec)
+static void add_watchers(const cvr_case *book, cvr_path_plan *plan)
 {
-    size_t watchers = 0;
+    const cvr_memory *first = NULL;
     for (const cvr_memory *m = plan->memories; m < plan->memories + plan->memory_count; m++) {
-        watchers += m->observer->watch != NULL;
-        for (size_t p = 0; m->observer->watch && p < plan->process_count; p++)
-            plan->processes[p].watched |= plan->processes[p].column == m->source;
+        if (!m->observer->watch)
+            continue;
+        first = first ? first : m;
+        plan->draws_extremes |= cvr_draws_extreme(plan, m);
+        plan->joins_extremes |= !plan->is_for_mean && (m->source != first->source ||
+                                                       m->observer->side != first->observer->side);
+        cvr_process *process = plan->processes;
+        while (process->column != m->source)
+            process++;
+        plan->watched = process->watched = true;
+        /* At a barrier a Milstein path's corrections are rare and large. */
+        if (m->observer->integrates && process->model->exact)
+            process->walk = process->model->exact;
+        /* The bridge within a step takes the drift to be constant. */
+        plan->refines |= !cvr_has_constant_terms(book, process->asset);
     }
-    plan->watched = watchers > 0;
-    plan->joins_extremes = watchers > 1 && spec->cashflow_count == 0;
     plan->bias += plan->joins_extremes ? JOINT_EXTREMES_BIAS : 0;
-    /* The bridge within a step takes the drift to be constant. */
-    plan->refines |= plan->watched && plan->has_rates;
 }
 
 static int by_date(const void *left, const void *right)
@@ -193,6 +201,7 @@ cvr_path_plan cvr_path_plan_make(const cvr_builder *builder, const cvr_path_spec
     cvr_path_plan plan = {
         .processes = CVR_NEW(builder->arena, cvr_process, spec->driver_count),
         .memories = CVR_NEW(builder->arena, cvr_memory, spec->memory_count),
+        .is_for_mean = spec->cashflow_count > 0,
     };
     if (builder->arena->failed)
         return plan;
@@ -201,12 +210,13 @@ cvr_path_plan cvr_path_plan_make(const cvr_builder *builder, const cvr_path_spec
     for (size_t i = 0; i < spec->driver_count; i++) {
         cvr_process process = process_of(builder, spec, spec->drivers[i]);
         plan.processes[plan.process_count++] = process;
-        plan.refines |= process.walk != process.model->exact;
         plan.has_rates |= process.currency != NULL;
     }
-    add_watchers(&plan, spec);
-    for (const cvr_process *p = plan.processes; p < plan.processes + plan.process_count; p++)
+    add_watchers(builder->book, &plan);
+    for (const cvr_process *p = plan.processes; p < plan.processes + plan.process_count; p++) {
+        plan.refines |= p->walk != p->model->exact;
         plan.step_work += p->watched ? 12 : p->currency ? 6 : p->earns != CVR_NO_COLUMN ? 4 : 1;
+    }
     cvr_plan_brownians(builder, spec->real_world, &plan);
     add_events(builder, &plan, spec);
     return plan;

@@ -38,7 +38,9 @@ typedef struct {
     cvr_event *events;
     size_t memory_count;
     cvr_memory *memories;
-    bool watched;   /* some payoff watches every step */
+    bool watched;     /* some payoff watches every step */
+    bool is_for_mean; /* it leads to payoffs, and only the mean of each matters */
+    bool draws_extremes;
     bool has_rates; /* which assets may accrue */
     /* One step gives each extreme its right law, but not two extremes their joint law, and no
      * level mends that. Such a plan takes many steps, and what is left is counted as a bias. */
@@ -50,6 +52,11 @@ typedef struct {
     double work; /* at level 0 */
     double bias; /* that no level removes, as a share of the exposure */
 } cvr_path_plan;
+
+static inline bool cvr_draws_extreme(const cvr_path_plan *plan, const cvr_memory *memory)
+{
+    return memory->observer->watch && !(plan->is_for_mean && memory->observer->integrates);
+}
 
 typedef struct {
     const cvr_layout *layout;

@@ -48,6 +48,16 @@ static double reach_on_asset(const cvr_case *book, const cvr_path_plan *plan,
     return growth + mode_past(averages ? 2 * distance : distance);
 }
 
+/* A knock-in option's value lies on the paths that go to its barrier. */
+static double reach_to_barrier(const cvr_asset *asset, const cvr_cashflow *flow, double direction)
+{
+    const cvr_trade *trade = flow->trade;
+    if (!cvr_knocks_in(trade->barrier_type) || asset->vol == 0)
+        return 0;
+    return mode_past(direction * log(trade->barrier / asset->spot) /
+                     (asset->vol * sqrt(flow->maturity)));
+}
+
 static double reach_of(const cvr_case *book, const cvr_path_plan *plan, const cvr_process *process,
                        const cvr_cashflow *flow, double direction, double side)
 {
@@ -55,7 +65,8 @@ static double reach_of(const cvr_case *book, const cvr_path_plan *plan, const cv
         return 0;
     for (const cvr_holding *h = flow->holdings; h < flow->holdings + flow->holding_count; h++)
         if (h->asset == process->column)
-            return reach_on_asset(book, plan, flow, h, direction, side);
+            return fmax(reach_on_asset(book, plan, flow, h, direction, side),
+                        reach_to_barrier(process->asset, flow, direction));
     if (flow->payoff || process->currency != &book->currencies[flow->currency] ||
         flow->side != direction || flow->rate_variance == 0)
         return 0;

@@ -1,9 +1,10 @@
 /* Options on the arithmetic mean of the fixings. The memory is their sum so far. */
 #include "finance/products/payoff.h"
 
-static double nothing_yet(double spot)
+static double nothing_yet(double spot, double level)
 {
     (void)spot;
+    (void)level;
     return 0;
 }
 

@@ -20,7 +20,7 @@ static void add_on_assets(cvr_flows *flows, const cvr_trade *trade, size_t first
         .amount = trade->quantity * cvr_discount(book, currency, trade->maturity),
         .maturity = trade->maturity,
         .last_payment = trade->maturity,
-        .priced = flows->by_formula && cvr_trade_has_closed_form(trade, book->assets),
+        .priced = flows->by_formula && cvr_trade_has_closed_form(trade, book),
         .payoff = flows->kinds->payoff(trade->payoff),
         .trade = trade,
         .strike = first == 0 ? trade->strike : 0,
@@ -28,6 +28,8 @@ static void add_on_assets(cvr_flows *flows, const cvr_trade *trade, size_t first
     };
     if (!flow.holdings)
         return;
+    if (trade->barrier_type != CVR_NO_BARRIER)
+        flow.payoff = &flow.payoff->with_barrier[cvr_is_up(trade->barrier_type)];
     for (size_t h = 0; h < count; h++)
         flow.holdings[flow.holding_count++] = trade->holdings[first + h];
     /* A lone holding's weight moves into the amount, and the trade is then no basket. */

@@ -20,6 +20,8 @@ typedef struct {
     double side; /* 1 for a call, -1 for a put */
     double strike;
     double fixings;
+    double barrier;
+    cvr_barrier barrier_type;
     double amount;
     bool is_smoothed; /* a digital, by `deviation` to each side of the strike */
     size_t lanes;
@@ -41,15 +43,29 @@ typedef struct {
     double *delta;
 } cvr_payoff_block;
 
-/* Keeps one number about a path, its memory, which is first `start(spot)`. It may `fix` it at each
- * fixing, where `due` is 1 and not 0, or `watch` the logs of each step's extremes. */
+/* A step of the log of a spot: one Brownian bridge, or two in a row. */
 typedef struct {
-    double (*start)(double spot);
+    size_t lanes;
+    size_t bridges;
+    const double *logs[3];  /* at their ends */
+    const double *variance; /* of each */
+    const double *lows;     /* of the whole step */
+    const double *highs;
+    bool is_drawn; /* if not, there are no lows and highs, and their mean effect is wanted */
+} cvr_watched_step;
+
+/* Keeps one number about a path, its memory, which is first `start(spot, level)`. It may `fix` it
+ * at each fixing, where `due` is 1 and not 0, or `watch` each step. The level is the trade's
+ * barrier. */
+typedef struct {
+    double (*start)(double spot, double level);
     void (*fix)(double *memory, const double *spots, const double *due, size_t lanes);
-    void (*watch)(double *memory, const double *lows, const double *highs, size_t lanes);
+    void (*watch)(double *memory, const cvr_watched_step *step, double level);
+    int side;        /* it watches the highs, 1, or the lows, -1 */
+    bool integrates; /* it can do without them, if only a payoff's mean matters */
 } cvr_observer;
 
-typedef struct {
+typedef struct cvr_payoff {
     cvr_payoff_info info;
     double side;
     bool is_linear; /* so its price needs no model, and a basket of it splits by asset */
@@ -58,7 +74,8 @@ typedef struct {
     void (*pay)(const cvr_payoff_block *block);
     /* Or NULL: the undiscounted price, where the underlying is the forward and is lognormal. */
     void (*price)(const cvr_payoff_block *block);
-    const cvr_observer *observer; /* if it depends on the path */
+    const cvr_observer *observer;          /* if it depends on the path */
+    const struct cvr_payoff *with_barrier; /* [down, up], if it allows one */
 } cvr_payoff;
 
 /* NULL past the last. */

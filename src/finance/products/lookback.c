@@ -1,22 +1,28 @@
 /* Floating-strike lookbacks. The memory is the log of the lowest spot so far, or of the highest. */
 #include "finance/products/payoff.h"
 
-static void watch_low(double *memory, const double *lows, const double *highs, size_t lanes)
+static double start(double spot, double level)
 {
-    (void)highs;
-    for (size_t i = 0; i < lanes; i += LANES)
-        store(memory + i, vec_min(load(memory + i), load(lows + i)));
+    (void)level;
+    return log(spot);
 }
 
-static void watch_high(double *memory, const double *lows, const double *highs, size_t lanes)
+static void watch_low(double *memory, const cvr_watched_step *step, double level)
 {
-    (void)lows;
-    for (size_t i = 0; i < lanes; i += LANES)
-        store(memory + i, vec_max(load(memory + i), load(highs + i)));
+    (void)level;
+    for (size_t i = 0, lanes = step->lanes; i < lanes; i += LANES)
+        store(memory + i, vec_min(load(memory + i), load(step->lows + i)));
 }
 
-static const cvr_observer lowest = {.start = log, .watch = watch_low};
-static const cvr_observer highest = {.start = log, .watch = watch_high};
+static void watch_high(double *memory, const cvr_watched_step *step, double level)
+{
+    (void)level;
+    for (size_t i = 0, lanes = step->lanes; i < lanes; i += LANES)
+        store(memory + i, vec_max(load(memory + i), load(step->highs + i)));
+}
+
+static const cvr_observer lowest = {start, .watch = watch_low, .side = -1};
+static const cvr_observer highest = {start, .watch = watch_high, .side = 1};
 
 ALWAYS_INLINE payoff_outputs payoff(const cvr_payoff_block *terms, payoff_inputs in)
 {

@@ -15,6 +15,7 @@ typedef struct {
     vec underlying;
     vec memory;
     vec deviation;
+    vec level; /* for a price: the spot, of which the underlying is the forward */
 } payoff_inputs;
 
 /* The slope feeds only the delta control variate. Any value keeps the answer right, 0 included. */
@@ -33,8 +34,8 @@ ALWAYS_INLINE void pay_lanes(payoff_formula formula, const cvr_payoff_block *ter
             vec growth = load(terms->growth + row * terms->factor_stride + i);
             vec weight = terms->amount * load(terms->weight + row * terms->factor_stride + i);
             size_t at = row * terms->row_stride + i;
-            payoff_inputs in = {load(terms->level + at) * growth, load(terms->memory + at),
-                                deviation};
+            vec level = load(terms->level + at);
+            payoff_inputs in = {level * growth, load(terms->memory + at), deviation, level};
             payoff_outputs out = formula(terms, in);
             add_to(terms->value + row * terms->stride + i, weight * out.value);
             if (with_slope)

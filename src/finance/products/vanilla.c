@@ -1,22 +1,5 @@
 /* Calls, puts and forwards. */
-#include "finance/products/payoff.h"
-
-ALWAYS_INLINE payoff_outputs option_payoff(const cvr_payoff_block *terms, payoff_inputs in)
-{
-    vec gain = terms->side > 0 ? in.underlying - terms->strike : terms->strike - in.underlying;
-    return (payoff_outputs){positive_part(gain), if_positive(gain, splat(terms->side))};
-}
-
-ALWAYS_INLINE payoff_outputs black_price(const cvr_payoff_block *terms, payoff_inputs in)
-{
-    vec moneyness = vec_max(splat(1e-300), in.underlying * (1 / terms->strike));
-    vec d1 = vec_log(moneyness) * (1 / in.deviation) + 0.5 * in.deviation;
-    vec d2 = d1 - in.deviation;
-    vec density = bell(d1);
-    vec slope = terms->side * normal_tail(-terms->side * d1, density);
-    vec exercise = normal_tail(-terms->side * d2, density * moneyness);
-    return (payoff_outputs){in.underlying * slope - terms->side * terms->strike * exercise, slope};
-}
+#include "finance/products/vanilla.h"
 
 ALWAYS_INLINE payoff_outputs forward_payoff(const cvr_payoff_block *terms, payoff_inputs in)
 {
@@ -79,12 +62,14 @@ static void pay_forward(const cvr_payoff_block *terms)
 }
 
 PAYOFFS(vanilla) = {
-    {.info = {"call", .has_strike = true, .allows_basket = true},
+    {.info = {"call", .has_strike = true, .allows_basket = true, .allows_barrier = true},
+     .with_barrier = barrier_options[0],
      .side = 1,
      .never_negative = true,
      .pay = pay_option,
      .price = price_option},
-    {.info = {"put", .has_strike = true, .allows_basket = true},
+    {.info = {"put", .has_strike = true, .allows_basket = true, .allows_barrier = true},
+     .with_barrier = barrier_options[1],
      .side = -1,
      .never_negative = true,
      .pay = pay_option,

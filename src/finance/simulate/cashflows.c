@@ -52,6 +52,8 @@ ALWAYS_INLINE cvr_payoff_block block_of(const pricer *with, const valued_rows *a
         .side = flow->payoff->side,
         .strike = flow->strike,
         .fixings = (double)flow->trade->fixings,
+        .barrier = flow->trade->barrier,
+        .barrier_type = flow->trade->barrier_type,
         .amount = flow->amount * at->scale,
         .is_smoothed = flow->smoothing > 0,
         .lanes = at->state->lanes,

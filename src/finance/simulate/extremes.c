@@ -15,7 +15,7 @@ ALWAYS_INLINE vec log_of_spot(const double *spot)
 void note_start(watched_step *step, const cvr_walk *walk)
 {
     for (size_t i = 0; i < walk->lanes; i += LANES)
-        store(step->log_before + i, log_of_spot(walk->from + i));
+        store(step->logs[0] + i, log_of_spot(walk->from + i));
     walk->process->model->volatility(walk, step->volatility);
 }
 
@@ -25,26 +25,35 @@ ALWAYS_INLINE vec reach(vec before, vec after, vec variance, vec depth)
     return 0.5 * vec_sqrt((after - before) * (after - before) + variance * depth);
 }
 
-/* A coarse step gets a midpoint from the fine normals, and then the fine steps' two depths. Its
- * extremes have the law of a single step's, and stay close to the fine path's. */
+/* A coarse step gets a midpoint from the fine normals. Its two bridges together have the law of a
+ * single step's, and stay close to the fine path's. */
+static void find_bridges(watched_step *step, const cvr_walk *walk)
+{
+    for (size_t i = 0; i < walk->lanes; i += LANES) {
+        vec after = log_of_spot(walk->to + i);
+        vec spread = load(step->volatility + i) * load(walk->root_step + i);
+        store(step->variance + i, spread * spread);
+        store(step->logs[1 + walk->coarse] + i, after);
+        if (walk->coarse) {
+            vec skew = load(walk->normals + i) - load(walk->normals + walk->normal_stride + i);
+            store(step->logs[1] + i,
+                  0.5 * (load(step->logs[0] + i) + after + walk->sign * spread * skew));
+        }
+    }
+}
+
 static void find_extremes(watched_step *step, const cvr_walk *walk, const double *depths)
 {
     for (size_t i = 0; i < walk->lanes; i += LANES) {
-        vec before = load(step->log_before + i);
-        vec after = log_of_spot(walk->to + i);
-        vec spread = load(step->volatility + i) * load(walk->root_step + i);
-        vec middle = after;
-        if (walk->coarse) {
-            vec skew = load(walk->normals + i) - load(walk->normals + walk->normal_stride + i);
-            middle = 0.5 * (before + after + walk->sign * spread * skew);
-        }
-        vec first = reach(before, middle, spread * spread, load(depths + i));
-        vec low = 0.5 * (before + middle) - first;
-        vec high = 0.5 * (before + middle) + first;
-        if (walk->coarse) {
-            vec second = reach(middle, after, spread * spread, load(depths + walk->stride + i));
-            low = vec_min(low, 0.5 * (middle + after) - second);
-            high = vec_max(high, 0.5 * (middle + after) + second);
+        vec low = splat(INFINITY);
+        vec high = -low;
+        for (size_t k = 0; k <= walk->coarse; k++) {
+            vec before = load(step->logs[k] + i);
+            vec after = load(step->logs[k + 1] + i);
+            vec stray =
+                reach(before, after, load(step->variance + i), load(depths + k * walk->stride + i));
+            low = vec_min(low, 0.5 * (before + after) - stray);
+            high = vec_max(high, 0.5 * (before + after) + stray);
         }
         store(step->lows + i, low);
         store(step->highs + i, high);
@@ -56,9 +65,39 @@ void watch_step(watched_step *step, const cvr_walk *walk, const cvr_path_plan *p
 {
     size_t column = walk->process->column;
     double *row = walk->to - column * walk->stride;
-    find_extremes(step, walk, depths);
-    for (const cvr_memory *m = plan->memories; m < plan->memories + plan->memory_count; m++)
+    find_bridges(step, walk);
+    if (plan->draws_extremes)
+        find_extremes(step, walk, depths);
+    cvr_watched_step seen = {.lanes = walk->lanes,
+                             .bridges = 1 + (size_t)walk->coarse,
+                             .logs = {step->logs[0], step->logs[1], step->logs[2]},
+                             .variance = step->variance,
+                             .lows = step->lows,
+                             .highs = step->highs};
+    for (const cvr_memory *m = plan->memories; m < plan->memories + plan->memory_count; m++) {
+        seen.is_drawn = cvr_draws_extreme(plan, m);
         if (m->observer->watch && m->source == column)
-            m->observer->watch(row + m->column * walk->stride, step->lows, step->highs,
-                               walk->lanes);
+            m->observer->watch(row + m->column * walk->stride, &seen, m->level);
+    }
+}
+
+void walk_as_one_step(const cvr_walk *walk)
+{
+    double step[MOST_LANES];
+    double root_step[MOST_LANES];
+    double normals[2 * MOST_LANES] = {0};
+    for (size_t i = 0; i < walk->lanes; i += LANES) {
+        store(step + i, 2 * load(walk->step + i));
+        store(root_step + i, 2 * ROOT_HALF * load(walk->root_step + i));
+    }
+    for (size_t i = 0; i < 2 * walk->lanes; i += LANES)
+        store(normals + i, ROOT_HALF * (load(walk->normals + i) +
+                                        load(walk->normals + walk->normal_stride + i)));
+    cvr_walk whole = *walk;
+    whole.steps = 1;
+    whole.coarse = false;
+    whole.step = step;
+    whole.root_step = root_step;
+    whole.normals = normals;
+    walk->process->walk(&whole);
 }

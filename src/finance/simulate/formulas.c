@@ -21,7 +21,7 @@ double value_today(const pricer *with, const cvr_netting_plan *netting, double a
 static double value_of(const pricer *with, const cvr_trade *trade, bool *failed)
 {
     const cvr_case *book = with->drivers->book;
-    if (trade->maturity > 0 && !cvr_trade_has_closed_form(trade, book->assets))
+    if (trade->maturity > 0 && !cvr_trade_has_closed_form(trade, book))
         return NAN;
     cvr_arena scratch = {0};
     cvr_builder builder = {book, &ISA_NAME(cvr_kinds), with->drivers, true, &scratch};

@@ -159,6 +159,8 @@ static void move_processes(const stepper *engine, path_block *paths, cvr_walk wa
         walk.to = paths->to[scheme] + process->column * engine->stride;
         if (process->watched)
             move_watched_rows(engine, plan, walk, depths);
+        else if (plan->watched && walk.coarse && process->currency)
+            walk_as_one_step(&walk);
         else
             move_rows(engine, &walk);
     }
@@ -190,7 +192,7 @@ static void take_steps(stepper *engine, path_block *paths, size_t steps, double 
         step_hazards(paths->hazards, independent + s * plan->factors * lanes,
                      scratch(engine, ROOT_STEP), engine->noise.random);
     double *depths = scratch(engine, DEPTHS);
-    for (size_t s = 0; plan->watched && s < steps; s++)
+    for (size_t s = 0; plan->draws_extremes && s < steps; s++)
         draw_depths(&engine->noise, depths + s * engine->stride, lanes);
     cvr_walk walk = {.lanes = lanes,
                      .steps = steps,

@@ -68,7 +68,7 @@ static void read_terms(cvr_draft *draft, cvr_row *row, size_t index, cvr_trade *
 static bool lacks_closed_form(const cvr_draft *draft, const cvr_trade *trade)
 {
     return trade->maturity > 0 && trade->holding_count > 0 &&
-           !cvr_trade_has_closed_form(trade, draft->book->assets);
+           !cvr_trade_has_closed_form(trade, draft->book);
 }
 
 static cvr_loose_trade read_trade(cvr_draft *draft, cvr_table table, const cvr_node *node)

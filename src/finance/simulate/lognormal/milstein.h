@@ -5,8 +5,6 @@
 
 #include "finance/simulate/noise.h"
 
-#define ROOT_HALF 0.7071067811865476
-
 typedef struct {
     double vol;
     double log_drift;
