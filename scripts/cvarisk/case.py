@@ -80,13 +80,15 @@ def _row_name(row: Any) -> str:
     return ""
 
 
-def _with_index(frame: pd.DataFrame) -> pd.DataFrame:
+def _with_index(frame: pd.DataFrame, is_curve: bool) -> pd.DataFrame:
     """The index is data if it has a name, or if it repeats the columns, as a matrix's does."""
     names = [name for name in frame.index.names if name is not None and name not in frame.columns]
     if len(frame) and set(frame.index) == set(frame.columns) and frame.index.dtype.kind != "i":
         return frame.rename_axis(index="").reset_index()
     if names:
         return frame.reset_index(names)
+    if is_curve and len(frame.columns) == 1 and not isinstance(frame.index, pd.RangeIndex):
+        return frame.rename_axis(index="tenor").reset_index()
     has_names = any(str(column).lower() in _NAMING_KEYS for column in frame.columns)
     if len(frame) and frame.index.inferred_type == "string" and not has_names:
         return frame.rename_axis(index="name").reset_index()
@@ -188,7 +190,7 @@ class CaseFiles:
             else f"{stem}.{len(self._places)}.csv"
         )
         places = self._places[file] = [_Place(name)]
-        table = _with_index(frame)
+        table = _with_index(frame, is_curve=name.lower().endswith(".curve"))
         with (self._folder / file).open("w", encoding="utf-8", newline="") as stream:
             writer = csv.writer(stream, quoting=csv.QUOTE_ALL, lineterminator="\n")
             is_numbered = table.columns.equals(pd.RangeIndex(len(table.columns)))

@@ -63,6 +63,18 @@ def test_so_do_a_matrix_records_with_gaps_dates_and_a_file_in_the_current_folder
     assert cvarisk.run(case, set=QUICK).figures.equals(wanted)
 
 
+def test_a_curve_may_be_a_series_or_a_frame():
+    def today(curve):
+        case = harness.load_case("swap") | {"risk": {"horizon": "10d"}}
+        case["market"]["currencies"][0]["curve"] = curve
+        return cvarisk.run(case, set=QUICK).today
+
+    zeros = pd.Series({"1y": 0.02, "5y": 0.04}, name="zero")
+    wanted = today(zeros.to_dict())
+    for curve in (zeros, zeros.set_axis([1, 5]).to_frame(), zeros.rename_axis("tenor").to_frame()):
+        assert today(curve).equals(wanted)
+
+
 def test_set_takes_text_lists_and_frames(case):
     doubled = case["trades"].assign(quantity=2 * case["trades"]["quantity"])
     settings = {"method.tolerance": "5%", "risk.confidence": [], "risk.thresholds": ()}
