@@ -200,6 +200,9 @@ def test_options_on_shares_and_on_a_currency_either_way_up():
     def on_euro(payoff, barrier=None):
         return DOLLAR * black(payoff, 1 / DOLLAR, RATES["EUR"], RATES["USD"], DOLLAR_VOL, barrier)
 
+    def barrier(kind, level):
+        return {"BarrierData": {"Type": kind, "Levels": {"Level": level}}}
+
     call, put, vanilla = ql.Option.Call, ql.Option.Put, ql.PlainVanillaPayoff
     shares = {"OptionData": option("Short", "Put"), "Name": "ACME", "Strike": 90, "Quantity": 1e4}
     euros = {"OptionData": option(), "BoughtCurrency": "EUR", "BoughtAmount": 1e6}
@@ -210,12 +213,20 @@ def test_options_on_shares_and_on_a_currency_either_way_up():
     pays = {"PayoffCurrency": "EUR", "PayoffAmount": 50}
     pairs = {
         "PUT": (("EquityOption", shares | {"Currency": "EUR"}), -1e4 * on_share(vanilla(put, 90))),
+        "KNOCKIN": (
+            ("EquityBarrierOption", shares | {"Currency": "EUR"} | barrier("DownAndIn", 75)),
+            -1e4 * on_share(vanilla(put, 90), (ql.Barrier.DownIn, 75)),
+        ),
         "DIGITAL": (
             ("EquityDigitalOption", shares | pays),
             -1e4 * on_share(ql.CashOrNothingPayoff(put, 90, 50)),
         ),
         "DOLLARS": (("FxOption", dollars), 1e6 * on_dollar(vanilla(call, 0.88))),
         "EUROS": (("FxOption", euros), 1e6 * on_euro(vanilla(call, 1.1))),
+        "KNOCKOUT": (
+            ("FxBarrierOption", euros | barrier("UpAndOut", 1.25)),
+            1e6 * on_euro(vanilla(call, 1.1), (ql.Barrier.UpOut, 1.25)),
+        ),
         "EURODIGITAL": (
             ("FxDigitalOption", pair | pays | {"Strike": 1.1, "PayoffAmount": 1e6}),
             1e6 * on_euro(ql.AssetOrNothingPayoff(call, 1.1)),
