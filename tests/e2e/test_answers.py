@@ -62,7 +62,7 @@ def test_todays_cva_by_counterparty(solve):
 @pytest.mark.parametrize("name", ["paper", "forward", "hump"])
 def test_the_tail_curve(solve, name):
     case, rng = cases.case(name), np.random.default_rng(0)
-    losses = np.sort(loss.sample_losses(case, 2**18, 2**10, rng)[0])
+    losses = np.sort(sum(loss.sample_losses(case, 2**18, 2**10, rng)[0].values()))
     results = solve(case, method(estimator="smoothed", tolerance=0.01))
     grid = np.array(list(results.tail))
     estimates, errors = np.array(list(results.tail.values())).T

@@ -1,16 +1,13 @@
 """Each counterparty's contribution to ES."""
 
-from collections import defaultdict
 from pathlib import Path
 
-import numpy as np
 import pytest
 
 import harness
 import processes
 from agreement import assert_agrees, method
 from oracle import black_books, cases, loss
-from oracle.market import Market, years
 
 
 def assert_sound(results):
@@ -20,25 +17,6 @@ def assert_sound(results):
         assert sum(part.estimate for part in parts) == pytest.approx(es.estimate, rel=1e-9)
         size = max(abs(es.estimate), results.run["loss_deviation"])
         assert max(part.error for part in parts) <= results.run["tolerance"] * size
-
-
-def quadrature(case, repeats=4):
-    """By the keys of oracle.cases.truth."""
-    rng, horizon = np.random.default_rng(0), years(case["risk"]["horizon"])
-    found = defaultdict(list)
-    for _ in range(repeats):
-        claims = list(loss.claims(case, 2**7, rng))
-        market = Market(case, case["trades"], list(dict.fromkeys(c.credit.name for c in claims)))
-        state, motions = loss.draw_scenarios(market, horizon, 2**16, rng)
-        losses = defaultdict(float)
-        for claim in claims:
-            change = claim.at_horizon(horizon, state, motions) - claim.today()
-            losses[claim.market.trades[0]["counterparty"]] += claim.side * change
-        total = sum(losses.values())
-        for at in case["risk"]["confidence"]:
-            for name, own in losses.items():
-                found[f"es_of:{name}", at].append(own[total > np.quantile(total, at)].mean())
-    return {key: (np.mean(v), np.std(v, ddof=1) / np.sqrt(repeats)) for key, v in found.items()}
 
 
 def opposite_forwards(adjustment):
@@ -74,7 +52,7 @@ def test_names_that_offset_each_other(solve, adjustment):
     case = opposite_forwards(adjustment)
     results = solve(case)
     assert results.contributions["BIRCH", 0.975].estimate < 0
-    assert_agrees(results, quadrature(case))
+    assert_agrees(results, loss.solve(case, paths=2**7))
     assert_sound(results)
 
 

@@ -98,9 +98,14 @@ def margin_and_hazard_cases():
 
 
 @functools.cache
+def hedged_cases():
+    return yaml.safe_load((DATA / "hedges.yaml").read_text())
+
+
+@functools.cache
 def extra_cases():
     plain = yaml.safe_load((DATA / "cases.yaml").read_text())
-    return plain | rates_cases() | margin_and_hazard_cases()
+    return plain | rates_cases() | margin_and_hazard_cases() | hedged_cases()
 
 
 def own_file(name):

@@ -35,11 +35,13 @@ class Credit:
     def _integral(self, times):
         return self._hazard_and_integral(times)[1]
 
+    def survival(self, start, times, scaling):
+        """Of a hazard that stands still, as is the next."""
+        return np.exp(-scaling * (self._integral(times) - self._integral(start)))
+
     def loss_density(self, start, times, scaling):
-        """Of a hazard that stands still."""
-        hazard, integral = self._hazard_and_integral(times)
-        survival = np.exp(-scaling * (integral - self._integral(start)))
-        return self.lgd * scaling * hazard * survival
+        hazard, _ = self._hazard_and_integral(times)
+        return self.lgd * scaling * hazard * self.survival(start, times, scaling)
 
     @functools.cached_property
     def _fitted(self):
@@ -73,5 +75,7 @@ class Credit:
             for share, weight in zip(0.5 + np.array([-1, 1]) / np.sqrt(12), quoted, strict=True):
                 motion = motions[low] + share * (motions[high] - motions[low])
                 variance = share * (1 - share) * (high - low)
-                excess = excess + weight * (factor(low + share * (high - low), motion, variance) - 1)
+                excess = excess + weight * (
+                    factor(low + share * (high - low), motion, variance) - 1
+                )
         return factor(end, motions[end]) * np.exp(-scaling * excess)

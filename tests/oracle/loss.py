@@ -8,6 +8,7 @@ from collections import defaultdict
 import numpy as np
 from scipy.special import ndtri
 
+from oracle import hedges
 from oracle.credit import Credit
 from oracle.formulas import sobol
 from oracle.margin import Agreement
@@ -23,7 +24,7 @@ class Claim:
 
     def __init__(self, case, trades, party, side, paths, rng):
         self.market = Market(case, trades)
-        self.credit = Credit(party)
+        self.credit, self.counterparty = Credit(party), trades[0]["counterparty"]
         self.side, self.paths, self.rng = side, paths, rng
         self.agreement = Agreement(case, trades, side)
         is_local = any("beta" in asset for asset in self.market.assets.values())
@@ -150,31 +151,59 @@ def claims(case, paths, rng, kind=Claim):
             yield kind(case, trades, case["bank"], -1, paths, rng)
 
 
+def credit_drivers(case, book):
+    credits = [each.credit for each in (*book, *hedges.swaps(case))]
+    names = list(dict.fromkeys(credit.name for credit in credits))
+    return names + ["CREDIT"] * any(credit.loading for credit in credits)
+
+
+def _hedges_gain(case, market, state, motions, rng):
+    horizon, gain = years(case["risk"]["horizon"]), 0
+
+    def discount(time):
+        return np.exp(-market.rate * time)
+
+    for trade in hedges.trades(case):
+        if years(trade["maturity"]) > horizon:
+            gain = gain + discount(horizon) * market.value(trade, state, horizon, rng)
+            gain = gain - market.value(trade, market.today(), 0, rng).item()
+    for swap in hedges.swaps(case):
+        scaling = swap.credit.scaling(motions, horizon)
+        gain = gain + swap.value(horizon, horizon, scaling, discount)
+        gain = gain - swap.value(0, horizon, 1, discount)
+    return gain
+
+
 def sample_losses(case, scenarios, paths, rng):
-    """Losses in quasi-random scenarios, and today's values by (figure, at)."""
+    """Losses in quasi-random scenarios by name, and today's values by (figure, at)."""
     horizon = years(case["risk"]["horizon"])
     book = list(claims(case, paths, rng))
-    names = list(dict.fromkeys(claim.credit.name for claim in book))
-    names += ["CREDIT"] if any(claim.credit.loading for claim in book) else []
-    state, motions = draw_scenarios(Market(case, case["trades"], names), horizon, scenarios, rng)
+    market = Market(case, case["trades"] + hedges.trades(case), credit_drivers(case, book))
+    state, motions = draw_scenarios(market, horizon, scenarios, rng)
 
-    losses, today = 0, defaultdict(float)
+    losses, today = defaultdict(float), defaultdict(float)
     for claim in book:
         value = claim.today()
-        losses += claim.side * (claim.at_horizon(horizon, state, motions) - value)
+        change = claim.at_horizon(horizon, state, motions) - value
+        losses[claim.counterparty] += claim.side * change
         today["cva0" if claim.side > 0 else "dva0", None] += value
         if claim.side > 0 and len(case["counterparties"]) > 1:
             today["counterparty", claim.credit.name] += value
+    if "hedges" in case:
+        losses["hedges"] = -_hedges_gain(case, market, state, motions, rng)
     return losses, dict(today)
 
 
-def _figures(case, losses):
+def _figures(case, parts):
+    losses = sum(parts.values())
     figures = {
         ("probability", at): np.mean(losses > at) for at in case["risk"].get("thresholds", [])
     }
     for confidence in case["risk"].get("confidence", []):
         var = figures["var", confidence] = np.quantile(losses, confidence)
         figures["es", confidence] = var + np.maximum(losses - var, 0).mean() / (1 - confidence)
+        for name, own in parts.items() if len(parts) > 1 else ():
+            figures[f"es_of:{name}", confidence] = own[losses >= var].mean()
     return figures
 
 

@@ -1,5 +1,6 @@
 """The law of the loss, as oracle.loss finds it. Each fixing and exercise is a date of the path."""
 
+import functools
 import itertools
 import math
 from collections import defaultdict
@@ -7,7 +8,7 @@ from collections import defaultdict
 import numpy as np
 from scipy.special import ndtri
 
-from oracle import loss
+from oracle import hedges, loss
 from oracle.credit import Credit
 from oracle.formulas import sobol
 from oracle.margin import Agreement
@@ -26,6 +27,7 @@ class Claim:
 
     def __init__(self, case, trades, party, side, paths, rng):
         self.credit, self.agreement = Credit(party), Agreement(case, trades, side)
+        self.counterparty = trades[0]["counterparty"]
         self.market = Market(case, trades, self.credit.drivers if self.credit.hazard_vol else ())
         self.trades = [build(self.market, trade) for trade in trades]
         self.side, self.paths, self.rng = side, paths, rng
@@ -166,31 +168,48 @@ def polynomials(sample):
 
 
 def scenarios_of(case, book):
-    names = list(dict.fromkeys(claim.credit.name for claim in book))
-    names += ["CREDIT"] if any(claim.credit.loading for claim in book) else []
-    market, horizon = Market(case, case["trades"], names), years(case["risk"]["horizon"])
-    dates = [date for claim in book for date in claim.dates(horizon)]
+    trades, horizon = case["trades"] + hedges.trades(case), years(case["risk"]["horizon"])
+    market = Market(case, trades, loss.credit_drivers(case, book))
+    dates = [horizon, *(date for claim in book for date in claim.dates(horizon))]
+    dates += [date for t in hedges.trades(case) for date in build(market, t).looks_back(horizon)]
     return Future(market, market.today(), dates, in_scenario=True)
 
 
+def hedges_gain(case, path):
+    market, horizon = Market(case, hedges.trades(case)), years(case["risk"]["horizon"])
+
+    def value(path, date):
+        total = sum(build(market, t).value(path, date, horizon) for t in hedges.trades(case))
+        bond = functools.partial(market.currencies[market.base].bond, path, date)
+        for swap in hedges.swaps(case):
+            scaling = swap.credit.scaling(motions(path[date]), date) if date else 1
+            total = total + swap.value(date, horizon, scaling, bond)
+        return (total * np.exp(-path[date]["account", market.base]))[0]
+
+    return value(path, horizon) - value(market.today(), 0)
+
+
 def sample_losses(case, scenarios, paths, rng):
-    """Losses in quasi-random scenarios, and today's values by (figure, at)."""
+    """Losses in quasi-random scenarios by name, and today's values by (figure, at)."""
     book = list(loss.claims(case, paths, rng, Claim))
-    today = defaultdict(float)
-    for claim in book:
-        today["cva0" if claim.side > 0 else "dva0", None] += claim.today()
+    values, today = [claim.today() for claim in book], defaultdict(float)
+    for claim, value in zip(book, values, strict=True):
+        today["cva0" if claim.side > 0 else "dva0", None] += value
     if not (case["risk"]["confidence"] or case["risk"].get("thresholds")):
-        return None, dict(today)
-    fits = [(claim.side, claim.fit(years(case["risk"]["horizon"]))) for claim in book]
-    net = today["cva0", None] - today.get(("dva0", None), 0)
+        return {}, dict(today)
+    fits = [claim.fit(years(case["risk"]["horizon"])) for claim in book]
 
     def losses(path):
-        return sum(side * fit(path) for side, fit in fits) - net
+        parts = defaultdict(float)
+        for claim, fit, value in zip(book, fits, values, strict=True):
+            parts[claim.counterparty] += claim.side * (fit(path) - value)
+        return parts | ({"hedges": -hedges_gain(case, path)} if "hedges" in case else {})
 
     future = scenarios_of(case, book)
-    normals = ndtri(sobol(future.dimension, scenarios, rng)) @ future.axes(losses)
-    parts = np.array_split(normals, max(scenarios // 2048, 1))
-    return np.concatenate([losses(future.path(part)) for part in parts]), dict(today)
+    axes = future.axes(lambda path: sum(losses(path).values()))
+    normals = ndtri(sobol(future.dimension, scenarios, rng)) @ axes
+    runs = [losses(future.path(n)) for n in np.array_split(normals, max(scenarios // 2048, 1))]
+    return {name: np.concatenate([run[name] for run in runs]) for name in runs[0]}, dict(today)
 
 
 def solve(case, scenarios=2**15, paths=2**8, repeats=4):
