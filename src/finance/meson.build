@@ -33,6 +33,7 @@ sources += files(
   'market/correlation.c',
   'market/curve.c',
   'market/drivers.c',
+  'plan/bands.c',
   'plan/brownians.c',
   'plan/bumps.c',
   'plan/hazard_plan.c',

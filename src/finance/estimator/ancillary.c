@@ -83,9 +83,8 @@ static void plan_whole_terms(cva_problem *self)
             cvr_whole_term(portfolio, &builder, i % book->set_count, i < book->set_count ? 1 : -1);
     for (size_t i = 0; terms && i < portfolio->term_count; i++) {
         const cvr_cva_term *term = &portfolio->terms[i];
-        size_t set = (size_t)(term->netting - portfolio->nettings);
-        if (term->end == term->netting->last_payment)
-            terms[set + (term->side > 0 ? 0 : book->set_count)].tilt = term->tilt;
+        if (term->netting == terms[term->set].netting && term->end == terms[term->set].end)
+            terms[term->set + (term->side > 0 ? 0 : book->set_count)].tilt = term->tilt;
     }
 }
 

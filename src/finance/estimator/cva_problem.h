@@ -122,7 +122,9 @@ ALWAYS_INLINE vec hazard_scale_at(const cvr_default_law *law, vec driver)
  * or a small name's value would seem sure until one of its rare, heavy samples came up. */
 static inline double even_weight(const cvr_cva_term *term)
 {
-    return sqrt((term->end - term->start) / term->netting->last_payment);
+    const double last = term->netting->last_payment;
+    return (term->end - term->first) /
+           sqrt(last * ((term->early ? term->end : last) - term->start));
 }
 
 /* Without this the control variates keep today's weight, 1, in place of g. */

@@ -14,7 +14,7 @@ static const double BUMP_BIAS = 3 * CVR_BUMP_DEVIATIONS * CVR_BUMP_DEVIATIONS;
 
 static const cvr_netting_set *set_of(const cva_problem *self, const cvr_cva_term *whole)
 {
-    return &self->portfolio.book->sets[whole->netting - self->portfolio.nettings];
+    return &self->portfolio.book->sets[whole->set];
 }
 
 /* How the term counts in today's adjustment. */

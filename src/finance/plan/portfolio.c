@@ -1,13 +1,12 @@
 #include "finance/plan/portfolio.h"
 
 #include "finance/market/curve.h"
+#include "finance/plan/bands.h"
 
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-
-enum { MOST_TERMS_OF_A_SET = 4 };
 
 static double in_base(const cvr_case *book, size_t currency, double amount)
 {
@@ -48,7 +47,7 @@ static cvr_tilt *tilt_for(const cvr_builder *builder, const cvr_cva_term *term)
 {
     const cvr_netting_plan *netting = term->netting;
     cvr_tilt *tilt = CVR_NEW(builder->arena, cvr_tilt, 1);
-    if (!tilt || term->end < netting->last_payment)
+    if (!tilt || (term->early && term->end < netting->last_payment))
         return tilt;
     *tilt =
         cvr_tilt_make(builder, &netting->to_default, netting->cashflows, netting->cashflow_count,
@@ -60,17 +59,17 @@ static cvr_tilt *tilt_for(const cvr_builder *builder, const cvr_cva_term *term)
 
 /* It lacks its span. */
 static cvr_cva_term term_of(const cvr_portfolio *portfolio, const cvr_builder *builder,
-                            size_t index, double side)
+                            size_t index, const cvr_netting_plan *netting, double side)
 {
     const cvr_case *book = portfolio->book;
     const cvr_netting_set *set = &book->sets[index];
-    const cvr_netting_plan *netting = &portfolio->nettings[index];
     size_t party = side > 0 ? set->counterparty : book->counterparty_count;
     return (cvr_cva_term){
         .netting = netting,
         .party = party,
         .side = side,
         .loss_sign = side > 0 && book->adjustment == CVR_ADJUSTMENT_DVA ? 0 : side,
+        .set = index,
         .counterparty = set->counterparty,
         .margin = cvr_margin_rule_of(set, side),
         .moving = cvr_hazard_plan_make(builder, &netting->to_default, party,
@@ -79,37 +78,48 @@ static cvr_cva_term term_of(const cvr_portfolio *portfolio, const cvr_builder *b
     };
 }
 
-static cvr_cva_term within(const cvr_portfolio *portfolio, cvr_cva_term term, double start,
+static cvr_cva_term within(const cvr_portfolio *portfolio, cvr_cva_term term, double first,
                            double end)
 {
     const cvr_default_law *law = &portfolio->laws[term.party];
-    term.early = start == 0;
-    term.start = start;
+    term.early = first == 0;
+    term.start = term.early ? 0 : portfolio->book->horizon;
+    term.first = first;
     term.end = fmin(end, term.netting->last_payment);
     term.hazard_before = cvr_cumulative_hazard(&law->hazard, term.start);
+    term.hazard_skipped = cvr_cumulative_hazard(&law->hazard, term.first) - term.hazard_before;
     term.hazard_within = cvr_cumulative_hazard(&law->hazard, term.end) - term.hazard_before;
-    term.size = -law->lgd * expm1(-term.hazard_within) * term.gross;
+    term.size = -law->lgd * exp(-term.hazard_skipped) *
+                expm1(term.hazard_skipped - term.hazard_within) * term.gross;
     return term;
 }
 
-static void add_terms(cvr_portfolio *portfolio, const cvr_builder *builder, size_t set, double side)
+static void add_term(cvr_portfolio *portfolio, const cvr_builder *builder, cvr_cva_term term)
 {
-    const double horizon = portfolio->book->horizon;
-    const cvr_cva_term whole = term_of(portfolio, builder, set, side);
-    cvr_cva_term terms[] = {within(portfolio, whole, horizon, INFINITY),
-                            within(portfolio, whole, 0, horizon + whole.margin.period)};
-    for (cvr_cva_term *term = terms; term < terms + 2; term++) {
-        if (!(term->end > term->start && term->size > 0))
-            continue;
-        term->tilt = tilt_for(builder, term);
-        portfolio->terms[portfolio->term_count++] = *term;
+    if (!(term.end > term.first && term.size > 0))
+        return;
+    term.tilt = tilt_for(builder, &term);
+    portfolio->terms[portfolio->term_count++] = term;
+}
+
+static void add_terms(cvr_portfolio *portfolio, const cvr_builder *builder, size_t set,
+                      const cvr_bands *bands, const cvr_netting_plan *later, double side)
+{
+    const cvr_cva_term whole = term_of(portfolio, builder, set, &portfolio->nettings[set], side);
+    add_term(portfolio, builder,
+             within(portfolio, whole, 0, portfolio->book->horizon + whole.margin.period));
+    for (size_t k = 0; k < bands->count; k++) {
+        cvr_cva_term term = k > 0 ? term_of(portfolio, builder, set, &later[k - 1], side) : whole;
+        add_term(portfolio, builder,
+                 within(portfolio, term, bands->starts[k], bands->starts[k + 1]));
     }
 }
 
 cvr_cva_term cvr_whole_term(const cvr_portfolio *portfolio, const cvr_builder *builder, size_t set,
                             double side)
 {
-    cvr_cva_term term = within(portfolio, term_of(portfolio, builder, set, side), 0, INFINITY);
+    cvr_cva_term term = term_of(portfolio, builder, set, &portfolio->nettings[set], side);
+    term = within(portfolio, term, 0, INFINITY);
     term.tilt = term.gross > 0 ? tilt_for(builder, &term) : NULL;
     return term;
 }
@@ -132,13 +142,14 @@ static int loss_terms_then_by_party(const void *left, const void *right)
     return (int)a->early - (int)b->early;
 }
 
-static void list_terms(cvr_portfolio *portfolio, const cvr_builder *builder)
+static void list_terms(cvr_portfolio *portfolio, const cvr_builder *builder, const cvr_bands *bands)
 {
     const cvr_case *book = portfolio->book;
-    for (size_t s = 0; s < book->set_count; s++) {
-        add_terms(portfolio, builder, s, 1);
+    const cvr_netting_plan *later = portfolio->hedges + 1;
+    for (size_t s = 0; s < book->set_count; later += bands[s++].count - 1) {
+        add_terms(portfolio, builder, s, &bands[s], later, 1);
         if (book->adjustment != CVR_ADJUSTMENT_CVA)
-            add_terms(portfolio, builder, s, -1);
+            add_terms(portfolio, builder, s, &bands[s], later, -1);
     }
     qsort(portfolio->terms, portfolio->term_count, sizeof(cvr_cva_term), loss_terms_then_by_party);
     for (size_t i = 0; i < portfolio->term_count; i++)
@@ -222,25 +233,42 @@ static void find_obstacle(cvr_portfolio *portfolio, const cvr_netting_plan *nett
                           arena);
 }
 
-static void plan_sets(cvr_portfolio *portfolio, const cvr_builder *builder)
+/* Also makes room for the plans and the terms. */
+static const cvr_bands *cut_bands(cvr_portfolio *portfolio, const cvr_builder *builder)
 {
     const cvr_case *book = portfolio->book;
+    cvr_bands *bands = CVR_NEW(builder->arena, cvr_bands, book->set_count);
+    size_t count = 0;
+    for (size_t s = 0; bands && s < book->set_count; count += bands[s++].count)
+        bands[s] = cvr_bands_of(builder, &book->sets[s]);
+    portfolio->nettings = CVR_NEW(builder->arena, cvr_netting_plan, count + 1);
+    portfolio->terms = CVR_NEW(builder->arena, cvr_cva_term, 2 * (count + book->set_count));
+    return bands;
+}
+
+static void plan_sets(cvr_portfolio *portfolio, const cvr_builder *builder, const cvr_bands *bands)
+{
+    const cvr_case *book = portfolio->book;
+    cvr_netting_plan *hedges = &portfolio->nettings[book->set_count];
+    size_t count = book->set_count + 1;
     for (size_t s = 0; s < book->set_count && !builder->arena->failed; s++) {
         const cvr_netting_set *set = &book->sets[s];
         portfolio->nettings[s] =
             cvr_netting_plan_make(builder, book->trades + set->first_trade, set->trade_count, set);
         if (!portfolio->obstacle)
             find_obstacle(portfolio, &portfolio->nettings[s], builder->arena);
-        if (portfolio->nettings[s].layout.column_count > portfolio->most_columns)
-            portfolio->most_columns = portfolio->nettings[s].layout.column_count;
+        for (size_t k = 1; k < bands[s].count; k++)
+            portfolio->nettings[count++] = cvr_band_plan_make(builder, set, bands[s].starts[k]);
     }
+    for (size_t i = 0; i < count; i++)
+        if (portfolio->nettings[i].layout.column_count > portfolio->most_columns)
+            portfolio->most_columns = portfolio->nettings[i].layout.column_count;
     cvr_builder for_hedges = *builder;
     for_hedges.by_formula = true;
-    cvr_netting_plan *hedges = &portfolio->nettings[book->set_count];
     *hedges = cvr_netting_plan_make(&for_hedges, book->hedges, book->hedge_count, NULL);
     portfolio->hedges = hedges;
     if (!builder->arena->failed)
-        portfolio->market = cvr_market_make(builder, portfolio->nettings, book->set_count + 1);
+        portfolio->market = cvr_market_make(builder, portfolio->nettings, count);
 }
 
 static void fit_moving_hazards(cvr_portfolio *portfolio, cvr_arena *arena)
@@ -272,9 +300,7 @@ bool cvr_portfolio_make(const cvr_case *book, const cvr_kinds *kinds, cvr_arena 
 {
     *portfolio = (cvr_portfolio){
         .book = book,
-        .nettings = CVR_NEW(arena, cvr_netting_plan, book->set_count + 1),
         .laws = CVR_NEW(arena, cvr_default_law, book->party_count),
-        .terms = CVR_NEW(arena, cvr_cva_term, book->set_count * MOST_TERMS_OF_A_SET),
     };
     for (size_t p = 0; p < book->party_count && !arena->failed; p++) {
         const cvr_party *party = &book->parties[p];
@@ -284,11 +310,14 @@ bool cvr_portfolio_make(const cvr_case *book, const cvr_kinds *kinds, cvr_arena 
     if (arena->failed || !cvr_drivers_make(book, arena, &portfolio->drivers))
         return false;
     const cvr_builder builder = cvr_builder_of(portfolio, kinds, arena);
-    plan_sets(portfolio, &builder);
+    const cvr_bands *bands = cut_bands(portfolio, &builder);
+    if (arena->failed)
+        return false;
+    plan_sets(portfolio, &builder, bands);
     fit_moving_hazards(portfolio, arena);
     if (arena->failed)
         return false;
-    list_terms(portfolio, &builder);
+    list_terms(portfolio, &builder, bands);
     portfolio->scale = choose_scale(portfolio);
     assign_curves(portfolio, arena);
     return !arena->failed;

@@ -6,25 +6,28 @@
 #include "finance/plan/hazard_plan.h"
 #include "finance/plan/market_plan.h"
 
-/* The loss on one netting set if one party defaults between two dates. A late term runs from the
- * horizon on. An early term counts in today's value alone: it covers defaults before the horizon,
- * and those whose last margin call was. */
+/* The loss on one netting set if one party defaults between two dates. A late term's paths run from
+ * the horizon, and it covers one band of default times. An early term counts in today's value
+ * alone: it covers defaults before the horizon, and those whose last margin call was. */
 typedef struct {
     const cvr_netting_plan *netting;
     size_t party;
     double side;      /* 1 for CVA, -1 for DVA */
     double loss_sign; /* with which its change counts in the loss; 0 if it does not */
+    size_t set;
     size_t counterparty;
     cvr_margin_rule margin;
     cvr_tilt *tilt;                /* of the path to default; the survey tunes it */
     const cvr_hazard_plan *moving; /* or NULL, if the hazard is the quoted one */
     bool early;
-    double start;
+    double start; /* of its paths */
+    double first; /* default times run from this to the end */
     double end;
-    double hazard_before; /* cumulative, at the start */
-    double hazard_within;
-    double gross;   /* a rough bound on its exposure; 0 if there can be none */
-    double size;    /* a rough bound on its value, in the same units as other terms' */
+    double hazard_before;  /* cumulative, at the start */
+    double hazard_skipped; /* from the start to the first time */
+    double hazard_within;  /* from the start to the end */
+    double gross;          /* a rough bound on its exposure; 0 if there can be none */
+    double size;           /* a rough bound on its value, in the same units as other terms' */
     size_t *curves; /* late terms: for each driver's column, which curve holds its party's delta */
 } cvr_cva_term;
 
@@ -50,7 +53,7 @@ typedef struct {
     const cvr_case *book;
     cvr_drivers drivers;
     double scale;
-    cvr_netting_plan *nettings; /* one for each set, and then the hedges' */
+    cvr_netting_plan *nettings; /* one for each set, the hedges', then each set's later bands' */
     const cvr_netting_plan *hedges;
     cvr_market market;
     cvr_default_law *laws; /* one for each party */

@@ -8,19 +8,24 @@ static void draw_hazards(const exposure_sampler *sampler, tile samples)
     const cvr_cva_term term = *samples.term;
     bool in_span = term.early || sampler->portfolio->book->sampling.importance_sampling;
     double lgd = sampler->portfolio->laws[term.party].lgd / sampler->portfolio->scale;
-    vec todays_chance = splat(in_span ? -expm1(-term.hazard_within) : 1);
+    const double within = term.hazard_within - term.hazard_skipped;
+    const vec todays_chance = splat(in_span ? -expm1(-within) : 1);
+    const vec todays_loss = splat(lgd * exp(-term.hazard_skipped));
     double *chances = sampler->chances;
     for (size_t i = 0; i < samples.lanes; i += LANES) {
         vec chance = todays_chance;
-        if (samples.hazard_scales && in_span)
-            chance = 1 - vec_exp(-term.hazard_within * load(samples.hazard_scales + i));
+        vec loss = todays_loss;
+        if (samples.hazard_scales && in_span) {
+            chance = 1 - vec_exp(-within * load(samples.hazard_scales + i));
+            loss = lgd * vec_exp(-term.hazard_skipped * load(samples.hazard_scales + i));
+        }
         vec fallen = chance * load(samples.uniforms + i);
         vec survival = 1 - fallen;
         vec hazard = (survival - 1 + fallen) - vec_log(survival); /* with what rounding lost */
         if (samples.hazard_scales)
             hazard /= load(samples.hazard_scales + i);
-        store(samples.hazards + i, hazard);
-        store(chances + i, lgd * chance);
+        store(samples.hazards + i, term.hazard_skipped + hazard);
+        store(chances + i, loss * chance);
     }
 }
 
@@ -47,7 +52,7 @@ static void keep_in_span(defaults *state, const cvr_cva_term *term, double *haza
 {
     double *times = state->times[AT_DEFAULT];
     const size_t lanes = state->lanes;
-    const vec start = splat(term->start);
+    const vec start = splat(term->first);
     const vec end = splat(term->end);
     const vec within = splat(term->hazard_within);
     pad_column(times, times[0], lanes);
