@@ -87,6 +87,8 @@ kernel_sources += files(
   'simulate/noise.c',
   'simulate/paths.c',
   'simulate/rates.c',
+  'simulate/spot_tables.c',
+  'simulate/table_values.c',
   'simulate/tilting.c',
   'simulate/to_default.c',
   'simulate/valuation.c',

@@ -78,6 +78,17 @@ static void destroy(cvr_problem *problem)
     free(problem);
 }
 
+/* A table has no row for a default after the last payment, which only plain sampling draws. */
+static void make_tables(cva_problem *self)
+{
+    cvr_portfolio *portfolio = &self->portfolio;
+    size_t budget = (size_t)1 << 27;
+    for (size_t i = 0; portfolio->book->sampling.importance_sampling && i < portfolio->term_count;
+         i++)
+        portfolio->terms[i].tables = make_spot_tables(&self->sampler.valuation.prices,
+                                                      &portfolio->terms[i], &budget, &self->arena);
+}
+
 static bool assemble(cva_problem *self)
 {
     const cvr_portfolio *portfolio = &self->portfolio;
@@ -89,6 +100,7 @@ static bool assemble(cva_problem *self)
                           &self->problem.poll, &self->arena);
     if (self->arena.failed)
         return false;
+    make_tables(self);
     choose_levels(self);
     self->problem = (cvr_problem){
         .scale = portfolio->scale,

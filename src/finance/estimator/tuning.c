@@ -21,7 +21,8 @@ double level_work(const cva_problem *self, const cvr_cva_term *term)
     refined = valuation->always_level_zero
                   ? samples + refined * samples / (double)samples_a_correction(valuation)
                   : samples * refined;
-    double work = netting->to_default.work + netting->price_work +
+    double work = netting->to_default.work +
+                  (term->tables ? term->tables->price_work : netting->price_work) +
                   (double)netting->strip_count * netting->to_default.step_work / 2 +
                   2 * (double)term->tilt->count;
     if (term->moving)

@@ -17,8 +17,9 @@ typedef struct {
     size_t set;
     size_t counterparty;
     cvr_margin_rule margin;
-    cvr_tilt *tilt;                /* of the path to default; the survey tunes it */
-    const cvr_hazard_plan *moving; /* or NULL, if the hazard is the quoted one */
+    cvr_tilt *tilt;                       /* of the path to default; the survey tunes it */
+    const cvr_hazard_plan *moving;        /* or NULL, if the hazard is the quoted one */
+    const struct cvr_spot_tables *tables; /* or NULL; the sampler makes them */
     bool early;
     double start; /* of its paths */
     double first; /* default times run from this to the end */

@@ -205,8 +205,38 @@ void shape_state(exposure_sampler *sampler, tile *samples)
     samples->unbroken = is_broken ? sampler->unbroken : samples->baseline;
 }
 
+/* In a lane that is priced in full, the change counts for all the lanes that were not. */
+static void make_up_for_tables(exposure_sampler *sampler, tile samples, const double *weights)
+{
+    double *outputs[] = {samples.baseline, samples.in_scenario, sampler->unbroken};
+    double rough[3][MOST_LANES];
+    for (size_t k = 0; k < 3; k++)
+        copy_column(rough[k], outputs[k], samples.lanes);
+    samples.with_deltas = false;
+    write_exposures(sampler, &samples);
+    for (size_t k = 0; k < 3; k++)
+        for (size_t i = 0; i < samples.lanes; i += LANES)
+            add_to(outputs[k] + i,
+                   (load(weights + i) - 1) * (load(outputs[k] + i) - load(rough[k] + i)));
+}
+
+static void find_by_tables(exposure_sampler *sampler, const tile *samples)
+{
+    const spot_tables *tables = samples->term->tables;
+    double weights[MOST_LANES];
+    value_by_tables(&sampler->valuation, tables, sampler->state, samples->level,
+                    samples->with_deltas, weights);
+    write_exposures(sampler, samples);
+    if (price_in_full(&sampler->valuation, tables, &sampler->state, samples->level, weights))
+        make_up_for_tables(sampler, *samples, weights);
+}
+
 void find_exposures(exposure_sampler *sampler, const tile *samples)
 {
+    if (samples->term->tables) {
+        find_by_tables(sampler, samples);
+        return;
+    }
     value_at_default(&sampler->valuation, &sampler->state, samples->level, samples->with_deltas);
     write_exposures(sampler, samples);
 }

@@ -4,6 +4,7 @@
 
 #include "finance/plan/portfolio.h"
 #include "finance/simulate/initial_margin.h"
+#include "finance/simulate/spot_tables.h"
 
 /* Samples that share a term and a path level. A sample follows up to three variants of one path:
  * from the scenario, and from a baseline that starts today, with its mirror image up to the

@@ -20,6 +20,7 @@ valuer make_valuer(stepper *engine, const cvr_drivers *drivers, size_t most_colu
         .prices = make_pricer(drivers, engine, most_columns, arena),
         .room = make_draw_room(arena),
         .tilted = tilted,
+        .additions = CVR_NEW(arena, double, rows),
         .queues = make_level_queues(engine->width, arena),
         .picked = {.times = {CVR_NEW(arena, double, stride), CVR_NEW(arena, double, stride)},
                    .states = CVR_NEW(arena, double, states)},

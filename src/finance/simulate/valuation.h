@@ -38,6 +38,7 @@ typedef struct {
     pricer prices;
     draw_room room;
     tilted_paths *tilted; /* after default */
+    double *additions;    /* [branch][row], for table_values.c */
     /* For valuation.c alone. */
     level_queues queues;
     defaults picked;
