@@ -229,7 +229,7 @@ margined_mix:
        notional: 20000000, strike: 0.02, start: 6m, maturity: 2y}
   risk: {horizon: 10d, thresholds: [110], confidence: [0.975]}
 
-# More coupons run at once than a path can stop for, so the program pools them on a grid of dates.
+# More coupons run at once than a path can stop for, so the program pools them.
 many_fixings: &many_fixings
   market: *dollars
   counterparties: *acme

@@ -18,18 +18,24 @@ def solve(name):
     return loss.solve(case, scenarios=2**18, paths=2**11 if is_rare else 2**8, repeats=8)
 
 
-def rows(name, recompute):
-    figures = solve(name) if recompute else cases.truth(name)
-    return [(name, *key, f"{value:.7g}", f"{error:.1e}") for key, (value, error) in figures.items()]
+def replace_rows(name, figures):
+    with cases.REFERENCES.open() as file:
+        header, *rows = csv.reader(file)
+    rows = [row for row in rows if row[0] != name]
+    rows += [
+        (name, *key, f"{value:.7g}", f"{error:.1e}") for key, (value, error) in figures.items()
+    ]
+    order = list(cases.extra_cases())
+    with cases.REFERENCES.open("w") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerows([header, *sorted(rows, key=lambda row: order.index(row[0]))])
 
 
 def main(names):
     if unknown := set(names) - set(cases.extra_cases()):
         sys.exit(f"no such case: {', '.join(sorted(unknown))}")
-    table = [row for name in cases.extra_cases() for row in rows(name, name in names or not names)]
-    with cases.REFERENCES.open("w") as file:
-        writer = csv.writer(file, lineterminator="\n")
-        writer.writerows([("case", "figure", "at", "value", "uncertainty"), *table])
+    for name in names or cases.extra_cases():
+        replace_rows(name, solve(name))
 
 
 if __name__ == "__main__":

@@ -82,13 +82,34 @@ double cvr_bond_loading(double mean_reversion, double span)
 
 double cvr_rate_variance(const cvr_currency *currency, double time)
 {
+    return cvr_rate_variance_between(currency, 0, time);
+}
+
+double cvr_rate_variance_between(const cvr_currency *currency, double from, double time)
+{
     double twice = 2 * currency->mean_reversion;
     double variance = 0;
-    for (double from = 0; from < time;) {
+    while (from < time) {
         double to = fmin(time, cvr_next_vol_change(&currency->rate_vol, from));
         double vol = cvr_vol_after(&currency->rate_vol, from);
         variance += (vol * vol - twice * variance) * cvr_bond_loading(twice, to - from);
         from = to;
     }
     return variance;
+}
+
+double cvr_start_of_variance(const cvr_currency *currency, double time, double variance)
+{
+    const cvr_term_structure *vols = &currency->rate_vol;
+    const double twice = 2 * currency->mean_reversion;
+    for (size_t k = piece_after(vols, time) + 1; k-- > 0 && variance > 0;) {
+        double from = k > 0 ? vols->times[k - 1] : 0;
+        double rate = vols->values[k] * vols->values[k];
+        double whole = rate * cvr_bond_loading(twice, time - from);
+        if (variance < whole)
+            return time - (twice == 0 ? variance / rate : -log1p(-twice * variance / rate) / twice);
+        variance = variance > whole ? (variance - whole) * exp(twice * (time - from)) : 0;
+        time = from;
+    }
+    return time;
 }

@@ -29,4 +29,8 @@ double cvr_bond_loading(double mean_reversion, double span);
 /* phi(t), the variance of the short rate. */
 double cvr_rate_variance(const cvr_currency *currency, double time);
 
+/* Its variance at a time given its value at an earlier one, and the inverse of that in `from`. */
+double cvr_rate_variance_between(const cvr_currency *currency, double from, double time);
+double cvr_start_of_variance(const cvr_currency *currency, double time, double variance);
+
 #endif

@@ -76,13 +76,21 @@ static void plan_table(const cvr_builder *builder, const cvr_flows *flows, cvr_l
     ledger->work = 8 + (double)ledger->order;
 }
 
-cvr_ledger cvr_ledger_make(const cvr_builder *builder, const cvr_flows *flows, bool is_margined)
+cvr_ledger cvr_ledger_make(const cvr_builder *builder, const cvr_flows *flows, double margin_period)
 {
-    cvr_ledger ledger = {
-        .currency = (flows->bond_count ? flows->bonds->ledger : flows->fixings->ledger).currency};
+    const double large_coupon = 0.01;
+    const cvr_ledger_key key = flows->bond_count ? flows->bonds->ledger : flows->fixings->ledger;
+    cvr_ledger ledger = {key.currency,
+                         .has_unfixed_coupons = flows->by_formula || key.swaption > 0};
     if (flows->bond_count > 0)
         plan_table(builder, flows, &ledger);
+    ledger.last_payment = ledger.last_date;
+    for (const cvr_fixing *f = flows->fixings; f < flows->fixings + flows->fixing_count; f++) {
+        ledger.last_payment = fmax(ledger.last_payment, f->end);
+        if (f->kind == CVR_TERM_RATE || f->kind == CVR_OVERNIGHT_RATE)
+            ledger.size = fmax(ledger.size, large_coupon * fabs(f->amount));
+    }
     if (!builder->arena->failed)
-        cvr_plan_strips(builder, flows, is_margined, &ledger);
+        cvr_plan_strips(builder, flows, margin_period, &ledger);
     return ledger;
 }

@@ -15,7 +15,10 @@
 /* With more, the terms of the series would cancel too far. */
 enum { CVR_MOST_MOMENTS = 80 };
 
-/* Each is an array over the strip's fixings, and one more that never starts. */
+#define CVR_NEVER 1e9
+
+/* Each is an array over the strip's periods, and one more that never starts. A default lies in the
+ * first period that ends after it, whose coupon counts once it has started. */
 typedef struct {
     cvr_fixing_kind kind;
     size_t count;
@@ -33,14 +36,17 @@ typedef struct {
  * date. One more row is empty. */
 typedef struct {
     size_t currency;
-    double last_date;
+    double last_date; /* of the bonds */
     size_t row_count;
     double *ends;
     size_t order;    /* the moments in a row */
     double *moments; /* each over k! */
+    /* Whether the bonds hold each floating coupon, as if it were fixed at the time of valuation. */
+    bool has_unfixed_coupons;
     size_t strip_count;
     cvr_strip *strips; /* in a swaption's swap, its exercise comes first */
 
+    double last_payment;
     double size; /* a rough bound on the value, in the currency */
     double work;
     double bias;      /* as a share of the exposure */
@@ -48,10 +54,13 @@ typedef struct {
 } cvr_ledger;
 
 /* The flows are netted, and all of one ledger. The strips' columns are left to the caller. */
-cvr_ledger cvr_ledger_make(const cvr_builder *builder, const cvr_flows *flows, bool is_margined);
+cvr_ledger cvr_ledger_make(const cvr_builder *builder, const cvr_flows *flows,
+                           double margin_period);
 
 /* strips.c. The ledger has its table. */
-void cvr_plan_strips(const cvr_builder *builder, const cvr_flows *flows, bool is_margined,
+void cvr_plan_strips(const cvr_builder *builder, const cvr_flows *flows, double margin_period,
                      cvr_ledger *ledger);
+bool cvr_make_room_in_strip(cvr_strip *strip, cvr_arena *arena); /* for `count` periods */
+double cvr_strip_offset(const cvr_strip *strip, size_t period, const cvr_currency *currency);
 
 #endif

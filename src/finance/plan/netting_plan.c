@@ -54,7 +54,7 @@ static cvr_flows take_ledger(cvr_flows *rest)
 }
 
 static void add_ledgers(cvr_netting_plan *netting, const cvr_builder *builder, cvr_flows rest,
-                        bool is_margined)
+                        double margin_period)
 {
     size_t count = 0;
     for (cvr_flows left = rest; left.bond_count + left.fixing_count > 0; count++)
@@ -62,12 +62,12 @@ static void add_ledgers(cvr_netting_plan *netting, const cvr_builder *builder, c
     netting->ledgers = CVR_NEW(builder->arena, cvr_ledger, count);
     while (!builder->arena->failed && netting->ledger_count < count) {
         cvr_flows part = take_ledger(&rest);
-        cvr_ledger ledger = cvr_ledger_make(builder, &part, is_margined);
+        cvr_ledger ledger = cvr_ledger_make(builder, &part, margin_period);
         netting->ledgers[netting->ledger_count++] = ledger;
         netting->price_work += ledger.work;
         netting->bias = fmax(netting->bias, ledger.bias);
         netting->strip_count += ledger.strip_count;
-        netting->last_payment = fmax(netting->last_payment, ledger.last_date);
+        netting->last_payment = fmax(netting->last_payment, ledger.last_payment);
     }
 }
 
@@ -127,11 +127,15 @@ static void place_strip(const cvr_builder *builder, cvr_layout *layout, size_t c
     cvr_currency_columns columns = cvr_columns_of(book, layout, currency);
     strip->source =
         strip->kind == CVR_OVERNIGHT_RATE ? columns.extras + CVR_LOG_ACCOUNT : columns.rate;
-    double time = 0;
-    for (size_t i = 0; strip->starts[i] <= book->horizon; i++)
-        time = strip->starts[i];
-    if (book->trade_count > MANY_TRADES)
-        time = book->horizon * (round(time / book->horizon * GRID) / GRID);
+    size_t period = strip->count;
+    while (period > 0 && strip->starts[period - 1] > book->horizon)
+        period--;
+    double time = period > 0 ? strip->starts[period - 1] : 0;
+    double moved = book->horizon * (round(time / book->horizon * GRID) / GRID);
+    if (book->trade_count > MANY_TRADES && moved != time) {
+        time = strip->starts[period - 1] = moved;
+        strip->offsets[period - 1] = cvr_strip_offset(strip, period - 1, columns.terms);
+    }
     strip->memory =
         cvr_add_memory(layout, (cvr_memory){builder->kinds->sum_of_fixings, strip->source, time > 0,
                                             .last_fixing = time});
@@ -270,7 +274,7 @@ cvr_netting_plan cvr_netting_plan_make(const cvr_builder *builder, const cvr_tra
                                 .cashflows = CVR_NEW(arena, cvr_cashflow, flows.cashflow_count)};
     if (!arena->failed && !scratch.failed) {
         memcpy(netting.cashflows, flows.cashflows, flows.cashflow_count * sizeof *flows.cashflows);
-        add_ledgers(&netting, builder, flows, is_margined);
+        add_ledgers(&netting, builder, flows, is_margined ? set->margin_period : 0);
         lay_out(&netting, builder, &scratch);
     }
     if (!arena->failed && !scratch.failed)

@@ -160,7 +160,7 @@ void price_ledger(const pricer *with, const valued_rows *at, const cvr_ledger *l
         if (ledger->row_count > 0)
             add_bonds(&lanes, ledger);
         for (size_t s = is_optional; s < ledger->strip_count; s++)
-            add_coupon(&lanes, &ledger->strips[s], ledger->row_count > 0);
+            add_coupon(&lanes, &ledger->strips[s], ledger->has_unfixed_coupons);
         vec lead = bond_loading(a, lanes.time - with->drivers->book->horizon);
         for (size_t row = 0; row < at->rows; row++) {
             vec unit = load(with->units + row * lanes.stride + i);
