@@ -1,6 +1,6 @@
 #include "io/input/book.h"
 #include "io/input/conflict.h"
-#include "io/input/grid.h"
+#include "io/input/coverage.h"
 #include "io/input/nearest.h"
 
 #include <math.h>
@@ -86,90 +86,17 @@ static void check_against_loading(const cvr_draft *draft, const listing *listed)
                    party->name, party->loading);
 }
 
-/* Of a matrix, which may cover more than the book does. */
-typedef struct {
-    bool *has; /* by driver */
-    size_t stranger_count;
-    const cvr_node *strangers[CVR_MAX_COLUMNS]; /* cells with names that the book lacks */
-} coverage;
-
-static void cover(coverage *matrix, const cvr_node *cell, size_t driver)
-{
-    if (driver != CVR_NOT_FOUND) {
-        matrix->has[driver] = true;
-        return;
-    }
-    if (!cell || matrix->stranger_count == CVR_MAX_COLUMNS)
-        return;
-    size_t place = 0; /* they are kept in order */
-    for (size_t end = matrix->stranger_count; place < end;) {
-        size_t middle = (place + end) / 2;
-        int order = strcmp(matrix->strangers[middle]->text, cell->text);
-        if (order == 0)
-            return;
-        *(order < 0 ? &place : &end) = middle + (order < 0);
-    }
-    memmove(&matrix->strangers[place + 1], &matrix->strangers[place],
-            (matrix->stranger_count++ - place) * sizeof cell);
-    matrix->strangers[place] = cell;
-}
-
-/* A name that the book lacks is harmless, unless it stands for a driver that the matrix lacks. */
-static void check_strangers(const cvr_draft *draft, const coverage *matrix)
-{
-    enum { MOST_COMPARISONS = 1000000 };
-    const cvr_case *book = draft->book;
-    size_t market = book->currency_count > 1 ? cvr_market_drivers(book) : book->asset_count;
-    bool has_any = false;
-    bool has_party = false;
-    for (size_t driver = 0; driver <= credit_driver(book); driver++) {
-        has_any |= matrix->has[driver];
-        has_party |= matrix->has[driver] && driver >= cvr_market_drivers(book) &&
-                     driver < credit_driver(book);
-    }
-    if (!has_any) {
-        report_unknown_driver(draft, matrix->strangers[0], matrix->strangers[0]->text);
-        return;
-    }
-    const char *lacking = NULL;
-    for (size_t driver = 0, work = 0; driver <= credit_driver(book); driver++) {
-        if (matrix->has[driver])
-            continue;
-        const char *name = cvr_driver_name(book, driver);
-        if (!lacking && (driver < market || (has_party && driver >= cvr_market_drivers(book) &&
-                                             driver < credit_driver(book))))
-            lacking = name;
-        for (size_t i = 0; i < matrix->stranger_count && work++ < MOST_COMPARISONS; i++)
-            if (cvr_guess_try(&(cvr_guess){.typed = matrix->strangers[i]->text}, name)) {
-                cvr_report(draft->reader, matrix->strangers[i],
-                           "unknown name '%.100s' in a correlation; did you mean '%.100s'? If not, "
-                           "remove it, or add that name too",
-                           matrix->strangers[i]->text, name);
-                return;
-            }
-    }
-    const cvr_node *first = matrix->strangers[0];
-    if (lacking)
-        cvr_warn(draft->reader, first,
-                 "the matrix lacks %.100s, and has names that the book lacks, such as '%.100s'; "
-                 "those are not used",
-                 lacking, first->text);
-    else
-        cvr_note(draft->reader, "%s: skipped the names that the book lacks, such as %.100s",
-                 first->origin->name, first->text);
-}
-
 /* False for a row that adds no pair: a mistake, or a matrix's diagonal or margin. */
 static bool read_listing(const cvr_draft *draft, cvr_table table, const cvr_node *node,
-                         coverage *matrix, listing *listed)
+                         cvr_coverage *matrix, listing *listed)
 {
     cvr_row row;
     cvr_table_row(&row, draft->reader, table, node);
     size_t first = read_driver(draft, &row, PAIR_FIRST);
     size_t second = read_driver(draft, &row, PAIR_SECOND);
     if (node->spare) {
-        cover(matrix, row.cells[PAIR_FIRST], first);
-        cover(matrix, row.cells[PAIR_SECOND], second);
+        cvr_cover(matrix, row.cells[PAIR_FIRST], first);
+        cvr_cover(matrix, row.cells[PAIR_SECOND], second);
         if (first == CVR_NOT_FOUND || second == CVR_NOT_FOUND)
             return false;
     }
@@ -361,15 +288,14 @@ bool cvr_read_correlations(cvr_draft *draft, cvr_table table)
     cvr_case *book = draft->book;
     size_t mistakes_before = reader->mistake_count;
     listing *listings = CVR_NEW(&reader->scratch, listing, table.count);
-    coverage matrix = {CVR_NEW(&reader->scratch, bool, credit_driver(book) + 1)};
+    cvr_coverage matrix = {CVR_NEW(&reader->scratch, bool, credit_driver(book) + 1)};
     if (!listings || !matrix.has)
         return false;
     size_t count = 0;
     for (const cvr_node *node = table.first; node; node = node->next)
         count += read_listing(draft, table, node, &matrix, &listings[count]);
-    if (matrix.stranger_count > 0 && reader->mistake_count == mistakes_before &&
-        has_sound_drivers(draft))
-        check_strangers(draft, &matrix);
+    if (reader->mistake_count == mistakes_before && has_sound_drivers(draft))
+        cvr_check_coverage(reader, &matrix, count);
     count = drop_repeats(draft, listings, count);
 
     book->correlations = CVR_NEW(&reader->input->arena, cvr_correlation, count);

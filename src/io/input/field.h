@@ -34,7 +34,8 @@ enum {
     CVR_TENOR = 1 << 9,      /* only in CSV: rows of one name are the points of its first curve */
     CVR_DESCRIBES = 1 << 10, /* a CSV file may fill it in rows to which it does not apply */
     CVR_QUIET = 1 << 11,     /* a heading that is nearly the key is left to clues.c */
-    CVR_ROUNDED = 1 << 12    /* a value that rounding has put just out of range is brought in */
+    CVR_ROUNDED = 1 << 12,   /* a value that rounding has put just out of range is brought in */
+    CVR_ALWAYS = 1 << 13     /* it is optional, but applies to every row */
 };
 
 typedef struct {

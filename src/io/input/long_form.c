@@ -88,6 +88,10 @@ void cvr_join_long_form(cvr_reader *reader, const cvr_schema *schema, cvr_node *
     for (size_t start = 0, end = 1; start < count; end++) {
         if (end < count && strcasecmp(entries[end].name, entries[start].name) == 0)
             continue;
+        if (end < count && cvr_folds_alike(entries[end].name, entries[start].name))
+            cvr_warn(reader, entries[end].row,
+                     "'%.60s' and '%.60s' are read as two names, each with a curve of its own",
+                     entries[start].name, entries[end].name);
         if (end - start > 1) /* one point is flat at any tenor */
             join(reader, cvr_first_curve(schema), entries + start, end - start);
         start = end;

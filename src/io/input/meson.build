@@ -7,7 +7,7 @@ sources += files(
   # Values
   'calendar.c', 'date.c', 'field.c', 'money.c', 'number.c', 'points.c', 'row.c', 'wording.c',
   # The case
-  'assets.c', 'conflict.c', 'correlations.c', 'currencies.c', 'curves.c',
+  'assets.c', 'conflict.c', 'correlations.c', 'coverage.c', 'currencies.c', 'curves.c',
   'denomination.c', 'digest.c', 'input.c', 'legs.c', 'names.c', 'nearest.c',
   'netting.c', 'parties.c', 'payoffs.c', 'position.c', 'schedule.c',
   'schemas.c', 'settings.c', 'tables.c', 'trades.c')

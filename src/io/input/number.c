@@ -116,9 +116,13 @@ static bool cut_up(const char *text, pieces *cut)
     bool bracketed = copy[0] == '(' && copy[length - 1] == ')'; /* an accountant's minus */
     if (bracketed)
         copy[length - 1] = '\0';
-    cut->negative = bracketed || copy[0] == '-';
+    bool trailing = is_digit(copy[0]) && copy[length - 1] == '-'; /* a ledger's */
+    if (trailing)
+        copy[length - 1] = '\0';
+    cut->negative = bracketed || trailing || copy[0] == '-';
 
-    const char *rest = take_figures(copy + (cut->negative || copy[0] == '+'), cut->figures);
+    const char *rest =
+        take_figures(copy + (bracketed || copy[0] == '-' || copy[0] == '+'), cut->figures);
     if (!strpbrk(cut->figures, "0123456789"))
         return false;
     rest = take_exponent(rest, cut);

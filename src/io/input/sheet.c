@@ -114,8 +114,13 @@ static void add_cell(cvr_reader *reader, cvr_node *row, const cvr_column *column
         cvr_node_prepend(row, cell, "");
         return;
     }
-    if (!(field->flags & CVR_NAME) && cvr_is_placeholder(cell->text))
+    if (!(field->flags & CVR_NAME) && cvr_is_placeholder(cell->text)) {
+        if (field->flags & CVR_ALWAYS && !*column->tenor && cvr_is_one_of(cell->text, "nan"))
+            cvr_warn(reader, cell,
+                     "%s is NaN, which is read as no value; leave the cell empty for that",
+                     field->key);
         return;
+    }
     if (cell->text[0] == '{' && field->flags & (CVR_CURVE | CVR_MAPPED)) {
         const cvr_node *map = cvr_fragment_parse(reader, cell->text, cell);
         if (map)

@@ -111,6 +111,7 @@ static const reading readings[] = {
       "0, lgd: 1}\n#",
       {"counterparties.1.lgd=0.3", "counterparties.1.spread_vol=0.7"}},
      {"trades:", "  - {name: C, spread: 0, spread_vol: 0, lgd: 1}\ntrades:"}},
+    {"trailing minus", TRADES(HEADER "\n" T1 "\n" T2_UNSIGNED "-")},
     {"one column", {.overrides = {"netting_sets=t.csv"}, .csv = "name\nN1\n"}},
 };
 
@@ -188,6 +189,7 @@ static void what_could_change_the_answer_is_refused(void **state)
          "t.csv:2: ", "'#DIV/0!' is not a number"},
         {PAIRS("name,INDEX,GOLD\nINDEX,one,0.4\nGOLD,0.4,1"), "t.csv:2: ", "'one' is not a number"},
         {PAIRS(",INDEX,GLOD\nINDEX,1,0.4\nGLOD,0.4,1"), "t.csv:2: ", "did you mean 'GOLD'"},
+        {PAIRS("GOLD,INDEX,\n0.4,1,INDEX\n1,0.4,GOLD"), "t.csv:", ""},
         {PAIRS(",SPX,XAU\nSPX,1,0.4\nXAU,0.4,1"), "t.csv:2: ", "unknown name 'SPX'"},
         {PAIRS(",INDEX,GOLD,ACME\nINDEX,1,0.87,0.5\nGOLD,0.87,1,0.87\nACME,0.5,0.87,1"),
          "t.csv:2: ", "eigenvalue is -0.0055, short of 0; 'repair_correlations: true'"},
@@ -210,6 +212,8 @@ static void a_likely_slip_is_read_as_documented_with_a_warning(void **state)
         {WITH("market.assets.0.dividend=0.45"), "read as 45%",
          WITH("market.assets.0.dividend=45%")},
         {WITH("market.assets.0.drift=0.8"), "read as 80%", WITH("market.assets.0.drift=80%")},
+        {ASSETS("name,spot,vol,drift,dividend\nINDEX,100,0.2,0.05,NaN\nGOLD,1900,0.15,0.02"),
+         "dividend is NaN"},
         {WITH("market.rate=0.75"), "read as 75%", WITH("market.rate=75%")},
         {WITH("counterparties.0.spread=0.9"), "read as 90%", WITH("counterparties.0.spread=90%")},
         {SET("margin_period: 5"), "read as years", SET("margin_period: 5y")},
