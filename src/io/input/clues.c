@@ -6,6 +6,9 @@
 
 #define DEALS "trades hedges"
 #define YES "y yes true t 1 x"
+#define EXOTIC                                                                                     \
+    "asian asianoption lookback lookbackoption digital digitaloption binary binaryoption barrier " \
+    "barrieroption"
 #define NO "n no false f 0"
 
 /* A column is the field's if it has one of the headings and any of the values. Under another
@@ -25,9 +28,10 @@ static const likeness likenesses[] = {
      "long short buy sell bought sold purchase sale b s l payer receiver pay receive rec payfixed "
      "receivefixed p r",
      "short sell sold sale s payer receiver pay receive"},
-    {"option_type", "putcall callput cp pc cpflag putorcall callorput right optionright opttype",
-     "call put c p payer receiver cap floor european vanilla asian lookback digital binary barrier",
-     "call put asian lookback digital binary barrier"},
+    {"option_type",
+     "putcall callput cp pc cpflag putorcall callorput right optionright opttype *product "
+     "*instrument *payoff *style *subtype",
+     "call put c p payer receiver cap floor " EXOTIC, "call put " EXOTIC},
     {"two_way", "csatype type direction", "twoway oneway bilateral unilateral", "twoway bilateral"},
 };
 
@@ -62,7 +66,8 @@ static const hazard hazards[] = {
     {NULL, "unit units *quoteunit scale",
      "bp bps % pct percent k m mm mn bn thousands millions 000 000s",
      .remedy = "put the unit in the values or their heading"},
-    {DEALS, NULL, "american bermudan", .remedy = NOT_EUROPEAN},
+    {DEALS, NULL, "american americanoption americancall americanput bermudan bermudanswaption",
+     .remedy = NOT_EUROPEAN},
     {DEALS, "*exercise style optionstyle", "a am amer b berm", .remedy = NOT_EUROPEAN},
     {DEALS, "bs ls sign *buysell *longshort isbuy islong buy long", "minus " NO, .unless = "side",
      .remedy = "give a column 'side' of long and short"},
@@ -155,28 +160,47 @@ static void recognise_netting(cvr_reader *reader, const cvr_header *header, cvr_
         assign(header, column, "netting_set", CVR_BY_LOOSE_SYNONYM);
 }
 
+static bool holds(const cvr_header *header, const cvr_column *column, const char *key)
+{
+    return column->field && column->field == field_called(header, key);
+}
+
+/* Product may be the type or, beside one, a kind of option; and Option Type may be the exercise. */
+static void doubt_types(const cvr_header *header, cvr_column *column)
+{
+    bool refines = holds(header, column, "type") && column->origin.match == CVR_BY_LOOSE_SYNONYM &&
+                   cvr_column_for(header, column->field) != column &&
+                   count_among(column, EXOTIC) > 0;
+    if (refines ||
+        (holds(header, column, "option_type") &&
+         count_among(column, "european american bermudan vanilla") == column->cell_count))
+        column->field = NULL;
+}
+
 void cvr_recognise_column(cvr_reader *reader, const cvr_header *header, cvr_column *column)
 {
     const char *heading = column->origin.heading->text;
     recognise_netting(reader, header, column);
-    if (column->field && column->field == field_called(header, "option_type") &&
-        count_among(column, "european american bermudan vanilla") == column->cell_count)
-        column->field = NULL;
-    for (size_t i = 0; i < CVR_COUNT(likenesses) && !column->field; i++) {
-        const likeness *like = &likenesses[i];
-        size_t count = field_called(header, like->key) ? count_among(column, like->values) : 0;
+    doubt_types(header, column);
+    for (const likeness *like = likenesses; like < likenesses + CVR_COUNT(likenesses); like++) {
+        if ((column->field && column->origin.match != CVR_BY_GUESS) ||
+            !field_called(header, like->key))
+            continue;
+        size_t count = count_among(column, like->values);
         if (count > 0 && cvr_is_like(heading, like->headings))
             assign(header, column, like->key, CVR_BY_LOOSE_SYNONYM);
         else if (2 * count > column->cell_count && count_among(column, like->telling) > 0)
             assign(header, column, like->key, CVR_BY_GUESS);
     }
-    if (column->field && column->field == field_called(header, "option_type") &&
+    if (holds(header, column, "option_type") &&
         !cvr_column_for(header, field_called(header, "type")))
         assign(header, column, "type", CVR_BY_LOOSE_SYNONYM);
     /* Not the currencies that say nothing of the row's own amounts. */
     if (!column->field && cvr_is_one_of(header->schema->table, DEALS " assets nettingsets") &&
         2 * count_among(column, cvr_currency_codes) > column->cell_count &&
-        !cvr_is_like(heading, "*party *cpty *client *report *premium *fee *base *book *collateral"))
+        !cvr_is_like(
+            heading,
+            "*party *cpty *client *report *premium *fee *base *book *collateral *mtm *npv *pnl"))
         assign(header, column, "currency", CVR_BY_GUESS);
 }
 

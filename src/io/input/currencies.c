@@ -196,7 +196,6 @@ bool cvr_read_holidays(cvr_draft *draft, cvr_table table)
 {
     const cvr_case *book = draft->book;
     size_t unused = 0;
-    const cvr_node *place_name = NULL; /* such as TARGET or London */
     for (const cvr_node *node = table.first; node; node = node->next) {
         cvr_row row;
         cvr_table_row(&row, draft->reader, table, node);
@@ -217,8 +216,6 @@ bool cvr_read_holidays(cvr_draft *draft, cvr_table table)
                 cvr_warn(draft->reader, node,
                          "'%.60s' is no currency that is known, so its holidays are skipped", name);
             unused++;
-            if (!cvr_is_one_of(name, cvr_currency_codes))
-                place_name = row.cells[HOLIDAY_CURRENCY];
             continue;
         }
         cvr_holidays *place = &draft->holidays[currency];
@@ -226,14 +223,8 @@ bool cvr_read_holidays(cvr_draft *draft, cvr_table table)
             return false;
         place->days[place->count++] = (long)day;
     }
-    for (size_t i = 0; i == 0 || i < book->currency_count; i++) {
+    for (size_t i = 0; i == 0 || i < book->currency_count; i++)
         cvr_sort_holidays(&draft->holidays[i]);
-        if (place_name && draft->holidays[i].count == 0)
-            cvr_report(draft->reader, place_name,
-                       "'%.60s' is no currency of the market, and %.60s has no holidays; name each "
-                       "by its currency, or remove those rows",
-                       place_name->text, book->currencies[i].name);
-    }
     if (unused > 0)
         cvr_note(draft->reader, "holidays of currencies that the market lacks: %zu of %zu", unused,
                  table.count);

@@ -116,7 +116,8 @@ static bool cut_up(const char *text, pieces *cut)
     bool bracketed = copy[0] == '(' && copy[length - 1] == ')'; /* an accountant's minus */
     if (bracketed)
         copy[length - 1] = '\0';
-    bool trailing = is_digit(copy[0]) && copy[length - 1] == '-'; /* a ledger's */
+    bool trailing =
+        is_digit(copy[0]) && copy[length - 1] == '-' && is_digit(copy[length - 2]); /* a ledger's */
     if (trailing)
         copy[length - 1] = '\0';
     cut->negative = bracketed || trailing || copy[0] == '-';

@@ -70,7 +70,7 @@ static const wording *const wordings[] = {
 };
 
 /* An option's type is made of these, in any order, in one cell or two. Longer words come first. */
-enum { STYLE, RIGHT, UNDERLYING, FILLER, PARTS };
+enum { STYLE, RIGHT, UNDERLYING, BARRIER, FILLER, PARTS };
 static const wording option_parts[PARTS][7] = {
     [STYLE] = {{"asian_", "asian"}, {"lookback_", "lookback"}, {"digital_", "digital binary"}},
     [RIGHT] = {{"", "capfloor"},
@@ -81,6 +81,7 @@ static const wording option_parts[PARTS][7] = {
                {"cap", "cap"},
                {"floor", "floor"}},
     [UNDERLYING] = {{"_swaption", "swaption"}},
+    [BARRIER] = {{"barrier", "barrier"}},
     [FILLER] = {{"", "option opt european vanilla plain equity eq stock index commodity fx otc"}},
 };
 
@@ -135,16 +136,26 @@ static void reword(cvr_row *row, size_t field, const char *text)
     row->cells[field] = copy;
 }
 
+/* Under a heading that is not the key, a word that we do not know is only a description. */
+static bool only_describes(const cvr_node *detail)
+{
+    const char *parts[PARTS] = {"", "", "", "", ""};
+    return detail->origin->match >= CVR_BY_LOOSE_SYNONYM && !take_parts(detail->text, parts) &&
+           !cvr_is_like(detail->text, "*americ *bermud");
+}
+
 static void settle_type(cvr_row *row)
 {
     const char *type = row->cells[TRADE_TYPE]->text;
     const cvr_node *detail = row->cells[TRADE_OPTION_TYPE];
-    const char *parts[PARTS] = {"", "", "", ""};
+    const char *parts[PARTS] = {"", "", "", "", ""};
     if (!take_parts(type, parts)) {
         reword(row, TRADE_TYPE, our_word(whole_types, type));
         return;
     }
-    if (detail && !(detail->is_default && *parts[RIGHT]) && !take_parts(detail->text, parts)) {
+    if (detail && ((detail->is_default && *parts[RIGHT]) || only_describes(detail)))
+        detail = NULL;
+    if (detail && !take_parts(detail->text, parts)) {
         cvr_report(row->reader, detail,
                    "option_type '%.60s' does not go with the type '%.60s'; it is call or put, and "
                    "only European exercise is modelled",
@@ -155,6 +166,10 @@ static void settle_type(cvr_row *row)
         char name[64] = "";
         cvr_append(name, sizeof name, "%s%s%s", parts[STYLE], parts[RIGHT], parts[UNDERLYING]);
         reword(row, TRADE_TYPE, name);
+        if (*parts[BARRIER] && !cvr_row_has(row, TRADE_BARRIER)) {
+            cvr_row_require(row, TRADE_BARRIER, "a barrier option");
+            row->mistaken |= (uint64_t)1 << TRADE_BARRIER_TYPE;
+        }
     }
 }
 

@@ -32,6 +32,28 @@ static const char SMALL_CASE[] =
     "  horizon: 10d\n"
     "  thresholds: [1000]\n";
 
+static const char RATES_CASE[] =
+    "as_of: 2026-12-21\n"
+    "market:\n"
+    "  currency: USD\n"
+    "  currencies:\n"
+    "    - {name: USD, curve: {1y: 4%, 5y: 3.5%}, mean_reversion: 0.04, rate_vol: 110bp}\n"
+    "    - {name: EUR, curve: 2%, fx: 1.15, fx_vol: {1y: 8%, 2y: 9%}}\n"
+    "  indices: [{name: EUR6M, currency: EUR, curve: 2.2%}]\n"
+    "  assets: [{name: DAX, spot: 100, vol: 0.2, currency: EUR}, {name: GOLD, spot: 9, vol: 0.1}]\n"
+    "  correlations: [[USD, EURUSD, -0.25], [EUR, ACME, 0.1]]\n"
+    "counterparties: [{name: ACME, spread: 0.018, recovery: 0.4, spread_vol: 0.6}]\n"
+    "netting_sets: [{name: CSA, threshold: 500, margin_period: 2w, two_way: true}]\n"
+    "trades:\n"
+    "  - {id: S, counterparty: ACME, type: swap, currency: EUR, side: payer, notional: 100,"
+    " fixed_rate: 3%, maturity: 27m}\n"
+    "  - {id: T, counterparty: ACME, type: call, asset: EURUSD, strike: 1, maturity: 1y,"
+    " quantity: 5}\n"
+    "  - {id: X, counterparty: ACME, netting_set: CSA, type: fx_forward, maturity: 2y,"
+    " receive_currency: EUR, receive_notional: 10, pay_currency: USD, pay_notional: 11}\n"
+    "hedges: [{id: H, type: cds, reference: ACME, notional: 70, coupon: 1%, maturity: 5y}]\n"
+    "risk: {horizon: 10d}\n";
+
 /* The small case, with its first `before` replaced by `after`, then overridden. */
 typedef struct {
     const char *before;

@@ -28,7 +28,8 @@ static const char *any_piece(uint64_t *seed)
         "1e308 1e-320 -1 nan null n/a &a *a <<: --- !!str \xFF \xC3 \u00A0 "
         "\u0301 2028-02-29 13/01/2027 Apr CREDIT ACME GOLD Total short cev "
         "beta loading fixings asian_put lookback_call spread5y (bp) name "
-        "EUR USD swap floor payer_swaption overnight cash following 1d 100y";
+        "EUR USD swap floor payer_swaption overnight cash following 1d 100y "
+        "$ € 47557 NA NaN * // Option Sold Cancelled Annual tenor Ticker multiplier true";
     const char *piece = marks + below(seed, sizeof marks - 1);
     while (piece > marks && piece[-1] != ' ')
         piece--;
@@ -153,31 +154,39 @@ static void assert_sound(const cvr_case *book)
 static const cvr_source originals[] = {
     {"case.yaml",
      "as_of: 2026-12-21\n"
-     "market:\n  rate: 3%\n  correlations: pairs.csv\n  currency: USD\n"
+     "market:\n  rate: 3%\n  correlations: pairs.csv\n  currency: USD\n  repair_correlations: yes\n"
      "  currencies: [{name: EUR, curve: eur.csv, rate_vol: {1y: 1%, 3y: 80bp}, fx: 1.1}]\n"
-     "  indices: [{name: E6M, currency: EUR, curve: 2%}]\n"
-     "  holidays: [{currency: EUR, date: 2027-03-17}]\n  assets:\n"
+     "  indices: indices.csv\n  holidays: holidays.csv\n  assets:\n"
      "    - &a {name: INDEX, spot: 100, vol: 0.2, drift: 0.05}\n"
      "    - {<<: *a, name: GOLD, model: cev, beta: 0.7}\n"
-     "bank: {name: US, spread: {1y: 1%, 2y: 2%}, lgd: 1, spread_vol: 0, loading: 0.3}\n"
-     "netting_sets:\n  - name: CSA\n    threshold: 1e5\n    margin_period: 2w\n"
+     "bank: {name: US, spread: {1y: 1%, 2y: 2%}, lgd: 1, spread_vol: 0, loading: 0.3,"
+     " bootstrap: true}\n"
+     "netting_sets: sets.csv\ndefaults:\n  counterparties: {spread_vol: 0.5, lgd: 0.6}\n  trades: "
+     "{fixings: 4}\n"
      "counterparties: parties.csv\ntrades: trades.csv\nhedges: hedges.csv\n"
      "risk: {horizon: 10d, adjustment: dva, confidence: [0.9, 99%]}\n"
      "method: {seed: 5, start_level: 2, estimator: smoothed, stratify: no}\n"},
-    {"parties.csv", "Title;;\nName;Spread (bp);Spread1Y;Spread5Y;Recovery;Spread vol\n"
-                    "ACME;;1%;2%;40%;0,55\nBIRCH;250;;;35%;0,7\n"},
+    {"parties.csv",
+     "Title;;\nName;Spread (bp);Spread1Y;Spread5Y;Recovery;Spread vol;Ticker;bootstrap\n"
+     "ACME;;1%;2%;40%;0,55;AC;Y\nBIRCH;250;;;35%;0,7;BI;Y\n"},
     {"trades.csv",
-     "id,counterparty,netting set,type,asset,side,quantity,strike,maturity,fixings\r\n"
+     "id,counterparty,netting set,type,asset,side,quantity,strike,maturity,fixings,"
+     "P/C,Multiplier,Status\r\n"
      "1,ACME,CSA,put,\"{INDEX: 1, GOLD: -2}\",Long,\"50,000.00\",95,25/04/2028,\r\n"
-     "2,BIRCH,,asian_call,GOLD,Short,7,1900,18M,12\r\n"},
-    {"pairs.csv", ",INDEX,ACME,CREDIT\nINDEX,1,-0.6,0.7\nACME,-0.6,1,\nCREDIT,0.7,,1\n"},
+     "2,BIRCH,,asian_call,GOLD,Short,7,1900,18M,12\r\n"
+     "3,BI,,Option,GOLD,Sold,-7,$1900,47557,NA,P,100,Live\r\n# 4\r\nTotal,,,,,,7\r\n"},
+    {"pairs.csv", "INDEX,ACME,CREDIT,ZINC\nINDEX,1,-0.6,0.9,0\nACME,-0.6,1,\nCREDIT,0.9,,1\n"},
+    {"sets.csv", "CSA ID,Threshold (USD),MPOR (days),Type,MTA\nCSA,1e5,14,Two-way,$50\n"},
+    {"indices.csv",
+     "Index,Ccy,Tenor,Zero (%)\nE6M,EUR,1Y,2\nU3M,USD,1Y,4\nE6M,EUR,2031-03-17,2.5\n"},
+    {"holidays.csv", "Date\tCcy\n17/03/2027\tEUR\n01/04/2027\tJPY\n"},
     {"eur.csv", "Date,Discount\n2026-12-21,1\n2027-12-21,0.98\n2036-12-21,0.75\n"},
     {"hedges.csv",
      "type,currency,side,notional,fixed_rate,strike,start,maturity,index,last_fixing,roll\n"
      "swap,EUR,payer,\"{0: 9, 2y: 4}\",2%,,2025-03-17,2031-03-17,E6M,1%,following\n"
      "cap,EUR,short,100,,3%,-1m,5y,,2%,\n"
      "receiver_swaption,USD,long,100,3%,,1y,4y,overnight,,\n"},
-    {"--set ", "counterparties.ACME.spread={1y: 1%, 5y: 200bp}"},
+    {"--set ", "counterparties.*.\"spread\"={1y: 1%, 5y: 200bp}"},
 };
 
 static void assert_placed(const char *message)

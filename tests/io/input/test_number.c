@@ -67,7 +67,7 @@ static void anything_else_is_malformed(void **state)
     static const char *const texts[] = {
         "",     "-",    ".",       "%",        "nan",   "inf",   ".inf",
         "0x10", "1e",   "1e999",   "1e-999",   "1 2",   "1,2,3", "1..2",
-        "--1",  "-1-",   "12,34.5", "1.5.2028", "5k",    "$$5",   "1,234 567,000",
+        "--1",  "-1-",  "12,34.5", "1.5.2028", "5k",    "$$5",   "1,234 567,000",
         "(5",   "(-5)", "5%-",     "about 5",  "1e5.5", "5y6m"};
     for (size_t i = 0; i < COUNT(texts); i++)
         if (cvr_number_parse(texts[i], ENGLISH).status != CVR_NUMBER_MALFORMED)

@@ -11,6 +11,20 @@
         .overrides = { __VA_ARGS__ }                                                               \
     }
 
+#define RATES(...)                                                                                 \
+    {                                                                                              \
+        .overrides = {__VA_ARGS__}, .base = RATES_CASE                                             \
+    }
+#define SHEET(table, text)                                                                         \
+    {                                                                                              \
+        .overrides = {table "=t.csv"}, .csv = (text), .base = RATES_CASE                           \
+    }
+#define SWAP "type,currency,side,notional,fixed_rate,maturity"
+#define PAYER "swap,EUR,payer,100,3%,2030-03-15"
+#define PAYER_WITH(terms)                                                                          \
+    RATES("hedges=[{type: swap, currency: EUR, side: payer, notional: 100, fixed_rate: 3%, "       \
+          "maturity: 2030-03-15, " terms "}]")
+
 typedef struct {
     const char *kind;
     variation written;
@@ -112,6 +126,49 @@ static const reading readings[] = {
       {"counterparties.1.lgd=0.3", "counterparties.1.spread_vol=0.7"}},
      {"trades:", "  - {name: C, spread: 0, spread_vol: 0, lgd: 1}\ntrades:"}},
     {"trailing minus", TRADES(HEADER "\n" T1 "\n" T2_UNSIGNED "-")},
+    {"descriptions",
+     TRADES(HEADER ",Trade Date,Start Date,Book,Product,Rating,Premium,Premium "
+                   "Ccy,MTM,Notional,Spread,Index,Settlement,Exchange,Unit,State\n" T1
+                   ",2026-01-05,2026-01-07,EQ,Listed "
+                   "Option,B,12.5,EUR,\"1,200\",142500,0.4,0,Cash,CBOE,Flow,NY\n" T2
+                   ",2026-02-05,TBD,CMD,OTC Option,BB,40,USD,-7,3601000,0.1,1,T+2,,Flow,CA")},
+    {"swap's words",
+     SHEET("hedges", "Product,Ccy,Pay/Rec,Nominal,Rate (%),End Date,Fixed Freq,Float "
+                     "Frequency,Fixed DCF,Floating Day Count,BDC\n"
+                     "IRS,EUR,Pay,€100,3,47557,2,Quarterly,30/360 Bond Basis,Actual/360,MF"),
+     PAYER_WITH("fixed_period: 6m, float_period: 3m, fixed_day_count: 30/360, float_day_count: "
+                "ACT/360, roll: modified_following")},
+    {"swap's words",
+     SHEET("hedges", SWAP ",strike,last_fixing,index,multiplier\n" PAYER ",NA,NA,NA,1\n# " PAYER),
+     PAYER_WITH("")},
+    {"swaption's words",
+     SHEET("hedges",
+           "type,Put/Call,B/"
+           "S,notional,fixed_rate,start,maturity,ccy\nSwaption,Receiver,S,9,1%,1y,2y,USD"),
+     RATES("hedges=[{type: receiver_swaption, side: short, notional: 9, fixed_rate: 1%, start: 1y, "
+           "maturity: 2y}]")},
+    {"forward's words",
+     SHEET("hedges", "type,Buy Ccy,Buy Amount,Sell Ccy,Sell Amount,Rate,maturity\nFX "
+                     "Fwd,EUR,10,USD,$11,1.1,1y"),
+     RATES("hedges=[{type: fx_forward, receive_currency: EUR, receive_notional: 10, pay_currency: "
+           "USD, pay_notional: 11, maturity: 1y}]")},
+    {"CDS's words",
+     SHEET("hedges", "id,type,Reference Entity,Buy/Sell,Notional,Coupon "
+                     "(bp),maturity\nH,CDS,ACME,Buy,70,100,5y"),
+     RATES(NULL)},
+    {"margin's words",
+     SHEET("netting_sets", "CSA ID,Threshold (USD),MPOR (days),CSA Type,MTA\nCSA,500,14,Two-way,0"),
+     RATES(NULL)},
+    {"long form",
+     SHEET("market.currencies", "Ccy,Tenor,Zero "
+                                "(%),mean_reversion,rate_vol,fx,fx_vol_1y,fx_vol_2y\nUSD,1Y,4,0.04,"
+                                "110bp,1\nEUR,1Y,2,,,1.15,8%,9%\nUSD,5Y,3.5"),
+     RATES(NULL)},
+    {"bare tenors", SHEET("market.indices", "Index,Ccy,5Y\nEUR6M,EUR,2.2%"), RATES(NULL)},
+    {"curve's words",
+     SHEET("market.currencies.USD.curve",
+           "Date,Curve,Ccy,Term,Rate (%)\n2026-12-21,USD,USD,1y,4\n2026-12-21,USD,USD,5y,3.5"),
+     RATES(NULL)},
     {"one column", {.overrides = {"netting_sets=t.csv"}, .csv = "name\nN1\n"}},
 };
 
@@ -190,6 +247,28 @@ static void what_could_change_the_answer_is_refused(void **state)
         {PAIRS("name,INDEX,GOLD\nINDEX,one,0.4\nGOLD,0.4,1"), "t.csv:2: ", "'one' is not a number"},
         {PAIRS(",INDEX,GLOD\nINDEX,1,0.4\nGLOD,0.4,1"), "t.csv:2: ", "did you mean 'GOLD'"},
         {PAIRS("GOLD,INDEX,\n0.4,1,INDEX\n1,0.4,GOLD"), "t.csv:", ""},
+        {TRADES(HEADER ",Product\n" T1 ",Listed Option\n" T2 ",Asian Option"),
+         "t.csv:3: ", "asian_put needs a value for fixings"},
+        {TRADES(HEADER ",Product\n" T1 ",Barrier Option"),
+         "t.csv:2: ", "needs a value for barrier"},
+        {TRADES(HEADER ",Product\n" T1 ",American Option"), "t.csv:2: ", "only European"},
+        {SHEET("hedges", SWAP ",Day Count\n" PAYER ",ACT/360"),
+         "t.csv:2: ", "head it with the key"},
+        {SHEET("hedges", SWAP ",Amortising\n" PAYER ",Y"), "t.csv:2: ", "could change the answer"},
+        {SHEET("hedges", SWAP ",Multiplier\n" PAYER ",2"), "t.csv:2: ", "swap has no multiplier"},
+        {SHEET("hedges", "type,currency,side,Notional (USD),fixed_rate,maturity\n" PAYER),
+         "t.csv:2: ", "would be taken as EUR"},
+        {SHEET("hedges", "type,receive_currency,receive_notional,pay_currency,pay_notional,"
+                         "maturity,Spread\nXCCY,EUR,1,USD,1,5y,20bp"),
+         "t.csv:2: ", "which leg"},
+        {SHEET("netting_sets", "name,threshold,mpor,Currency\nCSA,500,2w,EUR"),
+         "t.csv:2: ", "EUR would be taken as USD"},
+        {SHEET("netting_sets", "name,threshold,mpor,Haircut\nCSA,500,2w,2%"),
+         "t.csv:2: ", "could change the answer"},
+        {SHEET("market.currencies", "name,curve,fx,Vol\nUSD,4%,,1%\nEUR,2%,1.15,"),
+         "t.csv:2: ", "head it with the key"},
+        {SHEET("market.currencies.USD.curve", "tenor,zero,Compounding\n1y,4%,Annual"),
+         "t.csv:2: ", "continuously"},
         {PAIRS(",SPX,XAU\nSPX,1,0.4\nXAU,0.4,1"), "t.csv:2: ", "unknown name 'SPX'"},
         {PAIRS(",INDEX,GOLD,ACME\nINDEX,1,0.87,0.5\nGOLD,0.87,1,0.87\nACME,0.5,0.87,1"),
          "t.csv:2: ", "eigenvalue is -0.0055, short of 0; 'repair_correlations: true'"},
@@ -214,6 +293,10 @@ static void a_likely_slip_is_read_as_documented_with_a_warning(void **state)
         {WITH("market.assets.0.drift=0.8"), "read as 80%", WITH("market.assets.0.drift=80%")},
         {ASSETS("name,spot,vol,drift,dividend\nINDEX,100,0.2,0.05,NaN\nGOLD,1900,0.15,0.02"),
          "dividend is NaN"},
+        {PAYER_WITH("float_spread: 0.1"), "read as 10%", PAYER_WITH("float_spread: 10%")},
+        {PAYER_WITH("float_period: 3"), "write 3d, 3m", PAYER_WITH("float_period: 3y")},
+        {RATES("market.currencies.EUR.curve=0.5"), "read as 50%",
+         RATES("market.currencies.EUR.curve=50%")},
         {WITH("market.rate=0.75"), "read as 75%", WITH("market.rate=75%")},
         {WITH("counterparties.0.spread=0.9"), "read as 90%", WITH("counterparties.0.spread=90%")},
         {SET("margin_period: 5"), "read as years", SET("margin_period: 5y")},
