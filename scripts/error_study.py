@@ -31,7 +31,7 @@ from oracle import black_books, cases  # noqa: E402
 
 PLAIN_CASES = ("paper", "forward", "distressed", "swap", "fx_forward", *cases.AWKWARD)
 PLAIN_ESTIMATORS = ("adaptive", "smoothed")
-OTHER_CASES = ("simulated", "collateral", "asian_call", "book", *black_books.NAMES)
+OTHER_CASES = ("simulated", "collateral", "asian_call", "book", "hedged", *black_books.NAMES)
 TOLERANCES = {"smoothed": 0.01, "auto": 0.02}
 NORMAL_SHARE = math.erf(math.sqrt(2))  # within 2 standard deviations
 MOST_NAMES = 5  # that get rows of their own

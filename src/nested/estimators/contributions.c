@@ -12,6 +12,9 @@
 static const double WIDENING = 0.5;
 /* About the mass of a tail over that of its wide tail. It keeps their weights alike in size. */
 static const double WIDE_SHARE = 0.3;
+/* If the gradient has less of the loss's deviation, as in a hedged book, the loss is taken to be
+ * even in all the factors. */
+static const double LEAST_GRADIENT_SHARE = 0.3;
 
 struct cvr_split_room {
     cvr_run runs[CVR_LARGEST_GROUP];
@@ -40,7 +43,7 @@ static void bound_strata(const cvr_chunk *chunk, size_t strata, double *tails)
 {
     const cvr_estimation *estimation = chunk->estimation;
     const cvr_plan *plan = &estimation->state.plan;
-    double share = fmin(1, estimation->problem->traits.gradient_length / plan->pilot.loss_scale);
+    double share = cvr_gradient_share(estimation);
     double lowest = INFINITY;
     double highest = -INFINITY;
     for (size_t c = 0; c < estimation->request.confidence_count; c++) {
@@ -64,19 +67,25 @@ static void bound_strata(const cvr_chunk *chunk, size_t strata, double *tails)
     tails[strata] = 0;
 }
 
-/* Moves a scenario to this height along the gradient, and writes its mirror image after it. */
-static void make_pair(const cvr_problem *problem, double height, double *normals)
+/* Moves a scenario to this height along the gradient, if any, and writes its mirror image after it.
+ * Across the gradient it is stretched, since curvature puts the tail far out; the less so the more
+ * factors there are, to keep the likelihood ratio tame. Returns that ratio. */
+static double make_pair(size_t factors, const double *gradient, double height, double *normals)
 {
-    const double *gradient = problem->traits.gradient;
+    double dimension = (double)factors - (gradient != NULL);
+    double stretch = sqrt(1 + 4 / (dimension + 1));
     double along = 0;
-    for (size_t f = 0; gradient && f < problem->factors; f++)
+    double square_across = 0;
+    for (size_t f = 0; gradient && f < factors; f++)
         along += gradient[f] * normals[f];
-    for (size_t f = 0; f < problem->factors; f++) {
+    for (size_t f = 0; f < factors; f++) {
         double unit = gradient ? gradient[f] : 0;
         double across = normals[f] - along * unit;
-        normals[f] = height * unit + across;
-        normals[problem->factors + f] = height * unit - across;
+        square_across += across * across;
+        normals[f] = height * unit + stretch * across;
+        normals[factors + f] = height * unit - stretch * across;
     }
+    return exp(dimension * log(stretch) - 0.5 * (stretch * stretch - 1) * square_across);
 }
 
 /* How a given loss is shared out depends on the factors across the gradient, and almost linearly.
@@ -84,22 +93,26 @@ static void make_pair(const cvr_problem *problem, double height, double *normals
 void cvr_draw_pairs(cvr_chunk *chunk)
 {
     const cvr_problem *problem = chunk->estimation->problem;
-    cvr_scenario_set *scenarios = &chunk->scenarios;
+    const double *gradient = cvr_gradient_share(chunk->estimation) >= LEAST_GRADIENT_SHARE
+                                 ? problem->traits.gradient
+                                 : NULL;
+    double *weights = chunk->scenarios.weights;
     size_t pairs = chunk->shape.scenarios / 2;
     double tails[CVR_LARGEST_GROUP] = {0};
     double places[CVR_LARGEST_GROUP] = {0};
     bound_strata(chunk, pairs, tails);
     cvr_uniforms(&chunk->random, places, pairs);
     for (size_t j = 0; j < pairs; j++) {
-        double mass = problem->traits.gradient ? tails[j] - tails[j + 1] : 1 / (double)pairs;
-        scenarios->weights[2 * j] = scenarios->weights[2 * j + 1] = mass / 2;
+        double mass = gradient ? tails[j] - tails[j + 1] : 1 / (double)pairs;
+        weights[2 * j] = mass / 2;
         places[j] = fmin(1 - 0x1p-53, fmax(1e-20, tails[j + 1] + places[j] * mass));
     }
     chunk->random.kernels->quantiles(places, pairs);
     for (size_t j = 0; j < pairs; j++) {
-        double *normals = scenarios->normals + 2 * j * problem->factors;
+        double *normals = chunk->scenarios.normals + 2 * j * problem->factors;
         cvr_normals(&chunk->random, normals, problem->factors);
-        make_pair(problem, -places[j], normals);
+        weights[2 * j] *= make_pair(problem->factors, gradient, -places[j], normals);
+        weights[2 * j + 1] = weights[2 * j];
     }
     cvr_set_scenarios(chunk);
 }

@@ -34,9 +34,7 @@ static cvarisk_value offline_value(const cvr_estimation *estimation, size_t inde
 double cvr_offline_variance(const cvr_estimation *estimation, double loss)
 {
     /* By regression, the scenarios with this loss lie this far along the gradient on average. */
-    double share = fmin(1, estimation->problem->traits.gradient_length /
-                               estimation->state.plan.pilot.loss_scale);
-    double far = fmin(5, fmax(-5, share * loss)) / CVR_PROBE_DISTANCE;
+    double far = fmin(5, fmax(-5, cvr_gradient_share(estimation) * loss)) / CVR_PROBE_DISTANCE;
     double near = 1 - far;
     return fmax(0, near * near * covariance(estimation, CVR_PROBE_ORIGIN, CVR_PROBE_ORIGIN) +
                        2 * near * far * covariance(estimation, CVR_PROBE_ORIGIN, CVR_PROBE_TAIL) +

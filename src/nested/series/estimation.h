@@ -41,6 +41,14 @@ static inline double cvr_sum_at(const cvr_estimation *estimation, size_t series,
     return cvr_sum_value(&estimation->state.sums[estimation->spans[series].first + index]);
 }
 
+/* The share of the loss's deviation that its gradient accounts for. */
+static inline double cvr_gradient_share(const cvr_estimation *estimation)
+{
+    double share =
+        estimation->problem->traits.gradient_length / estimation->state.plan.pilot.loss_scale;
+    return share < 1 ? share : 1;
+}
+
 static inline double cvr_standardise(const cvr_plan *plan, double loss)
 {
     return (loss - plan->pilot.centre) / plan->pilot.loss_scale;
