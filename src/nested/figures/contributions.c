@@ -79,7 +79,9 @@ static double residual_error(const cvr_tail_reading *tail, size_t part, double s
                      2 * slope * sum_in(tail, part, CVR_TIMES_TOTAL) -
                      2 * offset * sum_in(tail, part, CVR_TIMES_MASS) +
                      2 * slope * offset * sum_in(tail, total, CVR_TIMES_MASS);
-    return sqrt(fmax(0, squares) * tail->chunks / (tail->chunks - 3)) / tail->masses[CVR_TAIL];
+    /* A few chunks often miss the heavy ones, and a run stops the sooner when they have. */
+    double caution = tail->chunks / (tail->chunks - 3) * (1 + 2.5 / sqrt(tail->chunks));
+    return sqrt(fmax(0, squares) * caution) / tail->masses[CVR_TAIL];
 }
 
 /* What one sample might have added to a part whose samples were all 0. */
