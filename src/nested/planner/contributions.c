@@ -15,8 +15,8 @@ static const double ES_SHARE = 0.9;
  * many times the work of all else, or this many draws. If that would not do, they get a share of it
  * and keep a larger error. */
 static const double MOST_WORK_RATIO = 10;
-static const double MOST_WORK = 1e10;
-static const double TOKEN_SHARE = 0.03;
+static const double MOST_WORK = 1e9;
+static const double TOKEN_SHARE = 0.1;
 static const double MOST_ES_MARGIN = 2;
 
 static double square(double x)
