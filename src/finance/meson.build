@@ -71,6 +71,7 @@ kernel_sources += files(
   'market/hull_white.c',
   'products/barrier.c',
   'products/kinds.c',
+  'simulate/bridged_fixings.c',
   'simulate/cashflows.c',
   'simulate/default_times.c',
   'simulate/exposure.c',

@@ -13,6 +13,13 @@ static const double LOG_2 = 0.6931471805599453;
 static const double NORMAL_PEAK = 0.3989422804014327; /* the normal density at 0 */
 static const double ROUNDER = 0x1.8p52; /* adding it leaves the nearest integer in the low bits */
 
+/* For x from 0 to 2^51. */
+ALWAYS_INLINE vec vec_floor(vec x)
+{
+    vec nearest = (x + ROUNDER) - ROUNDER;
+    return if_less(x, nearest, nearest - 1, nearest);
+}
+
 /* In a long one, even and odd terms run side by side, which halves the latency. */
 ALWAYS_INLINE vec polynomial(const double *terms, int count, vec x)
 {

@@ -23,7 +23,11 @@ typedef struct {
     double last_fixing;
     double level; /* of a barrier */
     size_t column;
+    bool is_bridged; /* in a path plan's copy: the path does not stop for its fixings */
 } cvr_memory;
+
+/* A date this near to a fixing, in their spacing, is that fixing's. */
+#define CVR_SAME_FIXING 1e-9
 
 typedef struct {
     size_t driver_count;

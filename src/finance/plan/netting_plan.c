@@ -244,7 +244,8 @@ static double price_work(const cvr_case *book, const cvr_cashflow *flow)
 {
     if (!flow->payoff)
         return 6 * (double)flow->bond_count;
-    return (book->currency_count > 0 ? 24 : 8) + (flow->trade->barrier > 0 ? 24 : 0);
+    return (book->currency_count > 0 ? 16 : 0) + (flow->payoff->is_linear ? 2 : 8) +
+           (flow->trade->barrier > 0 ? 24 : 0);
 }
 
 static void place_flows(cvr_netting_plan *netting, const cvr_builder *builder)
@@ -255,7 +256,8 @@ static void place_flows(cvr_netting_plan *netting, const cvr_builder *builder)
         netting->bias = fmax(netting->bias, flow->smoothing > 0 ? CVR_SMOOTHING_BIAS : 0);
         place_cashflow(&netting->layout, flow);
         netting->priced_count += flow->priced;
-        netting->price_work += flow->priced ? price_work(builder->book, flow) : 0;
+        flow->work = flow->priced ? price_work(builder->book, flow) : 0;
+        netting->price_work += flow->work;
         netting->last_payment = fmax(netting->last_payment, flow->last_payment);
     }
     for (const cvr_ledger *l = netting->ledgers; l < netting->ledgers + netting->ledger_count; l++)

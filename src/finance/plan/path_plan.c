@@ -16,6 +16,11 @@ enum { FEWEST_SCENARIO_STEPS = 32, MOST_SCENARIO_STEPS = 1024, JOINT_STEPS = 64 
  * than steps^-1.5. */
 static const double JOINT_EXTREMES_BIAS = 3e-4;
 
+/* Each memory draws its own bridges. With n of them, two means of fixings miss 1 / (4 n^2) of their
+ * covariance, and an exposure less than a quarter of that. */
+enum { JOINT_BRIDGES = 12 };
+static const double JOINT_BRIDGES_BIAS = 4e-4;
+
 /* Two short rates' second Brownian motions have a correlation that is less than their first ones'
  * by (the gap between their mean reversions * step)^2 / 120. With that product below the first
  * number, no covariance of the state is out by more than the second. */
@@ -89,9 +94,7 @@ static void add_watchers(const cvr_case *book, cvr_path_plan *plan)
         plan->draws_extremes |= cvr_draws_extreme(plan, m);
         plan->joins_extremes |= !plan->is_for_mean && (m->source != first->source ||
                                                        m->observer->side != first->observer->side);
-        cvr_process *process = plan->processes;
-        while (process->column != m->source)
-            process++;
+        cvr_process *process = cvr_process_in(plan, m->source);
         plan->watched = process->watched = true;
         /* At a barrier a Milstein path's corrections are rare and large. */
         if (m->observer->integrates && process->model->exact)
@@ -100,6 +103,35 @@ static void add_watchers(const cvr_case *book, cvr_path_plan *plan)
         plan->refines |= !cvr_has_constant_terms(book, process->asset);
     }
     plan->bias += plan->joins_extremes ? JOINT_EXTREMES_BIAS : 0;
+}
+
+static bool joins_memories(const cvr_path_plan *plan)
+{
+    return !plan->is_for_mean && plan->memory_count > 1;
+}
+
+/* Over a memory's life. Alone its law is right with any number, but antithetic pairs do not mirror
+ * what lies within a bridge. */
+static size_t fewest_bridges(const cvr_path_plan *plan)
+{
+    return joins_memories(plan) ? JOINT_BRIDGES : 2;
+}
+
+/* A path that ends by the horizon may be mirrored, and has few fixings anyway. */
+static void bridge_fixings(const cvr_builder *builder, cvr_path_plan *plan,
+                           const cvr_path_spec *spec)
+{
+    for (cvr_memory *m = plan->memories; m < plan->memories + plan->memory_count; m++) {
+        if (m->observer != builder->kinds->sum_of_fixings ||
+            m->fixings <= 2 * fewest_bridges(plan) || plan->has_rates ||
+            spec->end <= builder->book->horizon)
+            continue;
+        const cvr_process *process = cvr_process_in(plan, m->source);
+        m->is_bridged = process->model->lognormal && process->walk == process->model->exact;
+        plan->bridges_fixings |= m->is_bridged;
+        plan->work += m->is_bridged ? (double)m->fixings : 0;
+    }
+    plan->bias += plan->bridges_fixings && joins_memories(plan) ? JOINT_BRIDGES_BIAS : 0;
 }
 
 static int by_date(const void *left, const void *right)
@@ -123,19 +155,35 @@ static void add_event(cvr_path_plan *plan, const cvr_path_spec *spec, cvr_event 
     plan->event_count++;
 }
 
-static void list_events(cvr_path_plan *plan, const cvr_path_spec *spec)
+/* The pauses of all bridged memories are on one grid of halvings, so that they coincide. */
+static void list_fixings(cvr_path_plan *plan, const cvr_path_spec *spec, const cvr_memory *memory,
+                         double horizon)
+{
+    const double spacing = memory->last_fixing / fmax(1, (double)memory->fixings);
+    for (size_t k = 1; !memory->is_bridged && k <= memory->fixings; k++) {
+        double time =
+            memory->last_fixing * (k < memory->fixings ? (double)k / (double)memory->fixings : 1);
+        bool at_horizon = k < memory->fixings && fabs(time - horizon) < CVR_SAME_FIXING * spacing;
+        add_event(plan, spec,
+                  (cvr_event){at_horizon ? horizon : time, .kind = CVR_FIXING, .memory = memory});
+    }
+    if (!memory->is_bridged)
+        return;
+    double step = ldexp(1, ilogb(memory->last_fixing / (double)fewest_bridges(plan)));
+    for (size_t k = 1; (double)k * step < memory->last_fixing + step; k++)
+        add_event(plan, spec, (cvr_event){(double)k * step, .kind = CVR_PAUSE});
+}
+
+static void list_events(cvr_path_plan *plan, const cvr_path_spec *spec, double horizon)
 {
     plan->event_count = 0;
     for (const cvr_memory *m = plan->memories; m < plan->memories + plan->memory_count; m++)
-        for (size_t k = 1; k <= m->fixings; k++) {
-            double time = m->last_fixing * (k < m->fixings ? (double)k / (double)m->fixings : 1);
-            add_event(plan, spec, (cvr_event){time, .kind = CVR_FIXING, .memory = m});
-        }
+        list_fixings(plan, spec, m, horizon);
     for (const cvr_cashflow *c = spec->cashflows; c < spec->cashflows + spec->cashflow_count; c++)
         add_event(plan, spec, (cvr_event){c->maturity, .kind = CVR_MATURITY, .cashflow = c});
     for (const cvr_process *p = plan->processes; p < plan->processes + plan->process_count; p++)
         for (double time = 0; p->vols && (time = cvr_next_vol_change(p->vols, time)) < spec->end;)
-            add_event(plan, spec, (cvr_event){time, .kind = CVR_VOL_CHANGE});
+            add_event(plan, spec, (cvr_event){time, .kind = CVR_PAUSE});
     add_event(plan, spec, (cvr_event){spec->end, .kind = CVR_END});
 }
 
@@ -178,11 +226,11 @@ static double pace_of_assets(const cvr_builder *builder, const cvr_path_plan *pl
 
 static void add_events(const cvr_builder *builder, cvr_path_plan *plan, const cvr_path_spec *spec)
 {
-    list_events(plan, spec);
+    list_events(plan, spec, builder->book->horizon);
     plan->events = CVR_NEW(builder->arena, cvr_event, plan->event_count);
     if (!plan->events)
         return;
-    list_events(plan, spec);
+    list_events(plan, spec, builder->book->horizon);
     qsort(plan->events, plan->event_count, sizeof *plan->events, by_date);
 
     plan->pace = fmax(pace_of_rates(plan), pace_of_assets(builder, plan, spec));
@@ -213,6 +261,7 @@ cvr_path_plan cvr_path_plan_make(const cvr_builder *builder, const cvr_path_spec
         plan.has_rates |= process.currency != NULL;
     }
     add_watchers(builder->book, &plan);
+    bridge_fixings(builder, &plan, spec);
     for (const cvr_process *p = plan.processes; p < plan.processes + plan.process_count; p++) {
         plan.refines |= p->walk != p->model->exact;
         plan.step_work += p->watched ? 12 : p->currency ? 6 : p->earns != CVR_NO_COLUMN ? 4 : 1;

@@ -15,8 +15,8 @@ typedef struct {
     cvr_loading *loadings;
 } cvr_brownian;
 
-/* On one date, in this order. */
-typedef enum { CVR_FIXING, CVR_MATURITY, CVR_VOL_CHANGE, CVR_END } cvr_event_kind;
+/* On one date, in this order. A path pauses where a volatility changes, or to keep steps short. */
+typedef enum { CVR_FIXING, CVR_MATURITY, CVR_PAUSE, CVR_END } cvr_event_kind;
 
 typedef struct {
     double time;
@@ -41,6 +41,7 @@ typedef struct {
     bool watched;     /* some payoff watches every step */
     bool is_for_mean; /* it leads to payoffs, and only the mean of each matters */
     bool draws_extremes;
+    bool bridges_fixings;
     bool has_rates; /* which assets may accrue */
     /* One step gives each extreme its right law, but not two extremes their joint law, and no
      * level mends that. Such a plan takes many steps, and what is left is counted as a bias. */
@@ -52,6 +53,14 @@ typedef struct {
     double work; /* at level 0 */
     double bias; /* that no level removes, as a share of the exposure */
 } cvr_path_plan;
+
+static inline cvr_process *cvr_process_in(const cvr_path_plan *plan, size_t column)
+{
+    cvr_process *process = plan->processes;
+    while (process->column != column)
+        process++;
+    return process;
+}
 
 static inline bool cvr_draws_extreme(const cvr_path_plan *plan, const cvr_memory *memory)
 {

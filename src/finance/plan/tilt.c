@@ -10,14 +10,6 @@ static const double FURTHEST = 4;
 /* Past this, a chance is below 1e-44, and not worth widening the drifts for. */
 static const double UNREACHABLE = 14;
 
-static const cvr_asset *asset_in(const cvr_path_plan *plan, size_t column)
-{
-    const cvr_process *process = plan->processes;
-    while (process->column != column)
-        process++;
-    return process->asset;
-}
-
 /* The mode of (z - strike)+ times the normal density. */
 static double mode_past(double strike)
 {
@@ -30,7 +22,7 @@ static double reach_on_asset(const cvr_case *book, const cvr_path_plan *plan,
                              const cvr_cashflow *flow, const cvr_holding *holding, double direction,
                              double side)
 {
-    const cvr_asset *asset = asset_in(plan, holding->asset);
+    const cvr_asset *asset = cvr_process_in(plan, holding->asset)->asset;
     double deviation = asset->vol * sqrt(flow->maturity);
     double growth = direction > 0 ? deviation : 0;
     double gains = flow->payoff->is_linear ? side * flow->amount : flow->payoff->side;
@@ -39,7 +31,7 @@ static double reach_on_asset(const cvr_case *book, const cvr_path_plan *plan,
         return growth;
     double gap = flow->strike;
     for (const cvr_holding *h = flow->holdings; h < flow->holdings + flow->holding_count; h++)
-        gap -= h->weight * cvr_forward(book, asset_in(plan, h->asset), flow->maturity);
+        gap -= h->weight * cvr_forward(book, cvr_process_in(plan, h->asset)->asset, flow->maturity);
     double ratio = 1 + gap / holding->weight / cvr_forward(book, asset, flow->maturity);
     if (ratio <= 0)
         return growth;

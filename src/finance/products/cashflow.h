@@ -18,6 +18,7 @@ typedef struct {
     double amount;
     double maturity;
     double last_payment; /* a default before this loses it */
+    double work;         /* of its price, once planned */
     bool priced;         /* by formula, not by sampling */
 
     const cvr_payoff *payoff; /* NULL if it is on bonds */

@@ -15,10 +15,9 @@ ALWAYS_INLINE vec quoted_hazard(const cvr_hazard_curve *curve, vec time)
 
 ALWAYS_INLINE vec log_level(const cvr_moving_hazard *law, vec time)
 {
-    const double rounder = 0x1.8p52;
     uint32_t nodes[LANES];
     vec place = time * (1 / law->step);
-    vec node = positive_part((place - 0.5 + rounder) - rounder);
+    vec node = vec_floor(place);
     store_places(nodes, places_of(node));
     vec below = gather(law->log_levels, nodes);
     return below + (place - node) * (gather(law->log_levels + 1, nodes) - below);

@@ -1,6 +1,7 @@
 #include "finance/simulate/paths.h"
 
 #include "finance/market/curve.h"
+#include "finance/simulate/bridged_fixings.h"
 #include "finance/simulate/extremes.h"
 
 enum { BEGIN, STEP, ROOT_STEP, GROWTH, DEPTHS, SCRATCH_COLUMNS = DEPTHS + 2 };
@@ -167,6 +168,28 @@ static void move_processes(const stepper *engine, path_block *paths, cvr_walk wa
     paths->from[scheme] = paths->to[scheme];
 }
 
+/* An exact process is the same in both schemes, and so is what is fixed on its way. */
+static void fix_on_bridges(const stepper *engine, const path_block *paths, cvr_walk walk,
+                           size_t done)
+{
+    const cvr_path_plan *plan = paths->plan;
+    const double *normals = walk.normals;
+    double *sums = scratch(engine, GROWTH);
+    for (const cvr_memory *m = plan->memories; m < plan->memories + plan->memory_count; m++) {
+        if (!m->is_bridged)
+            continue;
+        walk.process = cvr_process_in(plan, m->source);
+        walk.vol = walk.process->asset->vol;
+        walk.normals = normals + walk.process->brownian * walk.lanes;
+        sum_bridged_fixings(&walk, done, m, engine->noise.random, sums);
+        for (int scheme = 0; scheme < schemes_of(paths); scheme++)
+            for (size_t row = 0; row < paths->rows * paths->row_stride; row += paths->row_stride)
+                m->observer->fix(paths->to[scheme] + row + m->column * engine->stride,
+                                 paths->from[scheme] + row + m->source * engine->stride, sums,
+                                 walk.lanes);
+    }
+}
+
 static void advance_clock(const stepper *engine, size_t lanes, size_t steps)
 {
     for (size_t i = 0; i < lanes; i += LANES)
@@ -207,6 +230,8 @@ static void take_steps(stepper *engine, path_block *paths, size_t steps, double 
                      .rows = paths->rows,
                      .row_stride = paths->row_stride,
                      .stride = engine->stride};
+    if (plan->bridges_fixings)
+        fix_on_bridges(engine, paths, walk, done);
     int fine_schemes = plan->refines ? 1 : schemes_of(paths);
     if (fine_schemes < schemes_of(paths))
         move_processes(engine, paths, walk, COARSE, time, depths);

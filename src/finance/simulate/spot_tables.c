@@ -20,7 +20,7 @@ static double work_of(const cvr_cashflow *flows, size_t count)
 {
     double work = 0;
     for (size_t i = 0; i < count; i++)
-        work += flows[i].payoff->is_linear ? 2 : 8;
+        work += flows[i].work;
     return work;
 }
 

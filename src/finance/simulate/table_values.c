@@ -10,9 +10,8 @@ enum { BLOCK = 16 };
 ALWAYS_INLINE unsigned add_lanes(const spot_table *table, vec place, vec_places rows, vec lag,
                                  double scale, double *value, double *delta)
 {
-    const double rounder = 0x1.8p52;
     vec inside = vec_max(splat(1), vec_min(splat(TABLE_NODES - 2.001), place));
-    vec node = vec_max(splat(1), (inside - 0.5 + rounder) - rounder);
+    vec node = vec_floor(inside);
     uint32_t at[LANES];
     store_places(at, rows + places_of(node - 1));
     vec before = gather(table->values, at);
