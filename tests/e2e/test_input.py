@@ -7,6 +7,7 @@ import shutil
 import subprocess
 import sys
 from pathlib import Path
+from unicodedata import east_asian_width
 
 import pytest
 
@@ -128,6 +129,7 @@ def alias_bomb():
     [
         (lambda: b"#" * (64 * 2**20 + 1), "limit of 64 MiB"),
         (lambda: b"a: " + b"[" * 10**6, "limit of 16 levels"),
+        (lambda: b"a: [" + b"1," * (10**7 + 1) + b"]", "limit of 10000000 values"),
         (alias_bomb, "aliases expand past the limit"),
         (lambda: b"- &a x\n" * 1001, "limit of 1000 anchors"),
         (lambda: b"PK\x03\x04" + bytes(100), "save the sheet as CSV"),
@@ -178,3 +180,13 @@ def test_a_synthetic_book_depends_on_its_seed_alone():
 def test_every_table_as_a_sheet_gives_the_book_of_its_twin():
     folder = DATA / "rates_sheets"
     assert shown(folder / "book.yaml", "--all") == shown(folder / "twin.yaml", "--all")
+
+
+def test_columns_line_up_beside_wide_letters():
+    case = load_case("forward")
+    (party,) = case["counterparties"]
+    case["counterparties"] += [party | {"name": name} for name in ("三菱", "Müller")]
+    lines = shown(write_case(Path("case.yaml"), case)).splitlines()
+    starts = [line.split(" spread ")[0] for line in lines if "recovery" in line]
+    widths = {sum(1 + (east_asian_width(letter) == "W") for letter in start) for start in starts}
+    assert (len(starts), len(widths)) == (3, 1)

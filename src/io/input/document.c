@@ -80,27 +80,23 @@ static bool within_depth(builder *build, int depth)
     return depth <= CVR_MAX_DEPTH;
 }
 
-/* An alias is a copy, so that an override of one use leaves the others alone. */
-static cvr_node *copy_tree(builder *build, const cvr_node *original, int depth)
+static bool may_repeat(builder *build, const cvr_node *node, int depth)
 {
     if (++build->aliased_values > CVR_MAX_ALIASED_VALUES) {
         cvr_report(build->reader, here(build), "aliases expand past the limit of %d values",
                    CVR_MAX_ALIASED_VALUES);
-        return NULL;
+        return false;
     }
-    cvr_node *copy = cvr_node_new(build->reader, CVR_EMPTY, original->origin, original->line);
-    if (!copy || !within_depth(build, depth))
-        return NULL;
-    *copy = *original;
-    copy->next = NULL;
-    cvr_node **end = &copy->first;
-    for (const cvr_node *child = original->first; child; child = child->next) {
-        *end = copy_tree(build, child, depth + 1);
-        if (!*end)
-            return NULL;
-        end = &(*end)->next;
-    }
-    return copy;
+    bool fits = within_depth(build, depth);
+    for (const cvr_node *child = node->first; fits && child; child = child->next)
+        fits = may_repeat(build, child, depth + 1);
+    return fits;
+}
+
+/* An alias is a copy, so that an override of one use leaves the others alone. */
+static cvr_node *copy_tree(builder *build, const cvr_node *original, int depth)
+{
+    return may_repeat(build, original, depth) ? cvr_node_copy(build->reader, original) : NULL;
 }
 
 static cvr_node *read_alias(builder *build, int depth)

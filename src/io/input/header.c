@@ -68,10 +68,21 @@ static bool spells(const char *folded, const char *spelling, cvr_column *column)
     return true;
 }
 
+static bool starts_a_word(char letter, const char *words)
+{
+    for (const char *at = words && letter ? strchr(words, letter) : NULL; at;
+         at = strchr(at + 1, letter))
+        if (at == words || at[-1] == ' ')
+            return true;
+    return false;
+}
+
 /* The heading's best reading as this field, if it has one. */
 static bool match_field(const char *folded, cvr_column *column)
 {
-    if (!isalpha((unsigned char)*folded) && !(column->field->flags & CVR_CURVE))
+    bool has_tenor = isdigit((unsigned char)*folded) && column->field->flags & CVR_CURVE;
+    if (!has_tenor && *folded != *column->field->key &&
+        !starts_a_word(*folded, column->field->synonyms))
         return false;
     if (spells(folded, cvr_fold(column->field->key).text, column))
         return true;
@@ -81,7 +92,7 @@ static bool match_field(const char *folded, cvr_column *column)
         column->preference += column->origin.match == CVR_BY_LOOSE_SYNONYM;
         if (word.text[0] == '|')
             column->origin.match = CVR_BY_LOOSE_SYNONYM;
-        else if (spells(folded, word.text, column))
+        else if ((has_tenor || *word.text == *folded) && spells(folded, word.text, column))
             return true;
     }
     return false;
@@ -121,10 +132,19 @@ static cvr_column read_heading(const cvr_schema *schema, const char *text, bool 
     return column;
 }
 
+static bool has_letter(const char *text)
+{
+    while (*text && !isalpha((unsigned char)*text))
+        text++;
+    return *text;
+}
+
 size_t cvr_header_score(const cvr_schema *schema, const cvr_node *row)
 {
     uint64_t named = 0;
     for (const cvr_node *cell = row->first; cell; cell = cell->next) {
+        if (!has_letter(cell->text))
+            continue;
         const cvr_field *field = read_heading(schema, cell->text, true).field;
         if (field)
             named |= (uint64_t)1 << (field - schema->fields);

@@ -41,6 +41,8 @@ static const cvr_node *find_header(const cvr_schema *schema, const cvr_node *gri
 static char find_separator(cvr_reader *reader, const cvr_schema *schema, cvr_file file)
 {
     char best = ',';
+    if (!strpbrk(file.text, "\t;|"))
+        return best;
     size_t best_score = 0;
     for (const char *separator = "\t;|,"; *separator; separator++) {
         if (!strchr(file.text, *separator))

@@ -121,9 +121,8 @@ static void assert_finite_values(const cvr_case *book)
     cvr_error error;
     assert_int_equal(cvr_values_today(book, values, &error), CVARISK_OK);
     for (size_t i = 0; i < book->trade_count + book->hedge_count + book->cds_count; i++)
-        assert_true(
-            isfinite(values[i]) ||
-            (i < book->trade_count && !cvr_trade_has_closed_form(&book->trades[i], book->assets)));
+        assert_true(isfinite(values[i]) ||
+                    (i < book->trade_count && !cvr_trade_has_closed_form(&book->trades[i], book)));
 }
 
 static void assert_sound(const cvr_case *book)
