@@ -26,7 +26,7 @@ size_t cvr_first_figure(const cvr_case *book, cvr_breakdown_table table)
 static const char *factor_name(const cvr_case *book, cvr_breakdown_table table, size_t row)
 {
     if (table == CVR_RATE_DELTAS)
-        return book->currency_count > 0 ? book->currencies[row].name : "rate";
+        return book->currencies[row].name;
     return table == CVR_SPREAD_DELTAS ? book->parties[row].name : book->assets[row].name;
 }
 

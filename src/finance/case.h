@@ -55,7 +55,8 @@ typedef struct {
     size_t tenor_count;
     double *tenors; /* above 0 and rising; spread * tenor does not fall */
     double *spreads;
-    double hazard_vol; /* 0 to 2 */
+    double hazard_vol;              /* 0 to 2 */
+    cvr_term_structure par_spreads; /* if the spreads were bootstrapped from these, or empty */
 } cvr_party;
 
 typedef struct {

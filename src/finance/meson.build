@@ -66,6 +66,7 @@ kernel_sources += files(
   'estimator/profiles.c',
   'estimator/scenarios.c',
   'estimator/sensitivities.c',
+  'estimator/summands.c',
   'estimator/survey.c',
   'estimator/tuning.c',
   'market/hull_white.c',

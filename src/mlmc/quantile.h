@@ -1,5 +1,4 @@
-/* Quantiles: of a sample, and from a tail curve, P(loss > x), with noisy values at evenly spaced x.
- */
+/* Quantiles: of a sample, and from noisy values of P(loss > x) at evenly spaced x. */
 #ifndef CVR_MLMC_QUANTILE_H
 #define CVR_MLMC_QUANTILE_H
 

@@ -88,3 +88,35 @@ size_t cvr_bootstrap_spreads(const cvr_case *book, double lgd, const cvr_term_st
     }
     return spreads->count;
 }
+
+static bool bootstrap_bumped(const cvr_case *book, const cvr_party *party, double bump,
+                             double *spreads)
+{
+    const cvr_term_structure *par = &party->par_spreads;
+    for (size_t i = 0; i < par->count; i++)
+        spreads[i] = par->values[i] + bump;
+    const cvr_term_structure bumped = {par->count, par->times, spreads};
+    return cvr_bootstrap_spreads(book, party->lgd, &bumped) == par->count;
+}
+
+/* Par spreads may lie at the edge of what hazards can give. They then move the other way. */
+cvr_hazard_curve cvr_hazard_slope(const cvr_case *book, const cvr_party *party, cvr_arena *arena)
+{
+    double *spreads = CVR_NEW(arena, double, party->tenor_count);
+    cvr_hazard_curve slope = cvr_hazard_curve_of(party, arena);
+    if (arena->failed)
+        return slope;
+    double bump = 1e-6;
+    bool by_par =
+        party->par_spreads.count > 0 && (bootstrap_bumped(book, party, bump, spreads) ||
+                                         bootstrap_bumped(book, party, bump *= -1, spreads));
+    double cumulative = 0;
+    for (size_t i = 0; i < slope.count; i++) {
+        double tenor = party->tenors[i];
+        double next = tenor * (by_par ? (spreads[i] - party->spreads[i]) / bump : 1);
+        slope.pieces[i].cumulative = cumulative;
+        slope.pieces[i].hazard = (next - cumulative) / (tenor - slope.pieces[i].time);
+        cumulative = next;
+    }
+    return slope;
+}

@@ -19,13 +19,14 @@ cvr_hazard_curve cvr_hazard_curve_of(const cvr_party *party, cvr_arena *arena)
     return (cvr_hazard_curve){party->tenor_count, pieces};
 }
 
-cvr_hazard_curve cvr_shifted_hazard(const cvr_hazard_curve *curve, double shift, cvr_arena *arena)
+cvr_hazard_curve cvr_shifted_hazard(const cvr_hazard_curve *curve, double shift,
+                                    const cvr_hazard_curve *shape, cvr_arena *arena)
 {
     cvr_hazard_piece *pieces = CVR_NEW(arena, cvr_hazard_piece, curve->count);
     for (size_t i = 0; pieces && i < curve->count; i++) {
         pieces[i] = curve->pieces[i];
-        pieces[i].cumulative += shift * pieces[i].time;
-        pieces[i].hazard += shift;
+        pieces[i].cumulative += shift * (shape ? shape->pieces[i].cumulative : pieces[i].time);
+        pieces[i].hazard += shift * (shape ? shape->pieces[i].hazard : 1);
     }
     return (cvr_hazard_curve){pieces ? curve->count : 0, pieces};
 }

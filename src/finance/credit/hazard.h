@@ -18,8 +18,10 @@ typedef struct {
 } cvr_hazard_curve;
 
 cvr_hazard_curve cvr_hazard_curve_of(const cvr_party *party, cvr_arena *arena);
-/* A copy whose hazard is higher by `shift` at all times. */
-cvr_hazard_curve cvr_shifted_hazard(const cvr_hazard_curve *curve, double shift, cvr_arena *arena);
+/* A copy whose hazard is higher by `shift` times that of `shape`, which has the same pieces, or by
+ * `shift` throughout if that is NULL. */
+cvr_hazard_curve cvr_shifted_hazard(const cvr_hazard_curve *curve, double shift,
+                                    const cvr_hazard_curve *shape, cvr_arena *arena);
 const cvr_hazard_piece *cvr_hazard_piece_at(const cvr_hazard_curve *curve, double time);
 double cvr_cumulative_hazard(const cvr_hazard_curve *curve, double time);
 

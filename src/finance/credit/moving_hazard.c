@@ -63,8 +63,9 @@ static double take_defaults(const lattice *nodes, double hazard, double log_fact
     return log_factor;
 }
 
-static bool fit_levels(cvr_moving_hazard *law, size_t count)
+static bool fit_levels(cvr_moving_hazard *law)
 {
+    const size_t count = law->level_count;
     const double gap = sqrt(3 * law->step);
     const double end = (double)count * law->step;
     const ptrdiff_t most = (ptrdiff_t)((DEVIATIONS * sqrt(end) + law->vol * end) / gap) + 1;
@@ -105,12 +106,20 @@ const cvr_moving_hazard *cvr_moving_hazard_fit(cvr_hazard_curve curve, double vo
 {
     double pace = pace_of(&curve, vol, end);
     double steps = fmax(FEWEST_FIT_STEPS, ceil(FIT_STEPS_A_STEP * pace * end));
-    size_t count = (size_t)steps + 2;
-    cvr_moving_hazard *law = CVR_NEW(arena, cvr_moving_hazard, 1);
-    double *log_levels = CVR_NEW(arena, double, count);
+    const cvr_moving_hazard grid = {curve, vol, end / steps, (size_t)steps + 2, .pace = pace};
+    return cvr_moving_hazard_refit(&grid, curve, arena);
+}
+
+const cvr_moving_hazard *cvr_moving_hazard_refit(const cvr_moving_hazard *law,
+                                                 cvr_hazard_curve curve, cvr_arena *arena)
+{
+    cvr_moving_hazard *fit = CVR_NEW(arena, cvr_moving_hazard, 1);
+    double *log_levels = CVR_NEW(arena, double, law->level_count);
     if (arena->failed)
         return NULL;
-    *law = (cvr_moving_hazard){curve, vol, end / steps, log_levels, pace};
-    arena->failed = !fit_levels(law, count);
-    return arena->failed ? NULL : law;
+    *fit = *law;
+    fit->curve = curve;
+    fit->log_levels = log_levels;
+    arena->failed = !fit_levels(fit);
+    return arena->failed ? NULL : fit;
 }

@@ -13,6 +13,7 @@ typedef struct {
     cvr_hazard_curve curve;
     double vol;
     double step;
+    size_t level_count;
     double *log_levels; /* at 0, step, 2 step and so on, to past the end */
     double pace;        /* the steps a year in which a path sums it well */
 } cvr_moving_hazard;
@@ -20,5 +21,10 @@ typedef struct {
 /* vol and end are above 0. NULL if memory ran out. */
 const cvr_moving_hazard *cvr_moving_hazard_fit(cvr_hazard_curve curve, double vol, double end,
                                                cvr_arena *arena);
+
+/* The fit to another curve in the very same steps, so that a small change in the curve makes a
+ * small one in the fit's error. */
+const cvr_moving_hazard *cvr_moving_hazard_refit(const cvr_moving_hazard *law,
+                                                 cvr_hazard_curve curve, cvr_arena *arena);
 
 #endif

@@ -21,6 +21,7 @@ typedef struct {
     cvr_portfolio portfolio;
     cvr_netting_plan netting;
     cvr_cva_term term;
+    cvr_hazard_plan moving;
     cvr_default_law *laws; /* only the term's own is kept right */
 } bumped_term;
 
@@ -39,11 +40,12 @@ struct ancillary_state {
     bumped_term down;
     bumped_term up;
     double weight; /* on up less down */
+    cvr_hazard_curve hazard_slope;
     joint_paths joint;
     double *exposures[SCHEMES]; /* a batch of a name's, for their quantile */
 };
 
-/* The lists are made twice, first to count them. This finds the summand's figure. */
+/* summands.c. The lists are made twice, first to count them. This finds the summand's figure. */
 void add_summand(cva_problem *self, subject of, cvr_summand summand) PER_ISA(add_summand);
 /* It lacks its bound. */
 cvr_summand summand_of_mean(const cva_problem *self, const cvr_cva_term *term)

@@ -23,9 +23,13 @@ static size_t most_paths(const cvr_case *book)
     return 4 * fewest_paths(book) > USUAL_MOST_PATHS ? 4 * fewest_paths(book) : USUAL_MOST_PATHS;
 }
 
-static bool has_exposure(const cvr_cva_term *term, double time)
+/* Nobody defaults in a profile. */
+static cvr_cva_term bare_term(const cvr_cva_term *whole, double time)
 {
-    return term->gross > 0 && time < term->end;
+    cvr_cva_term term = *whole;
+    term.end = time;
+    term.moving = NULL;
+    return term;
 }
 
 /* The sum of the summands of the sets that have exposure then. */
@@ -33,13 +37,17 @@ static cvr_summand summand_of_name(const cva_problem *self, const subject *of)
 {
     const cvr_case *book = self->portfolio.book;
     const cvr_cva_term *terms = self->ancillary->whole_terms + of->first_term;
-    cvr_summand all = summand_of_mean(self, terms);
-    all = (cvr_summand){.fewest = all.fewest, .most = all.most};
+    const double time = book->breakdown.profile_times[of->column];
+    cvr_summand all = {0};
     for (const cvr_cva_term *term = terms; term < terms + of->term_count; term++) {
-        if (!has_exposure(term, book->breakdown.profile_times[of->column]))
+        double gross = cvr_gross_after(&self->portfolio, term, time);
+        if (gross == 0)
             continue;
-        cvr_summand one = summand_of_mean(self, term);
-        all.bound += term->gross;
+        const cvr_cva_term bare = bare_term(term, time);
+        cvr_summand one = summand_of_mean(self, &bare);
+        all.fewest = one.fewest;
+        all.most = one.most;
+        all.bound += gross;
         all.work += one.work;
         all.relative_bias = fmax(all.relative_bias, one.relative_bias);
         all.has_levels |= one.has_levels;
@@ -109,10 +117,9 @@ static cvr_batch_result sample_expected(cva_problem *self, const subject *of,
     const double growth = 1 / cvr_discount(book, 0, time);
     cvr_batch_result all = {0};
     for (size_t i = of->first_term; i < of->first_term + of->term_count; i++) {
-        cvr_cva_term term = self->ancillary->whole_terms[i];
-        if (!has_exposure(&term, time))
+        if (cvr_gross_after(&self->portfolio, &self->ancillary->whole_terms[i], time) == 0)
             continue;
-        term.end = time;
+        const cvr_cva_term term = bare_term(&self->ancillary->whole_terms[i], time);
         cvr_batch_result one = sample_mean(self, &term, add_exposures, request, random);
         all.fine += growth * one.fine;
         all.correction += growth * one.correction;

@@ -1,8 +1,9 @@
 /* The slopes of today's adjustment, set by set. For a market factor the set is planned again, a
  * little below and above, and the two are sampled on the same random numbers. A spread changes only
- * the weight of each default time. */
+ * the weight of each default time and path. */
 #include "finance/estimator/ancillary.h"
 
+#include "finance/credit/bootstrap.h"
 #include "finance/plan/bumps.h"
 
 static const double BASIS_POINT = 1e-4;
@@ -23,6 +24,35 @@ static double sign_of(const cvr_case *book, const cvr_cva_term *term)
     return book->adjustment == CVR_ADJUSTMENT_DVA ? -term->loss_sign : term->loss_sign;
 }
 
+/* What is owed in another currency is worth the same today whatever the base's curve, unless it is
+ * set against amounts in the base. */
+static bool depends_on_base_rate(const cvr_cva_term *term)
+{
+    const cvr_netting_plan *netting = term->netting;
+    bool depends = term->margin.is_called || term->margin.independent_amount > 0;
+    for (size_t i = 0; i < netting->cashflow_count; i++)
+        depends |= netting->cashflows[i].currency == 0;
+    for (size_t i = 0; i < netting->ledger_count; i++)
+        depends |= netting->ledgers[i].currency == 0;
+    return depends;
+}
+
+static void list_market_factor(cva_problem *self, uint32_t index, size_t driver)
+{
+    const size_t assets = self->portfolio.book->asset_count;
+    const cvr_cva_term *term = &self->ancillary->whole_terms[index];
+    const bool is_spot = driver < assets;
+    if (term->size == 0 || (driver == assets && !depends_on_base_rate(term)))
+        return;
+    cvr_summand summand = summand_of_mean(self, term);
+    summand.work *= 2;
+    summand.relative_bias += BUMP_BIAS;
+    summand.bound = term->size * (is_spot ? PERCENT : PERCENT / 4);
+    cvr_breakdown_table table = is_spot ? CVR_SPOT_DELTAS : CVR_RATE_DELTAS;
+    uint32_t row = (uint32_t)(is_spot ? driver : driver - assets);
+    add_summand(self, (subject){table, row, 0, index, 1}, summand);
+}
+
 static void list_term(cva_problem *self, uint32_t index)
 {
     const cvr_case *book = self->portfolio.book;
@@ -31,21 +61,13 @@ static void list_term(cva_problem *self, uint32_t index)
     if (term->loss_sign == 0 || term->gross == 0)
         return;
     cvr_summand summand = summand_of_mean(self, term);
+    summand.work *= term->moving ? 2 : 1;
     summand.bound = BASIS_POINT * term->end * term->gross;
     add_summand(self, (subject){CVR_SPREAD_DELTAS, (uint32_t)term->party, 0, index, 1}, summand);
-    summand.work *= 2;
-    summand.relative_bias += BUMP_BIAS;
-    for (size_t c = book->currency_count == 0 ? 0 : 1; term->size > 0 && c <= layout->driver_count;
-         c++) {
-        size_t driver = c > 0 ? layout->drivers[c - 1] : book->asset_count; /* the flat rate */
-        bool is_spot = driver < book->asset_count;
-        summand.bound = term->size * (is_spot ? PERCENT : PERCENT / 4);
-        add_summand(self,
-                    (subject){is_spot ? CVR_SPOT_DELTAS : CVR_RATE_DELTAS,
-                              (uint32_t)(is_spot ? driver : driver - book->asset_count), 0, index,
-                              1},
-                    summand);
-    }
+    if (book->currency_count == 0)
+        list_market_factor(self, index, book->asset_count); /* the flat rate */
+    for (size_t c = 0; c < layout->driver_count; c++)
+        list_market_factor(self, index, layout->drivers[c]);
 }
 
 void list_sensitivities(cva_problem *self)
@@ -112,14 +134,37 @@ static double added_hazard(const cvr_cva_term *term)
     return 0.25 / term->end;
 }
 
+static void draw_at_higher_hazard(cva_problem *self, const cvr_cva_term *whole, bumped_term *copy)
+{
+    begin_copy(self, whole, copy);
+    cvr_default_law *law = &copy->laws[whole->party];
+    law->hazard =
+        cvr_shifted_hazard(&law->hazard, added_hazard(whole), NULL, &self->ancillary->arena);
+    copy->term.hazard_within += added_hazard(whole) * whole->end;
+}
+
+/* The rise in a moving hazard's quoted curve, over which its weights are differenced. */
+static double hazard_bump(const cvr_cva_term *term)
+{
+    return 0.002 / term->end;
+}
+
 static void plan_reweighting(cva_problem *self, const cvr_cva_term *whole)
 {
     ancillary_state *state = self->ancillary;
-    begin_copy(self, whole, &state->up);
-    cvr_default_law *law = &state->up.laws[whole->party];
-    law->hazard = cvr_shifted_hazard(&law->hazard, added_hazard(whole), &state->arena);
-    state->up.term.hazard_within += added_hazard(whole) * whole->end;
+    const cvr_default_law *law = &self->portfolio.laws[whole->party];
     state->weight = BASIS_POINT / law->lgd;
+    const cvr_case *book = self->portfolio.book;
+    state->hazard_slope = cvr_hazard_slope(book, &book->parties[whole->party], &state->arena);
+    draw_at_higher_hazard(self, whole, &state->up);
+    if (!whole->moving || state->arena.failed)
+        return;
+    draw_at_higher_hazard(self, whole, &state->down);
+    cvr_hazard_curve higher =
+        cvr_shifted_hazard(&law->hazard, hazard_bump(whole), &state->hazard_slope, &state->arena);
+    state->up.moving = *whole->moving;
+    state->up.moving.law = cvr_moving_hazard_refit(law->moving, higher, &state->arena);
+    state->up.term.moving = &state->up.moving;
 }
 
 bool plan_sensitivity(cva_problem *self, const subject *of)
@@ -146,38 +191,66 @@ static void sample_in(cva_problem *self, const bumped_term *market, tile *sample
     use_portfolio(&self->sampler, &self->portfolio);
 }
 
-static void add_difference(cva_problem *self, tile *samples, const uint32_t *members, double weight,
-                           double *sum)
+/* On the same random numbers. Those of the upper market stay in the tile. */
+static void sample_down_and_up(cva_problem *self, tile *samples, double *down)
 {
-    (void)members;
-    const ancillary_state *state = self->ancillary;
     noise_source *noise = &self->sampler.engine.noise;
     cvr_random *random = noise->random;
     cvr_random replay = *random;
     restart_noise(noise, &replay);
-    sample_in(self, &state->down, samples);
-    double down = column_sum(samples->baseline, samples->lanes);
+    sample_in(self, &self->ancillary->down, samples);
+    copy_column(down, samples->baseline, samples->lanes);
     restart_noise(noise, random);
-    sample_in(self, &state->up, samples);
-    *sum += weight * state->weight * (column_sum(samples->baseline, samples->lanes) - down);
+    sample_in(self, &self->ancillary->up, samples);
     if (replay.block > random->block)
         random->block = replay.block;
 }
 
-/* As the whole hazard h rises, the density h exp(-A) has the slope (1 - h t) exp(-A). */
+static void add_difference(cva_problem *self, tile *samples, const uint32_t *members, double weight,
+                           double *sum)
+{
+    (void)members;
+    double down[MOST_LANES];
+    sample_down_and_up(self, samples, down);
+    *sum += weight * self->ancillary->weight *
+            (column_sum(samples->baseline, samples->lanes) - column_sum(down, samples->lanes));
+}
+
+/* The density of default is h g, for the quoted hazard h and a weight g, and so has the slope
+ * h' g + h g'. Here g and g' include the exposure, and the hazard that the time was drawn by. */
+static double slope_of_sample(const cva_problem *self, double time, double g, double g_slope)
+{
+    const ancillary_state *state = self->ancillary;
+    const cvr_cva_term *term = &state->up.term;
+    double hazard = cvr_hazard_piece_at(&self->portfolio.laws[term->party].hazard, time)->hazard;
+    double slope = cvr_hazard_piece_at(&state->hazard_slope, time)->hazard;
+    return state->weight * (slope * g + hazard * g_slope) / (hazard + added_hazard(term));
+}
+
+/* For a hazard that stands still, g is the chance of survival. */
 static void add_reweighted(cva_problem *self, tile *samples, const uint32_t *members, double weight,
                            double *sum)
 {
     (void)members;
     const ancillary_state *state = self->ancillary;
-    const cvr_hazard_curve *drawn_by = &state->up.laws[state->up.term.party].hazard;
-    const double added = added_hazard(&state->up.term);
     sample_in(self, &state->up, samples);
     for (size_t i = 0; i < samples->lanes; i++) {
         double time = samples->default_times[i];
-        double hazard = cvr_hazard_piece_at(drawn_by, time)->hazard;
-        *sum += weight * state->weight * samples->baseline[i] * (1 - (hazard - added) * time) *
-                exp(added * time) / hazard;
+        double g = samples->baseline[i] * exp(added_hazard(&state->up.term) * time);
+        double g_slope = -g * cvr_cumulative_hazard(&state->hazard_slope, time);
+        *sum += weight * slope_of_sample(self, time, g, g_slope);
+    }
+}
+
+static void add_refitted(cva_problem *self, tile *samples, const uint32_t *members, double weight,
+                         double *sum)
+{
+    (void)members;
+    double g[MOST_LANES];
+    sample_down_and_up(self, samples, g);
+    for (size_t i = 0; i < samples->lanes; i++) {
+        double g_slope = (samples->baseline[i] - g[i]) / hazard_bump(&self->ancillary->up.term);
+        *sum += weight * slope_of_sample(self, samples->default_times[i], g[i], g_slope);
     }
 }
 
@@ -185,7 +258,8 @@ cvr_batch_result sample_sensitivity(cva_problem *self, const cvr_batch_request *
                                     cvr_random *random)
 {
     const subject *of = self->ancillary->planned;
-    return sample_mean(self, &self->ancillary->whole_terms[of->first_term],
-                       of->table == CVR_SPREAD_DELTAS ? add_reweighted : add_difference, request,
-                       random);
+    const cvr_cva_term *whole = &self->ancillary->whole_terms[of->first_term];
+    tile_user *of_spread = whole->moving ? add_refitted : add_reweighted;
+    return sample_mean(self, whole, of->table == CVR_SPREAD_DELTAS ? of_spread : add_difference,
+                       request, random);
 }

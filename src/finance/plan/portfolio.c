@@ -26,20 +26,27 @@ static double notional_of(const cvr_layout *layout, const cvr_cashflow *flow)
     return fabs(flow->amount) * unit;
 }
 
-/* The notional that can give a side a claim. If it posts collateral, it can lose even that. */
+/* The notional paid after a time that can give a side a claim. If it posts collateral, it can lose
+ * even that. */
 static double gross_claims(const cvr_case *book, const cvr_netting_plan *netting, double side,
-                           bool posts)
+                           bool posts, double after)
 {
     double gross = 0;
     for (size_t i = 0; i < netting->cashflow_count; i++) {
         const cvr_cashflow *flow = &netting->cashflows[i];
         bool never_negative = !flow->payoff || flow->payoff->never_negative;
-        if (posts || !never_negative || side * flow->amount > 0)
+        if (flow->last_payment > after && (posts || !never_negative || side * flow->amount > 0))
             gross += in_base(book, flow->currency, notional_of(&netting->layout, flow));
     }
     for (const cvr_ledger *l = netting->ledgers; l < netting->ledgers + netting->ledger_count; l++)
-        gross += in_base(book, l->currency, l->size);
+        gross += l->last_date > after ? in_base(book, l->currency, l->size) : 0;
     return gross;
+}
+
+double cvr_gross_after(const cvr_portfolio *portfolio, const cvr_cva_term *term, double time)
+{
+    const cvr_netting_set *set = &portfolio->book->sets[term->netting - portfolio->nettings];
+    return gross_claims(portfolio->book, term->netting, term->side, set->two_way, time);
 }
 
 /* Only a lone cashflow shows, without sampling, that the set is often enough an asset. */
@@ -74,7 +81,7 @@ static cvr_cva_term term_of(const cvr_portfolio *portfolio, const cvr_builder *b
         .margin = cvr_margin_rule_of(set, side),
         .moving = cvr_hazard_plan_make(builder, &netting->to_default, party,
                                        portfolio->laws[party].moving),
-        .gross = gross_claims(book, netting, side, set->two_way),
+        .gross = gross_claims(book, netting, side, set->two_way, 0),
     };
 }
 
@@ -162,7 +169,7 @@ static double choose_scale(const cvr_portfolio *portfolio)
 {
     const double large_move = 0.01;
     const cvr_case *book = portfolio->book;
-    double total = large_move * gross_claims(book, portfolio->hedges, 1, true);
+    double total = large_move * gross_claims(book, portfolio->hedges, 1, true, 0);
     for (size_t i = 0; i < book->cds_count; i++)
         total += large_move * fabs(book->cds[i].notional);
     for (size_t i = 0; i < portfolio->term_count; i++)

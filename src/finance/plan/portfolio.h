@@ -74,6 +74,9 @@ bool cvr_portfolio_make(const cvr_case *book, const cvr_kinds *kinds, cvr_arena 
 cvr_builder cvr_builder_of(const cvr_portfolio *portfolio, const cvr_kinds *kinds,
                            cvr_arena *arena);
 
+/* The part of a term's `gross` that is paid after a time. */
+double cvr_gross_after(const cvr_portfolio *portfolio, const cvr_cva_term *term, double time);
+
 /* One side of a set as a single early term, from today to its last payment. Its size may be 0. */
 cvr_cva_term cvr_whole_term(const cvr_portfolio *portfolio, const cvr_builder *builder, size_t set,
                             double side);

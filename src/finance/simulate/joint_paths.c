@@ -166,7 +166,7 @@ void sample_joint_exposures(const joint_paths *joint, int level, size_t payoffs,
     for (const cvr_cva_term *term = joint->terms;
          term < joint->terms + joint->term_count && !engine->poll->stopped;
          slots += slots_of(term++) * engine->stride) {
-        if (term->gross == 0 || term->end <= joint->time)
+        if (cvr_gross_after(joint->sampler->portfolio, term, joint->time) == 0)
             continue;
         double exposures[MOST_LANES];
         value_set(joint, term, slots, payoffs, exposures);

@@ -27,20 +27,20 @@ static void check_rises(cvr_reader *reader, const char *name, cvr_points points)
 }
 
 /* Gives the points the spreads that stand for the same hazards. False after a mistake. */
-static bool bootstrap(const cvr_row *row, double lgd, cvr_points points)
+static bool bootstrap(const cvr_row *row, cvr_party *party, cvr_points points)
 {
     enum { TENOR_OF_FLAT_SPREAD = 5 };
     cvr_reader *reader = row->reader;
     if (reader->mistake_count > 0 || reader->input->arena.failed) /* rates may be missing */
         return false;
-    double times[CVR_MAX_TENORS];
+    const cvr_term_structure par = party->par_spreads = cvr_keep_points(reader, points);
     double spreads[CVR_MAX_TENORS];
-    for (size_t i = 0; i < points.count; i++) {
-        times[i] = points.at[i].label ? points.at[i].time : TENOR_OF_FLAT_SPREAD;
-        spreads[i] = points.at[i].value;
+    for (size_t i = 0; i < par.count; i++) {
+        par.times[i] = points.at[i].label ? points.at[i].time : TENOR_OF_FLAT_SPREAD;
+        spreads[i] = par.values[i];
     }
-    size_t count = cvr_bootstrap_spreads(&reader->input->book, lgd,
-                                         &(cvr_term_structure){points.count, times, spreads});
+    size_t count = cvr_bootstrap_spreads(&reader->input->book, party->lgd,
+                                         &(cvr_term_structure){par.count, par.times, spreads});
     for (size_t i = 0; i < count; i++)
         points.at[i].value = spreads[i];
     if (count < points.count)
@@ -55,7 +55,7 @@ static void read_spreads(const cvr_row *row, cvr_party *party)
 {
     static const cvr_field tenor = {"tenor", CVR_TIME, 0, 0.001, CVR_LONGEST_YEARS, NULL, 0};
     cvr_points points = cvr_row_points(row, PARTY_SPREAD, &tenor, CVR_MAX_TENORS);
-    if (!cvr_row_switch(row, PARTY_BOOTSTRAP) || bootstrap(row, party->lgd, points))
+    if (!cvr_row_switch(row, PARTY_BOOTSTRAP) || bootstrap(row, party, points))
         check_rises(row->reader, party->name ? party->name : row->schema->what, points);
     cvr_term_structure curve = cvr_keep_points(row->reader, points);
     party->tenor_count = curve.count;

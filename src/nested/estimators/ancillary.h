@@ -4,8 +4,7 @@
 
 #include "nested/series/estimation.h"
 
-/* Narrows the series' span to the few sums that the chunk touches, and writes `values` for those.
- */
+/* Narrows the series' span to the few sums that the chunk touches, and writes their `values`. */
 cvarisk_status cvr_sample_ancillary(const cvr_estimation *estimation, int64_t chunk,
                                     cvr_random *random, double *values, cvr_span *span,
                                     cvr_error *error);

@@ -22,8 +22,7 @@ enum {
     CVR_SUMMAND_SUMS
 };
 
-/* The series' constants: these, then each figure's level, then each summand's samples this round.
- */
+/* The series' constants: these, each figure's level, and each summand's samples this round. */
 enum { CVR_ROUND_START, CVR_WORK_TO_COME, CVR_ANCILLARY_HEADER };
 
 typedef struct {
