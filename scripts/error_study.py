@@ -4,7 +4,8 @@ its true value. The true RMS error must be 0.4 to 1.2 of the mean reported one, 
 must lie within 2 errors. Those bounds are for 100 seeds; fewer get proportionately more room.
 
 Where a book has many names, their figures of one kind are judged together, each miss in units of
-its own error. A run that does not converge within --max-time fails its case.
+its own error. A run that does not converge within --max-time fails its case. With --breakdown the
+figures are the sensitivities and exposure profiles instead, likewise judged by kind.
 
 Run it with .venv/bin/python, which scripts/test makes. The exit status is 1 if a figure fails.
 """
@@ -27,7 +28,7 @@ sys.path[:0] = [str(TESTS), str(TESTS / "e2e")]
 
 import agreement  # noqa: E402
 import harness  # noqa: E402
-from oracle import black_books, cases  # noqa: E402
+from oracle import black_books, breakdowns, cases  # noqa: E402
 
 PLAIN_CASES = ("paper", "forward", "distressed", "swap", "fx_forward", *cases.AWKWARD)
 PLAIN_ESTIMATORS = ("adaptive", "smoothed")
@@ -56,6 +57,10 @@ def case_and_truth(name: str) -> tuple[dict[str, Any], Truth]:
     return cases.case(name), cases.truth(name)
 
 
+def breakdown_and_truth(name: str) -> tuple[dict[str, Any], Truth]:
+    return breakdowns.case(name), breakdowns.truth(name)
+
+
 def judge(misses: list[Miss], seeds: int) -> tuple[bool, str]:
     """Whether one figure's estimates and errors pass, and its part of a row."""
     reported = fmean(miss.error for miss in misses)
@@ -82,10 +87,15 @@ def misses_by_row(runs: list[dict[Key, Any]], truth: Truth) -> dict[str, list[Mi
     for (figure, at), (value, uncertainty) in truth.items():
         misses = [Miss(run[figure, at][0] - value, run[figure, at][1], uncertainty) for run in runs]
         label = f"{figure} {at:g}" if isinstance(at, float) else f"{figure} {at or ''}"
-        if has_many_names and (figure == "counterparty" or figure.startswith("es_of:")):
+        kind = figure.partition(":")[0]
+        if kind in breakdowns.KINDS and not any(miss.size for miss in misses):
+            continue  # an exact 0 would flatter the rest
+        if kind in breakdowns.KINDS or (has_many_names and kind in ("counterparty", "es_of")):
             unit = fmean(miss.error for miss in misses) or abs(value) / 100 or 1
             misses = [Miss(*(part / unit for part in miss)) for miss in misses]
-            label = "counterparties" if figure == "counterparty" else f"contributions {at:g}"
+            label = {"counterparty": "counterparties", "es_of": f"contributions {at}"}.get(
+                kind, kind
+            )
         rows[label] += misses
     return rows
 
@@ -108,9 +118,10 @@ def run_seeds(case: dict[str, Any], settings: dict[str, Any], options: argparse.
 
 
 def study(name: str, options: argparse.Namespace) -> bool:
-    case, truth = case_and_truth(name)
+    case, truth = breakdown_and_truth(name) if options.breakdown else case_and_truth(name)
     all_passed = True
-    for estimator in options.estimator or (PLAIN_ESTIMATORS if name in PLAIN_CASES else ["auto"]):
+    is_plain = name in PLAIN_CASES and not options.breakdown
+    for estimator in options.estimator or (PLAIN_ESTIMATORS if is_plain else ["auto"]):
         tolerance = options.tolerance or TOLERANCES.get(estimator, 0.05)
         settings = {"method.estimator": estimator, "method.tolerance": tolerance}
         runs = run_seeds(case, settings | dict(options.set), options)
@@ -136,9 +147,8 @@ def setting(text: str) -> tuple[str, Any]:
 def main() -> int:
     known = dict.fromkeys([*cases.SHIPPED, *cases.KNOWN_RATES, *cases.extra_cases(), *OTHER_CASES])
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument(
-        "cases", nargs="*", default=PLAIN_CASES + OTHER_CASES, help=", ".join(known)
-    )
+    parser.add_argument("cases", nargs="*", help=", ".join(known))
+    parser.add_argument("--breakdown", action="store_true", help=", ".join(breakdowns.NAMES))
     parser.add_argument(
         "--estimator", action="append", help="default: adaptive and smoothed, or auto on dear cases"
     )
@@ -150,13 +160,14 @@ def main() -> int:
     parser.add_argument("--seeds", type=int, default=100)
     parser.add_argument("--jobs", type=int, default=len(os.sched_getaffinity(0)))
     options = parser.parse_args()
-    if unknown := set(options.cases) - set(known):
+    if unknown := set(options.cases) - set(breakdowns.NAMES if options.breakdown else known):
         parser.error(f"no such case: {', '.join(sorted(unknown))}")
     if options.seeds < 2 or options.jobs < 1:
         parser.error("--seeds must be at least 2, and --jobs at least 1")
 
     print(f"{'case':14} {'estimator':10} {'figure':20} {'RMS/err':7} {'within 2':>9} {'bias':>6}")
-    passed = [study(name, options) for name in options.cases]
+    usual = breakdowns.NAMES if options.breakdown else PLAIN_CASES + OTHER_CASES
+    passed = [study(name, options) for name in options.cases or usual]
     return 0 if all(passed) else 1
 
 

@@ -22,7 +22,7 @@ def reported(results):
         (f"es_of:{name.strip('()')}", at): value
         for (name, at), value in results.contributions.items()
     }
-    return results.figures() | parties | parts
+    return results.figures() | parties | parts | results.breakdown
 
 
 def shortfalls(results):

@@ -113,6 +113,7 @@ class Results:
     counterparties: dict
     contributions: dict  # by (name, confidence)
     levels: dict
+    breakdown: dict  # by (f"{kind}:{factor}", None), and by (f"{expected or pfe}:{name}", time)
 
     def figures(self):
         """All that the tolerance applies to, by (figure, at); also ("cva0", None) and "dva0"."""
@@ -141,6 +142,22 @@ def _contributions(file):
     return dict(zip(places, values, strict=True))
 
 
+def _breakdown(file):
+    figures = {}
+    if group := file.get("sensitivities"):
+        names = (group[key].asstr()[()] for key in ("kind", "factor"))
+        for kind, factor, *value in zip(
+            *names, group["delta"][()], group["error"][()], strict=True
+        ):
+            figures[f"{kind}:{factor}", None] = Value(*value)
+    for figure in ("expected", "pfe") if (group := file.get("exposure")) else ():
+        keys = itertools.product(group["name"].asstr()[()], group["time"][()].tolist())
+        columns = (group[key][()].ravel() for key in (figure, f"{figure}_error"))
+        for (name, time), *value in zip(keys, *columns, strict=True):
+            figures[f"{figure}:{name}", time] = Value(*value)
+    return figures
+
+
 def read_results(path):
     with h5py.File(path) as file:
         today = {name: float(value[()]) for name, value in file.get("today", {}).items()}
@@ -156,6 +173,7 @@ def read_results(path):
             counterparties=_values(file, "counterparties", "name", "cva", "cva_error"),
             contributions=_contributions(file),
             levels={name: column[()] for name, column in file.get("levels", {}).items()},
+            breakdown=_breakdown(file),
         )
 
 

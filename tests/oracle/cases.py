@@ -127,9 +127,9 @@ def _place(row):
     return float(row["at"]) if row["at"] else None
 
 
-def truth(name):
+def truth(name, table=None):
     """{(figure, at): Truth}"""
-    with (DATA / "answers.csv" if own_file(name) else REFERENCES).open() as file:
+    with (table or (DATA / "answers.csv" if own_file(name) else REFERENCES)).open() as file:
         rows = [row for row in csv.DictReader(file) if row["case"] == name]
     assert rows, f"no figures are known for {name}"
     return {

@@ -62,6 +62,10 @@ class Claim:
         dates = market.dates(start, call_date, date)
         normals, weights = self._widened_normals(len(dates) * market.normals_per_step)
         states = {start: state} | {t: s for t, s, _ in market.walk(state, start, dates, normals)}
+        return np.exp(-market.rate * date) * (self.exposure(states, call_date, date) @ weights)
+
+    def exposure(self, states, call_date, date):
+        market = self.market
         alive = [trade for trade in market.trades if years(trade["maturity"]) > date]
 
         def value(state, t, rng=self.rng):
@@ -74,8 +78,7 @@ class Claim:
         vols = np.array([asset["vol"] for asset in market.assets.values()])
         margin = self.agreement.initial_margin(bumped, market.correlation * np.outer(vols, vols))
         at_call = value(states[call_date], call_date) if self.agreement.calls_margin else 0
-        exposure = self.agreement.exposure(value(states[date], date), at_call, margin)
-        return np.exp(-market.rate * date) * (exposure @ weights)
+        return self.agreement.exposure(value(states[date], date), at_call, margin)
 
     def profile(self, state, start):
         """The quadrature's times, and for each state the weighted exposures at them."""

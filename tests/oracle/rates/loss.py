@@ -63,7 +63,7 @@ class Claim:
             return self.value(path, date, date)
 
         def at_call(path):
-            return self.value(path, call, date) if self.agreement.calls_margin else 0
+            return self.value(path, call, date)
 
         def log_hazard(path):
             return self.credit.hazard_vol * self.credit.motion(motions(path[date]))
@@ -83,9 +83,13 @@ class Claim:
 
         path = future.path(normals + lean)
         discount = np.exp(path[start][account] - path[date][account])
-        margin = self._initial_margin(path, call, date)
-        exposure = self.agreement.exposure(at_default(path), at_call(path), margin)
+        exposure = self.exposure(path, call, date)
         return (discount * self._likelihood(path, start) * exposure) @ weights
+
+    def exposure(self, path, call, date):
+        at_call = self.value(path, call, date) if self.agreement.calls_margin else 0
+        margin = self._initial_margin(path, call, date)
+        return self.agreement.exposure(self.value(path, date, date), at_call, margin)
 
     def _initial_margin(self, path, call, date):
         keys = [key for key in self.market.keys if key[0] in ("rate", "price")]
