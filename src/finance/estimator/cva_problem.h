@@ -85,6 +85,7 @@ typedef struct {
 typedef struct {
     double *normals;
     size_t *moments; /* where each term's are among the means */
+    double *drifts;  /* room for a path's factors */
     double *gradient;
     double *direction;
     double *party_gradient; /* each party's driver along them */

@@ -45,14 +45,33 @@ static void survey_tilt(const tilted_paths *paths, const tile *samples, double w
         double baseline = fabs(samples->baseline[i]);
         shares[i] = weight * baseline * paths->weights[i];
         moments[HITS] += baseline > 0 ? paths->weights[i] : 0;
+        moments[TILTED_HITS] += baseline > 0;
         moments[TILTED_SQUARE] += weight * baseline * baseline;
         /* Far enough above any tilted square to decide, and within the range of the sums. */
         moments[PLAIN_SQUARE] += weight * baseline * baseline / fmax(1e-4, paths->weights[i]);
     }
+    double *contributions = moments + contributions_of(samples->term);
     for (size_t k = 0; k < tilt->count; k++)
-        moments[CONTRIBUTIONS + k] +=
-            dot(shares, paths->densities + k * paths->stride, samples->lanes);
-    moments[CONTRIBUTIONS + tilt->count] += tilt->plain_share * column_sum(shares, samples->lanes);
+        contributions[k] += dot(shares, paths->densities + k * paths->stride, samples->lanes);
+    contributions[tilt->count] += tilt->plain_share * column_sum(shares, samples->lanes);
+}
+
+/* Where the paths that hold the baseline lie, and which way the value rises there. */
+static void survey_aim(const cva_problem *self, const tile *samples, double weight, double *moments)
+{
+    const exposure_sampler *sampler = &self->sampler;
+    const cvr_cva_term *term = samples->term;
+    const size_t stride = sampler->engine.stride;
+    const double *deltas =
+        sampler->valuation.deltas + (sampler->state.rows - 1) * sampler->state.row_stride;
+    for (size_t c = 0; c < term->netting->layout.driver_count; c++)
+        moments[PULLS + c] += weight * term->side / term->gross *
+                              self->portfolio.market.moves[term->netting->origins[c]].deviation *
+                              dot(samples->baseline, deltas + c * stride, samples->lanes);
+    for (size_t f = 0; f < sampler->tilted.factors; f++)
+        moments[positions_of(term) + f] +=
+            weight * dot(samples->baseline, sampler->tilted.brownians + f * stride, samples->lanes);
+    moments[ELAPSED] += weight * dot(samples->baseline, sampler->tilted.elapsed, samples->lanes);
 }
 
 static void survey_tile(cva_problem *self, tile *samples, const uint32_t *members, double weight,
@@ -80,6 +99,8 @@ static void survey_tile(cva_problem *self, tile *samples, const uint32_t *member
         mean_weight * dot(corrections, self->sampler.chances, samples->lanes);
     if (term->tilt->count > 0 && samples->level == 0)
         survey_tilt(&self->sampler.tilted, samples, mean_weight, moments);
+    if (term->tilt->count > 0 && samples->with_deltas)
+        survey_aim(self, samples, mean_weight, moments);
     moments[BASELINE_SQUARE] +=
         square_weight * dot(samples->baseline, samples->baseline, samples->lanes);
     if (samples->with_deltas)
@@ -125,6 +146,7 @@ void prepare_survey(cva_problem *self)
     self->survey = (survey_state){
         .normals = CVR_NEW(&self->arena, double, SURVEY_SCENARIOS * problem->factors),
         .moments = CVR_NEW(&self->arena, size_t, portfolio->term_count),
+        .drifts = CVR_NEW(&self->arena, double, portfolio->market.plan.brownian_count),
         .gradient = CVR_NEW(&self->arena, double, problem->factors),
         .direction = CVR_NEW(&self->arena, double, problem->factors),
         .party_gradient = CVR_NEW(&self->arena, double, parties),
@@ -134,7 +156,8 @@ void prepare_survey(cva_problem *self)
     for (size_t i = 0; self->survey.moments && i < portfolio->term_count; i++) {
         size_t drifts = portfolio->terms[i].tilt->count;
         self->survey.moments[i] = problem->survey_size;
-        problem->survey_size += drifts > 0 ? CONTRIBUTIONS + drifts + 1 : DRAWS;
+        problem->survey_size +=
+            drifts > 0 ? contributions_of(&portfolio->terms[i]) + drifts + 1 : DRAWS;
     }
     problem->survey_chunks = SURVEY_CHUNKS;
     problem->survey_samples = problem->batch;

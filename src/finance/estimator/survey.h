@@ -24,11 +24,25 @@ enum {
     DELTA_SQUARE,
     /* The rest are kept only if the term has a tilt, and at path level 0. */
     DRAWS,
-    HITS,          /* the draws with an exposure, by their weights */
+    HITS, /* the draws with an exposure, by their weights */
+    TILTED_HITS,
+    ELAPSED,       /* the baseline times its path's length in years */
     TILTED_SQUARE, /* of the baseline */
     PLAIN_SQUARE,  /* what that would be without the tilt */
-    CONTRIBUTIONS  /* to the baseline, of each drift and of the plain law */
+    PULLS          /* the baseline times the value's slope in each process's Brownian motion */
 };
+
+/* The baseline times each factor's Brownian motion. */
+static inline size_t positions_of(const cvr_cva_term *term)
+{
+    return PULLS + term->netting->to_default.process_count;
+}
+
+/* To the baseline, of each drift and of the plain law. */
+static inline size_t contributions_of(const cvr_cva_term *term)
+{
+    return positions_of(term) + term->netting->to_default.factors;
+}
 
 enum { SURVEY_CHUNKS = 8 };
 

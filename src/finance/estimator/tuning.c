@@ -79,6 +79,22 @@ static double offline_noise(const cva_problem *self, const cvr_cva_term *term,
     return sqrt(left * left * moments[BASELINE_SQUARE] + 2 * moments[DELTA_SQUARE]);
 }
 
+/* A set on many drivers is seldom made an asset by one of them alone. Under margin only half of
+ * the paths that could have an exposure do. */
+static void aim_tilt(const cva_problem *self, const cvr_cva_term *term, const double *moments)
+{
+    enum { FEWEST_HITS = 6 };
+    const cvr_path_plan *plan = &term->netting->to_default;
+    const double seldom = term->margin.is_called ? 0.17 : 0.3;
+    double *drifts = self->survey.drifts;
+    if (plan->factors < 2 || SURVEY_CHUNKS * moments[TILTED_HITS] < FEWEST_HITS ||
+        moments[HITS] > seldom * moments[DRAWS] || !(moments[ELAPSED] > 0))
+        return;
+    for (size_t f = 0; f < plan->factors; f++)
+        drifts[f] = moments[positions_of(term) + f] / moments[ELAPSED];
+    cvr_tilt_aim(term->tilt, plan, moments + PULLS, drifts);
+}
+
 /* A tilt costs work and spoils the evenness of the points, so it stays only if it halves the mean
  * square, or if too few draws were seen to tell that the plain law misses nothing. */
 static void tune_tilts(cva_problem *self, const double *means)
@@ -96,7 +112,8 @@ static void tune_tilts(cva_problem *self, const double *means)
             moments[PLAIN_SQUARE] < 2 * moments[TILTED_SQUARE])
             tilt->count = 0;
         else if (saw_enough)
-            cvr_tilt_reweigh(tilt, moments + CONTRIBUTIONS);
+            cvr_tilt_reweigh(tilt, moments + contributions_of(&self->portfolio.terms[i]));
+        aim_tilt(self, &self->portfolio.terms[i], moments);
     }
 }
 

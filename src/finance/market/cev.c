@@ -5,6 +5,8 @@
 ALWAYS_INLINE vec local_vol(const cvr_asset *asset, vec spot)
 {
     vec moneyness = vec_max(splat(1e-100), spot * (1 / asset->spot));
+    if (asset->parameters[0] == 0.5) /* the usual choice, and far cheaper */
+        return asset->vol / positive_sqrt(moneyness);
     return asset->vol * vec_exp((asset->parameters[0] - 1) * vec_log(moneyness));
 }
 

@@ -89,7 +89,8 @@ static void add_drift(cvr_tilt *tilt, const cvr_builder *builder, const cvr_path
 cvr_tilt cvr_tilt_make(const cvr_builder *builder, const cvr_path_plan *plan,
                        const cvr_cashflow *cashflows, size_t count, double side, double span)
 {
-    cvr_tilt tilt = {.drifts = CVR_NEW(builder->arena, cvr_drift, 2 * plan->process_count),
+    cvr_tilt tilt = {.drifts = CVR_NEW(builder->arena, cvr_drift, 2 * plan->process_count + 1),
+                     .aim.loadings = CVR_NEW(builder->arena, cvr_loading, plan->factors),
                      .plain_share = 0.5};
     const cvr_path_spec flows = {.cashflow_count = count, .cashflows = cashflows, .end = span};
     for (size_t p = 0; tilt.drifts && p < plan->process_count; p++)
@@ -113,4 +114,34 @@ void cvr_tilt_reweigh(cvr_tilt *tilt, const double *contributions)
         double *share = k < tilt->count ? &tilt->drifts[k].share : &tilt->plain_share;
         *share = kept * *share + (1 - kept) * contributions[k] / total;
     }
+}
+
+void cvr_tilt_aim(cvr_tilt *tilt, const cvr_path_plan *plan, const double *pulls,
+                  const double *drifts)
+{
+    const double share = 0.65;
+    cvr_loading *blend = tilt->aim.loadings;
+    tilt->aim.count = plan->factors;
+    for (size_t f = 0; f < plan->factors; f++)
+        blend[f] = (cvr_loading){f, 0};
+    for (size_t p = 0; p < plan->process_count; p++) {
+        const cvr_brownian *own = &plan->brownians[plan->processes[p].brownian];
+        for (const cvr_loading *on = own->loadings; on < own->loadings + own->count; on++)
+            blend[on->factor].weight += pulls[p] * on->weight;
+    }
+    double length = 0;
+    for (size_t f = 0; f < plan->factors; f++)
+        length = hypot(length, blend[f].weight);
+    double drift = 0;
+    for (size_t f = 0; length > 0 && f < plan->factors; f++) {
+        blend[f].weight /= length;
+        drift += blend[f].weight * drifts[f];
+    }
+    if (!(drift > 0))
+        return;
+    tilt->plain_share = (1 - share) * (tilt->count > 0 ? tilt->plain_share : 1);
+    for (size_t k = 0; k < tilt->count; k++)
+        tilt->drifts[k].share *= 1 - share;
+    /* A little short, since the loss's noise lies nearer than the exposure does. */
+    tilt->drifts[tilt->count++] = (cvr_drift){&tilt->aim, 0.85 * drift, 0.2 * drift, share};
 }

@@ -19,7 +19,8 @@ typedef struct {
     size_t count; /* 0 for no tilt */
     cvr_drift *drifts;
     double plain_share;
-    double reach; /* in deviations: the furthest of the paths that hold a cashflow's value */
+    cvr_brownian aim; /* room for a blend of all the Brownian motions */
+    double reach;     /* in deviations: the furthest of the paths that hold a cashflow's value */
 } cvr_tilt;
 
 /* A cashflow's value is held by rare paths if they lie beyond this. */
@@ -32,5 +33,10 @@ cvr_tilt cvr_tilt_make(const cvr_builder *builder, const cvr_path_plan *plan,
 
 /* Moves the shares towards what each drift was seen to contribute; the plain law's comes last. */
 void cvr_tilt_reweigh(cvr_tilt *tilt, const double *contributions);
+
+/* Adds a drift of the blend whose weight on each process is its pull, by as much as the paths that
+ * hold the value were seen to drift along it. `drifts` is their mean in each factor. */
+void cvr_tilt_aim(cvr_tilt *tilt, const cvr_path_plan *plan, const double *pulls,
+                  const double *drifts);
 
 #endif

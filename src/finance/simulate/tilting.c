@@ -8,7 +8,7 @@ tilted_paths make_tilted_paths(size_t stride, size_t most_brownians, cvr_arena *
         .drifts = CVR_NEW(arena, double, most_brownians *stride),
         .brownians = CVR_NEW(arena, double, most_brownians *stride),
         .elapsed = CVR_NEW(arena, double, stride),
-        .densities = CVR_NEW(arena, double, 2 * most_brownians * stride),
+        .densities = CVR_NEW(arena, double, (2 * most_brownians + 1) * stride),
         .weights = CVR_NEW(arena, double, stride),
     };
 }
