@@ -171,6 +171,25 @@ static void the_log_of_a_discount_factor_is_piecewise_linear(void **unused)
     }
 }
 
+static void a_long_curve_is_searched(void **unused)
+{
+    (void)unused;
+    enum { MOST = 200 };
+    double times[MOST];
+    double rates[MOST];
+    for (size_t k = 0; k < MOST; k++) {
+        times[k] = 0.125 * (double)(k + 1);
+        rates[k] = 0.03 * sin((double)k + 1);
+    }
+    for (cvr_term_structure curve = {11, times, rates}; curve.count <= MOST; curve.count += 27)
+        for (int k = 0; k < 3 * MOST; k++) {
+            vec time = (k + 7 * lane_numbers()) / 16;
+            for (int i = 0; i < LANES; i++)
+                assert_near(curve_integral(&curve, time)[i], cvr_curve_integral(&curve, time[i]),
+                            1e-11);
+        }
+}
+
 static void each_volatility_holds_up_to_its_tenor(void **unused)
 {
     (void)unused;
@@ -189,6 +208,7 @@ int main(void)
         cmocka_unit_test(steps_have_the_models_covariances),
         cmocka_unit_test(bonds_over_the_account_are_martingales),
         cmocka_unit_test(the_log_of_a_discount_factor_is_piecewise_linear),
+        cmocka_unit_test(a_long_curve_is_searched),
         cmocka_unit_test(each_volatility_holds_up_to_its_tenor),
     };
     return can_run() ? cmocka_run_group_tests(tests, NULL, NULL) : SKIPPED;

@@ -189,7 +189,7 @@ static double planned_value(swap_book *b, double time, double paid_after)
     const cvr_ledger *ledger = b->plan.ledgers;
     for (const cvr_strip *s = ledger->strips; s < ledger->strips + ledger->strip_count; s++) {
         double fixed[LANES];
-        find_fixing_dates(s, default_times, 1, fixed);
+        find_fixing_dates(s, 1, default_times, 1, fixed, 0);
         if (*fixed <= time)
             states[s->memory * stride] =
                 s->source == in.rate ? rate(b, *fixed) : log_account(b, *fixed);
@@ -261,7 +261,7 @@ static double next_break(const swap_book *b, double after, double time)
     double fixed[LANES];
     fill_column(times, time, 1);
     for (size_t s = 0; s < b->plan.ledgers->strip_count; s++) {
-        find_fixing_dates(&b->plan.ledgers->strips[s], times, 1, fixed);
+        find_fixing_dates(&b->plan.ledgers->strips[s], 1, times, 1, fixed, 0);
         next = *fixed > after ? fmin(next, *fixed) : next;
     }
     return fmin(next, time);

@@ -9,11 +9,26 @@
 
 #include "finance/market/process.h"
 #include "simd/functions.h"
+#include "simd/search.h"
 
 extern const cvr_model hull_white_model PER_ISA(hull_white_model);
 
+static inline vec search_curve(const cvr_term_structure *zero_rates, vec time)
+{
+    uint32_t pieces[LANES];
+    count_passed(zero_rates->times + 1, zero_rates->count - 2, time, pieces);
+    vec start = gather(zero_rates->times, pieces);
+    vec end = gather(zero_rates->times + 1, pieces);
+    vec rate = gather(zero_rates->values, pieces);
+    vec forward = (gather(zero_rates->values + 1, pieces) * end - rate * start) / (end - start);
+    return rate * vec_min(time, start) + forward * positive_part(time - start);
+}
+
 ALWAYS_INLINE vec curve_integral(const cvr_term_structure *zero_rates, vec time)
 {
+    enum { FEW_TENORS = 10 };
+    if (zero_rates->count > FEW_TENORS)
+        return search_curve(zero_rates, time);
     vec integral = {0};
     double start = 0;
     double before = 0;

@@ -17,13 +17,15 @@ enum { CVR_MOST_MOMENTS = 80 };
 
 #define CVR_NEVER 1e9
 
-/* Each is an array over the strip's periods, and one more that never starts. A default lies in the
- * first period that ends after it, whose coupon counts once it has started. */
+/* A default lies in the first period that ends after it, whose coupon counts once it has started.
+ * One more period never starts. All of a period's terms lie side by side, in one or two cache
+ * lines, so each array but `ends` has a stride. */
 typedef struct {
     cvr_fixing_kind kind;
     size_t count;
-    double *starts;
     double *ends;
+    size_t stride;
+    double *starts;
     double *amounts;
     double *strikes;
     double *loadings; /* B(start, end) */
@@ -61,6 +63,8 @@ cvr_ledger cvr_ledger_make(const cvr_builder *builder, const cvr_flows *flows,
 void cvr_plan_strips(const cvr_builder *builder, const cvr_flows *flows, double margin_period,
                      cvr_ledger *ledger);
 bool cvr_make_room_in_strip(cvr_strip *strip, cvr_arena *arena); /* for `count` periods */
-double cvr_strip_offset(const cvr_strip *strip, size_t period, const cvr_currency *currency);
+/* The period has its loading. */
+void cvr_set_fixing(cvr_strip *strip, size_t period, double start, double amount,
+                    const cvr_currency *currency);
 
 #endif

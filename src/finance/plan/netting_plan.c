@@ -128,14 +128,13 @@ static void place_strip(const cvr_builder *builder, cvr_layout *layout, size_t c
     strip->source =
         strip->kind == CVR_OVERNIGHT_RATE ? columns.extras + CVR_LOG_ACCOUNT : columns.rate;
     size_t period = strip->count;
-    while (period > 0 && strip->starts[period - 1] > book->horizon)
+    while (period > 0 && strip->starts[period * strip->stride] > book->horizon)
         period--;
-    double time = period > 0 ? strip->starts[period - 1] : 0;
+    const size_t at = period * strip->stride;
+    double time = strip->starts[at] <= book->horizon ? strip->starts[at] : 0;
     double moved = book->horizon * (round(time / book->horizon * GRID) / GRID);
-    if (book->trade_count > MANY_TRADES && moved != time) {
-        time = strip->starts[period - 1] = moved;
-        strip->offsets[period - 1] = cvr_strip_offset(strip, period - 1, columns.terms);
-    }
+    if (book->trade_count > MANY_TRADES && moved != time)
+        cvr_set_fixing(strip, period, time = moved, strip->amounts[at], columns.terms);
     strip->memory =
         cvr_add_memory(layout, (cvr_memory){builder->kinds->sum_of_fixings, strip->source, time > 0,
                                             .last_fixing = time});

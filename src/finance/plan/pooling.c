@@ -91,34 +91,31 @@ enum { EARLIER, LATEST, OVERNIGHT, STAND_INS };
 static cvr_strip *add_stand_ins(const pool *with, const double *changes, size_t count,
                                 bool has_overnight)
 {
-    cvr_arena *arena = with->builder->arena;
+    enum { LOADING, STARTS, AMOUNTS_AND_OFFSETS = STARTS + 2 };
+    const size_t kinds = has_overnight ? STAND_INS : OVERNIGHT;
+    const size_t stride = AMOUNTS_AND_OFFSETS + 2 * kinds;
     cvr_strip *strips = with->ledger->strips + with->ledger->strip_count;
-    double *ends = CVR_NEW(arena, double, count + 1);
-    double *loadings = CVR_NEW(arena, double, count + 1);
-    for (size_t s = 0; s < (has_overnight ? STAND_INS : OVERNIGHT); s++)
+    double *ends = CVR_NEW(with->builder->arena, double, (count + 1) * (stride + 1));
+    if (!ends)
+        return NULL;
+    double *terms = ends + count + 1;
+    for (size_t s = 0; s < kinds; s++)
         with->ledger->strips[with->ledger->strip_count++] = (cvr_strip){
             .kind = s == OVERNIGHT ? CVR_OVERNIGHT_RATE : CVR_TERM_RATE,
             .count = count,
-            .starts = s == OVERNIGHT ? strips[LATEST].starts : CVR_NEW(arena, double, count + 1),
             .ends = ends,
-            .amounts = CVR_NEW(arena, double, count + 1),
-            .loadings = loadings,
-            .offsets = CVR_NEW(arena, double, count + 1),
+            .stride = stride,
+            .starts = terms + STARTS + (s != EARLIER),
+            .amounts = terms + AMOUNTS_AND_OFFSETS + 2 * s,
+            .loadings = terms + LOADING,
+            .offsets = terms + AMOUNTS_AND_OFFSETS + 2 * s + 1,
         };
-    for (size_t i = 0; !arena->failed && i <= count; i++) {
-        strips[EARLIER].starts[i] = strips[LATEST].starts[i] = CVR_NEVER;
+    for (size_t i = 0; i <= count; i++, terms += stride) {
         ends[i] = i < count ? changes[i] : CVR_NEVER;
-        loadings[i] = with->loading;
+        terms[LOADING] = with->loading;
+        terms[STARTS + EARLIER] = terms[STARTS + LATEST] = CVR_NEVER;
     }
     return strips;
-}
-
-static void set_period(const pool *with, cvr_strip *strip, size_t period, double start,
-                       double amount)
-{
-    strip->starts[period] = start;
-    strip->amounts[period] = amount;
-    strip->offsets[period] = cvr_strip_offset(strip, period, with->currency);
 }
 
 /* One earlier fixing, of a free date and size, has both the covariance and the variance. By
@@ -135,11 +132,13 @@ static void match(const pool *with, cvr_coupon_moments moments, double first, do
         double gained = cvr_rate_variance_between(with->currency, start, latest);
         slope = gained > 0 ? copysign(sqrt(moments.variance / gained), moments.covariance) : 0;
         double decay = exp(with->currency->mean_reversion * (start - latest));
-        set_period(with, &strips[EARLIER], period, start, slope * decay / with->loading);
+        cvr_set_fixing(&strips[EARLIER], period, start, slope * decay / with->loading,
+                       with->currency);
     }
-    set_period(with, &strips[LATEST], period, latest, (moments.slope - slope) / with->loading);
+    cvr_set_fixing(&strips[LATEST], period, latest, (moments.slope - slope) / with->loading,
+                   with->currency);
     if (moments.accruing != 0)
-        set_period(with, &strips[OVERNIGHT], period, latest, moments.accruing);
+        cvr_set_fixing(&strips[OVERNIGHT], period, latest, moments.accruing, with->currency);
 }
 
 /* From the horizon on, for the coupons whose time since fixing is from `youngest` to `oldest` at
@@ -166,7 +165,7 @@ static void pool_by_age(const pool *with, const cvr_fixing *coupons, size_t coun
     cvr_strip *strips = add_stand_ins(with, changes, periods, has_overnight);
     size_t first = 0;
     size_t end = 0;
-    for (size_t p = 1, gone = 0; !with->builder->arena->failed && p < periods; p++) {
+    for (size_t p = 1, gone = 0; strips && p < periods; p++) {
         while (end < count && stays[end].enters <= changes[p - 1])
             end++;
         while (stays[first].leaves <= changes[p - 1])
@@ -258,8 +257,9 @@ static void pool_at_knot(const pool *with, const cvr_fixing *coupons, size_t cou
         if (amount == 0)
             continue;
         strip.ends[--period] = coupon->end;
-        strip.loadings[period] = with->loading;
-        set_period(with, &strip, period, knot, amount + strip.amounts[period + 1]);
+        strip.loadings[period * strip.stride] = with->loading;
+        cvr_set_fixing(&strip, period, knot, amount + strip.amounts[(period + 1) * strip.stride],
+                       with->currency);
     }
     with->ledger->strips[with->ledger->strip_count++] = strip;
 }

@@ -32,36 +32,38 @@ static size_t deal(const cvr_fixing *fixings, size_t fixing_count, size_t most, 
 
 bool cvr_make_room_in_strip(cvr_strip *strip, cvr_arena *arena)
 {
-    double **arrays[] = {&strip->starts,  &strip->ends,     &strip->amounts,
-                         &strip->strikes, &strip->loadings, &strip->offsets};
-    size_t count = sizeof arrays / sizeof *arrays;
-    double *room = CVR_NEW(arena, double, (strip->count + 1) * count);
-    for (size_t a = 0; room && a < count; a++)
-        *arrays[a] = room + a * (strip->count + 1);
-    if (room)
-        strip->starts[strip->count] = strip->ends[strip->count] = CVR_NEVER;
-    return room != NULL;
+    double **terms[] = {&strip->starts, &strip->amounts, &strip->loadings, &strip->offsets,
+                        &strip->strikes};
+    strip->stride = sizeof terms / sizeof *terms;
+    strip->ends = CVR_NEW(arena, double, (strip->count + 1) * (strip->stride + 1));
+    if (!strip->ends)
+        return false;
+    for (size_t k = 0; k < strip->stride; k++)
+        *terms[k] = strip->ends + strip->count + 1 + k;
+    strip->starts[strip->count * strip->stride] = strip->ends[strip->count] = CVR_NEVER;
+    return true;
 }
 
-double cvr_strip_offset(const cvr_strip *strip, size_t period, const cvr_currency *currency)
+void cvr_set_fixing(cvr_strip *strip, size_t period, double start, double amount,
+                    const cvr_currency *currency)
 {
-    double start = strip->starts[period];
-    double loading = strip->loadings[period];
-    return strip->kind == CVR_OVERNIGHT_RATE
-               ? cvr_curve_integral(&currency->curve, start)
-               : 0.5 * loading * loading * cvr_rate_variance(currency, start);
+    const size_t at = period * strip->stride;
+    strip->starts[at] = start;
+    strip->amounts[at] = amount;
+    strip->offsets[at] =
+        strip->kind == CVR_OVERNIGHT_RATE
+            ? cvr_curve_integral(&currency->curve, start)
+            : 0.5 * strip->loadings[at] * strip->loadings[at] * cvr_rate_variance(currency, start);
 }
 
 static void append(cvr_strip *strip, const cvr_fixing *fixing, const cvr_currency *currency)
 {
-    size_t i = strip->count++;
+    const size_t at = strip->count * strip->stride;
     strip->kind = fixing->kind;
-    strip->starts[i] = fixing->start;
-    strip->ends[i] = fixing->end;
-    strip->amounts[i] = fixing->amount;
-    strip->strikes[i] = fixing->strike;
-    strip->loadings[i] = cvr_bond_loading(currency->mean_reversion, fixing->end - fixing->start);
-    strip->offsets[i] = cvr_strip_offset(strip, i, currency);
+    strip->ends[strip->count] = fixing->end;
+    strip->strikes[at] = fixing->strike;
+    strip->loadings[at] = cvr_bond_loading(currency->mean_reversion, fixing->end - fixing->start);
+    cvr_set_fixing(strip, strip->count++, fixing->start, fixing->amount, currency);
 }
 
 /* They go before those of the pool. */

@@ -38,7 +38,7 @@ static void observe_strips(const cvr_netting_plan *netting, double time, double 
     fill_column(times, time, 1);
     for (const cvr_ledger *l = netting->ledgers; l < netting->ledgers + netting->ledger_count; l++)
         for (const cvr_strip *strip = l->strips; strip < l->strips + l->strip_count; strip++) {
-            find_fixing_dates(strip, times, 1, fixed);
+            find_fixing_dates(strip, 1, times, 1, fixed, 0);
             columns[strip->memory].date = *fixed <= date ? fmax(0, *fixed) : 0;
             columns[strip->memory].source = netting->origins[strip->source];
         }

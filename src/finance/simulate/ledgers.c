@@ -2,12 +2,35 @@
 
 #include "finance/simulate/rates.h"
 
-void find_fixing_dates(const cvr_strip *strip, const double *times, size_t lanes, double *dates)
+/* Where the terms of the period that each lane's time lies in are. Neighbouring strips may share
+ * their periods, and then also the search. */
+typedef struct {
+    const double *ends;
+    uint32_t places[LANES];
+} periods;
+
+/* False, and no search, if all the periods are over. */
+ALWAYS_INLINE bool find_periods(periods *found, const cvr_strip *strip, vec time)
 {
-    uint32_t periods[LANES];
+    if (found->ends == strip->ends)
+        return true;
+    if (!less_mask(time, splat(strip->ends[strip->count - 1])))
+        return false;
+    count_passed(strip->ends, strip->count, time, found->places);
+    store_places(found->places, load_places(found->places) * (uint32_t)strip->stride);
+    found->ends = strip->ends;
+    return true;
+}
+
+void find_fixing_dates(const cvr_strip *strips, size_t count, const double *times, size_t lanes,
+                       double *dates, size_t stride)
+{
     for (size_t i = 0; i < lanes; i += LANES) {
-        count_passed(strip->ends, strip->count, load(times + i), periods);
-        store(dates + i, gather(strip->starts, periods));
+        periods running = {0};
+        for (size_t s = 0; s < count; s++)
+            store(dates + s * stride + i, find_periods(&running, &strips[s], load(times + i))
+                                              ? gather(strips[s].starts, running.places)
+                                              : splat(CVR_NEVER));
     }
 }
 
@@ -20,6 +43,7 @@ typedef struct {
     vec time;
     vec default_time;
     vec variance;
+    periods running;
     vec values[MOST_ROWS];
     vec slopes[MOST_ROWS]; /* in the short rate at `time` */
 } ledger_lanes;
@@ -87,27 +111,28 @@ typedef struct {
 ALWAYS_INLINE running_period period_of(const ledger_lanes *lanes, const cvr_strip *strip)
 {
     const double a = lanes->in.terms->mean_reversion;
-    uint32_t periods[LANES];
-    count_passed(strip->ends, strip->count, lanes->default_time, periods);
-    vec start = gather(strip->starts, periods);
+    const uint32_t *places = lanes->running.places;
+    vec start = gather(strip->starts, places);
     running_period period = {
-        .amount = if_less(lanes->default_time, start, splat(0), gather(strip->amounts, periods)),
+        .amount = if_less(lanes->default_time, start, splat(0), gather(strip->amounts, places)),
         .lag = lanes->time - vec_min(start, lanes->default_time),
-        .loading = gather(strip->loadings, periods),
-        .offset = gather(strip->offsets, periods),
+        .loading = gather(strip->loadings, places),
+        .offset = gather(strip->offsets, places),
     };
     period.to_start = bond_loading(a, -period.lag);
     period.to_end = chain_loadings(a, period.to_start, period.loading);
     if (strip->kind == CVR_OVERNIGHT_RATE)
         period.offset -= curve_integral(&lanes->in.terms->curve, lanes->time);
     else if (strip->kind != CVR_TERM_RATE)
-        period.strike = gather(strip->strikes, periods);
+        period.strike = gather(strip->strikes, places);
     return period;
 }
 
 /* Until it is fixed a coupon is worth a bond to its start. A table already holds it as that. */
 ALWAYS_INLINE void add_coupon(ledger_lanes *lanes, const cvr_strip *strip, bool is_in_table)
 {
+    if (!find_periods(&lanes->running, strip, lanes->default_time))
+        return;
     const running_period period = period_of(lanes, strip);
     if (!less_mask(splat(0), vec_abs(period.amount)))
         return;
@@ -155,6 +180,11 @@ void price_ledger(const pricer *with, const valued_rows *at, const cvr_ledger *l
         lanes.time = load(at->times + i);
         lanes.default_time = load(at->state->times[AT_DEFAULT] + i);
         lanes.variance = column_in(&lanes, 0, lanes.in.variance);
+        lanes.running.ends = NULL;
+        if (!less_mask(lanes.default_time, splat(ledger->last_payment)) ||
+            (is_optional &&
+             less_mask(lanes.time, splat(*ledger->strips->starts)) == (1U << LANES) - 1))
+            continue;
         for (size_t row = 0; row < at->rows; row++)
             lanes.values[row] = lanes.slopes[row] = splat(0);
         if (ledger->row_count > 0)

@@ -8,8 +8,8 @@
 void price_ledger(const pricer *with, const valued_rows *at, const cvr_ledger *ledger)
     PER_ISA(price_ledger);
 
-/* In each lane, the start of the first of the strip's periods that ends after the time. */
-void find_fixing_dates(const cvr_strip *strip, const double *times, size_t lanes, double *dates)
-    PER_ISA(find_fixing_dates);
+/* A column for each strip: the start of the first of its periods that ends after the time. */
+void find_fixing_dates(const cvr_strip *strips, size_t count, const double *times, size_t lanes,
+                       double *dates, size_t stride) PER_ISA(find_fixing_dates);
 
 #endif

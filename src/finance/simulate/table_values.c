@@ -1,6 +1,7 @@
 /* Values from a set's spot tables, and what makes up for their errors. */
 #include "finance/simulate/cashflows.h"
 #include "finance/simulate/spot_tables.h"
+#include "simd/search.h"
 
 /* Lanes are priced in full this many at a time. */
 enum { BLOCK = 16 };

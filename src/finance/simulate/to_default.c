@@ -93,6 +93,8 @@ static void record_fixing(const exposure_sampler *sampler, const cvr_strip *stri
     const defaults *state = &sampler->state;
     for (size_t i = 0; i < state->lanes; i += LANES) {
         vec miss = vec_abs(load(dates + i) - load(now + i));
+        if (!less_mask(miss, splat(DBL_MIN)))
+            continue;
         for (size_t row = i; row < state->rows * state->row_stride; row += state->row_stride) {
             double *memory = rows + row + strip->memory * sampler->engine.stride;
             const double *source = rows + row + strip->source * sampler->engine.stride;
@@ -130,9 +132,12 @@ static void find_dates(const exposure_sampler *sampler, const cvr_cva_term *term
         store(state->times[AT_CALL] + i, vec_max(splat(term->start), call));
     }
     double *dates = sampler->fixing_dates;
-    for (const cvr_ledger *l = netting->ledgers; l < netting->ledgers + netting->ledger_count; l++)
-        for (size_t s = 0; s < l->strip_count; s++, dates += sampler->engine.stride)
-            find_fixing_dates(&l->strips[s], state->times[AT_DEFAULT], state->lanes, dates);
+    for (const cvr_ledger *l = netting->ledgers; l < netting->ledgers + netting->ledger_count;
+         l++) {
+        find_fixing_dates(l->strips, l->strip_count, state->times[AT_DEFAULT], state->lanes, dates,
+                          sampler->engine.stride);
+        dates += l->strip_count * sampler->engine.stride;
+    }
 }
 
 /* The margin is known at the call, and tells which way the rest of the path must go. */
