@@ -65,8 +65,9 @@ typedef struct {
 } cvr_traits;
 
 /* Where an offline chunk reports the known part, so that its error can be measured: with all
- * factors 0, and CVR_PROBE_DISTANCE along the gradient. */
-enum { CVR_PROBE_ORIGIN, CVR_PROBE_TAIL, CVR_PROBES };
+ * factors 0, and CVR_PROBE_DISTANCE along the gradient. The last is a slope, or 0: that along a
+ * direction in which it is noisy, though hedges may have taken that out of the gradient. */
+enum { CVR_PROBE_ORIGIN, CVR_PROBE_TAIL, CVR_PROBE_SLOPE, CVR_PROBES };
 #define CVR_PROBE_DISTANCE 2.5
 
 /* Called about once a millisecond during a chunk. Returning false abandons the chunk. */

@@ -36,7 +36,7 @@ static void offline(cvr_problem *problem, cvr_random *random, double *values)
     linger(problem, "offline");
     double uniforms[2];
     cvr_uniforms(random, uniforms, 2);
-    values[CVR_PROBE_ORIGIN] = values[CVR_PROBE_TAIL] = 0;
+    values[CVR_PROBE_ORIGIN] = values[CVR_PROBE_TAIL] = values[CVR_PROBE_SLOPE] = 0;
     values[CVR_PROBES + COMMON] = 1;
     values[CVR_PROBES + RARE] = uniforms[0] < ((rarity *)problem)->chance ? -log(uniforms[1]) : 0;
 }

@@ -90,6 +90,7 @@ typedef struct {
     double *direction;
     double *party_gradient; /* each party's driver along them */
     double *party_direction;
+    double *noisy_direction; /* over the market drivers, by the size of the deltas to each */
 } survey_state;
 
 typedef struct ancillary_state ancillary_state;

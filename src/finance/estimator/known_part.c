@@ -95,6 +95,8 @@ void place_probes(cva_problem *self)
         for (size_t d = 0; d < cvr_market_drivers(book); d++) {
             const cvr_move *move = &self->portfolio.market.moves[d];
             double normal = distance * cvr_linked_driver(drivers, d, self->survey.gradient);
+            if (probe == CVR_PROBE_SLOPE)
+                normal = self->survey.noisy_direction[d];
             self->known.probe_moves[probe * cvr_market_drivers(book) + d] =
                 expm1(move->mean + move->deviation * normal);
         }

@@ -84,6 +84,7 @@ static void add_probes(const cva_problem *self, double *values)
             if (probe == CVR_PROBE_TAIL && self->problem.split && p < book->counterparty_count)
                 parts[p] = value;
         }
+    values[CVR_PROBE_SLOPE] -= values[CVR_PROBE_ORIGIN];
 }
 
 static void sample_offline(cvr_problem *problem, cvr_random *random, double *values)

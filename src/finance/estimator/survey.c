@@ -150,6 +150,7 @@ void prepare_survey(cva_problem *self)
         .gradient = CVR_NEW(&self->arena, double, problem->factors),
         .direction = CVR_NEW(&self->arena, double, problem->factors),
         .party_gradient = CVR_NEW(&self->arena, double, parties),
+        .noisy_direction = CVR_NEW(&self->arena, double, cvr_market_drivers(portfolio->book)),
         .party_direction = CVR_NEW(&self->arena, double, parties),
     };
     problem->survey_size = TOTALS + cvr_market_drivers(portfolio->book) + parties;

@@ -200,6 +200,19 @@ static void tune_directions(cva_problem *self, const double *slopes)
     cvr_party_drivers(drivers, self->survey.direction, self->survey.party_direction, 1);
 }
 
+static void find_noisy_direction(cva_problem *self, const double *means)
+{
+    const cvr_portfolio *portfolio = &self->portfolio;
+    double *direction = self->survey.noisy_direction;
+    for (size_t i = 0; i < portfolio->loss_term_count; i++) {
+        const cvr_layout *layout = &portfolio->terms[i].netting->layout;
+        double square = means[moments_of(self, &portfolio->terms[i]) + DELTA_SQUARE];
+        for (size_t c = 0; c < layout->driver_count; c++)
+            direction[layout->drivers[c]] += sqrt(square / (double)layout->driver_count);
+    }
+    normalise(direction, cvr_market_drivers(portfolio->book));
+}
+
 /* Corrections at least halve from level to level, so those past a cap add up to no more than the
  * last one before it. */
 static double bias_past_cap(double corrections, int cap)
@@ -230,6 +243,7 @@ void tune(cvr_problem *problem, const double *means)
     tune_contributions(self);
     price_depths(self);
     tune_directions(self, means + TOTALS);
+    find_noisy_direction(self, means);
     place_probes(self);
     problem->traits.relative_bias = relative_bias(self, means);
 }

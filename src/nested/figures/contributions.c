@@ -25,8 +25,8 @@ static double mean_in(const cvr_tail_reading *tail, size_t row, cvr_tail kind)
     return sum_in(tail, row, kind) / tail->masses[kind];
 }
 
-/* An error e in the loss's slope moves the tail by e times the density at VaR over the tail's mass,
- * which is about e over the mean excess. */
+/* An error e in the loss's slope moves the tail by e, times how far its scenarios lie across the
+ * gradient, times the density at VaR over the tail's mass, which is about 1 / the mean excess. */
 static void read_offline_errors(cvr_tail_reading *tail, double mean_excess)
 {
     const cvr_estimation *estimation = tail->estimation;
@@ -35,9 +35,10 @@ static void read_offline_errors(cvr_tail_reading *tail, double mean_excess)
         cvr_offline_variance(estimation, tail->es->estimate) / square(pilot->loss_scale);
     for (size_t part = 0; part < estimation->problem->part_count; part++)
         tail->offline_shares += cvr_offline_part_share(estimation, part);
+    double across = 1 + (1 - square(cvr_gradient_share(estimation))) * square(CVR_PROBE_DISTANCE);
     if (!pilot->loss_is_constant)
-        tail->offline_tilt = sqrt(cvr_offline_slope_variance(estimation)) / pilot->loss_scale /
-                             fmax(mean_excess, LEAST_RISE);
+        tail->offline_tilt = sqrt(across * cvr_offline_slope_variance(estimation)) /
+                             pilot->loss_scale / fmax(mean_excess, LEAST_RISE);
 }
 
 bool cvr_read_tail(const cvr_estimation *estimation, const cvr_figure_set *figures,

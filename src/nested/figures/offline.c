@@ -46,7 +46,8 @@ double cvr_offline_slope_variance(const cvr_estimation *estimation)
     double rise = covariance(estimation, CVR_PROBE_ORIGIN, CVR_PROBE_ORIGIN) -
                   2 * covariance(estimation, CVR_PROBE_ORIGIN, CVR_PROBE_TAIL) +
                   covariance(estimation, CVR_PROBE_TAIL, CVR_PROBE_TAIL);
-    return fmax(0, rise) / (CVR_PROBE_DISTANCE * CVR_PROBE_DISTANCE);
+    return fmax(fmax(0, rise) / (CVR_PROBE_DISTANCE * CVR_PROBE_DISTANCE),
+                covariance(estimation, CVR_PROBE_SLOPE, CVR_PROBE_SLOPE));
 }
 
 double cvr_offline_part_share(const cvr_estimation *estimation, size_t part)

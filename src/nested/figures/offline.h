@@ -22,7 +22,7 @@ double cvr_amount_ratio(const cvr_amount *amount);
 
 /* Of one chunk's known part, in the scenarios that give this standardised loss. */
 double cvr_offline_variance(const cvr_estimation *estimation, double loss);
-/* Of its slope along a factor. */
+/* Of its slope, along the noisier of two directions. */
 double cvr_offline_slope_variance(const cvr_estimation *estimation);
 /* The share of the first that is one part's. */
 double cvr_offline_part_share(const cvr_estimation *estimation, size_t part);

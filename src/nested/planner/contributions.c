@@ -143,16 +143,19 @@ static void raise_level(cvr_estimation *estimation, double bias_ratio)
 }
 
 /* The levels of ES show how many inner samples it takes to see the loss. The slopes take out most
- * of the bias, so the contributions can stay some way below the top. */
-static void follow_levels(cvr_plan *plan)
+ * of the bias, so the contributions can stay some way below the top. But where noise makes much of
+ * the tail, halving the samples no longer shows the bias. */
+static void follow_levels(cvr_estimation *estimation)
 {
-    const int64_t lag = 5;
-    cvr_hierarchy hierarchy = cvr_hierarchy_for(plan, CVR_EXCESS);
-    int64_t *level = &plan->contributions.level;
-    if (plan->done[CVR_SERIES_CONTRIBUTIONS] == 0)
-        *level = plan->levels.start[hierarchy];
-    if (*level < plan->levels.top[hierarchy] - lag)
-        *level = plan->levels.top[hierarchy] - lag;
+    const double lag = 5;
+    const double most_noise = 0.35;
+    cvr_plan *plan = &estimation->state.plan;
+    double samples = plan->pilot.inner_variance / square(most_noise * plan->pilot.loss_scale);
+    double quiet = ceil(log2(fmax(1, samples / (double)estimation->request.base_samples)));
+    double top = (double)plan->levels.top[cvr_hierarchy_for(plan, CVR_EXCESS)];
+    int64_t level = (int64_t)fmax(top - lag, fmin(quiet, top));
+    if (plan->contributions.level < level)
+        plan->contributions.level = level;
 }
 
 /* As for the levels, the offline means go first, in a round of their own. */
@@ -195,7 +198,7 @@ void cvr_plan_contributions(cvr_estimation *estimation, bool figures_met)
         plan->contributions.mean_excesses[c] =
             var[request->confidence_count].estimate - var->estimate;
     }
-    follow_levels(plan);
+    follow_levels(estimation);
     if (plan->done[CVR_SERIES_CONTRIBUTIONS] == 0) {
         cvr_ask_for(estimation, CVR_SERIES_CONTRIBUTIONS, FIRST_CHUNKS);
         return;
