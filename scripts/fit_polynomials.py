@@ -37,6 +37,17 @@ def quantile_ratio(s: Any) -> Any:
     return mp.sqrt(2) * mp.erfinv(centred) / centred
 
 
+def truncated_variation(r: Any) -> Any:
+    second = (1 + r**2) * mp.ncdf(r) + r * mp.npdf(r)
+    fourth = (r**4 + 6 * r**2 + 3) * mp.ncdf(r) + (r**3 + 5 * r) * mp.npdf(r)
+    return mp.sqrt(fourth / second**2 - 1)
+
+
+def truncation_shift(t: Any) -> Any:
+    s = 2 * t / (1 - t)
+    return mp.findroot(lambda r: mp.log(truncated_variation(r) / s), 2 / s - mp.log1p(s)) - 2 / s
+
+
 def print_table(name: str, meaning: str, numbers: list[Any]) -> None:
     values = ", ".join(repr(float(number)) for number in numbers)
     print(f"/* {meaning}. */")
@@ -94,6 +105,13 @@ def main() -> None:
         quantile_ratio,
         [-1 + TINY, 1],
         34,
+    )
+    print_fit(
+        "SHIFT_TERMS",
+        "r - 2 / s in s / (s + 2), where max(r + Z, 0)^2 has a deviation of s <= 30 times its mean",
+        truncation_shift,
+        [1e-9, mp.mpf(30) / 32],
+        12,
     )
     print("#endif")
 

@@ -26,8 +26,12 @@ bool cvr_trade_has_closed_form(const cvr_trade *trade, const cvr_case *book)
         return true;
     const cvr_holding *only = trade->holdings;
     const cvr_asset *asset = &book->assets[only->asset];
-    if (trade->barrier_type != CVR_NO_BARRIER && !cvr_has_constant_terms(book, asset))
+    const cvr_model *model = cvr_kinds_scalar.model(asset->model);
+    if (trade->holding_count > 1 || !(only->weight > 0))
         return false;
-    return trade->holding_count == 1 && only->weight > 0 &&
-           cvr_kinds_scalar.model(asset->model)->lognormal;
+    if (trade->barrier_type != CVR_NO_BARRIER)
+        return model->lognormal && cvr_has_constant_terms(book, asset);
+    return model->lognormal ||
+           (model->smile && model->has_smile(asset) &&
+            (book->currency_count == 0 || !cvr_rate_is_random(&book->currencies[asset->currency])));
 }

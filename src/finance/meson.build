@@ -3,6 +3,7 @@ kinds = {
   'model': ['market', [
     'gbm',
     'cev',
+    'heston',
   ]],
   'payoff': ['products', [
     'vanilla',
@@ -69,6 +70,7 @@ kernel_sources += files(
   'estimator/summands.c',
   'estimator/survey.c',
   'estimator/tuning.c',
+  'market/heston_smile.c',
   'market/hull_white.c',
   'products/barrier.c',
   'products/kinds.c',
@@ -93,6 +95,7 @@ kernel_sources += files(
   'simulate/rates.c',
   'simulate/spot_tables.c',
   'simulate/table_values.c',
+  'simulate/smile.c',
   'simulate/tilting.c',
   'simulate/to_default.c',
   'simulate/valuation.c',

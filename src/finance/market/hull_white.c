@@ -64,4 +64,5 @@ static void exact(const cvr_walk *shared)
     }
 }
 
-const cvr_model hull_white_model = {.extra_columns = CVR_RATE_EXTRAS, .exact = exact};
+const cvr_model hull_white_model = {
+    .extra_columns = CVR_RATE_EXTRAS, .extra_brownians = 1, .exact = exact};

@@ -69,14 +69,49 @@ static inline void cvr_next_row(cvr_walk *walk)
     walk->sign = walk->mirrored ? -walk->sign : walk->sign;
 }
 
+/* Rough sizes, for planning. */
+typedef struct {
+    double least_vol; /* the spot's density is as smooth as a lognormal one's with this */
+    double most_vol;
+    double pace; /* if its `exact` step is only nearly so: the steps a year that it needs */
+} cvr_scales;
+
+/* A call's undiscounted price is Black's with `deviation`, plus the strike times `value`. `slope`
+ * is that value's in the log of the forward over the strike. Those three columns are outputs. */
+typedef struct {
+    const cvr_asset *asset;
+    size_t lanes;
+    const double *log_moneyness;
+    const double *time_left;
+    const double *extras; /* the first of the process's further columns */
+    double *deviation;
+    double *value;
+    double *slope;
+} cvr_smile;
+
 struct cvr_model {
     cvr_model_info info;
     bool lognormal; /* paths scale with the spot, and Black's formula holds */
     size_t extra_columns;
+    size_t extra_brownians; /* an asset's are independent of all others */
     void (*milstein)(const cvr_walk *walk);
-    void (*exact)(const cvr_walk *walk); /* or NULL */
+    /* One that no level refines, and that ignores `coarse`. A model has either or both. */
+    void (*exact)(const cvr_walk *walk);
     /* The volatility of the log of the spot, before a walk of one row. */
     void (*volatility)(const cvr_walk *walk, double *out);
+
+    /* Any of these may be NULL. */
+    void (*start)(const cvr_asset *asset, double *extras); /* writes today's, if they are not 0 */
+    cvr_scales (*scales)(const cvr_asset *asset);
+    /* If the variance is random: its slope in the log of the spot, which bends a bridge. */
+    double (*leverage)(const cvr_asset *asset);
+    bool (*has_smile)(const cvr_asset *asset);
+    void (*smile)(const cvr_smile *smile);
 };
+
+static inline cvr_scales cvr_scales_of(const cvr_model *model, const cvr_asset *asset)
+{
+    return model->scales ? model->scales(asset) : (cvr_scales){asset->vol, asset->vol, 0};
+}
 
 #endif

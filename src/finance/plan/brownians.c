@@ -61,11 +61,20 @@ static void share_scenario_factors(const cvr_builder *builder, cvr_path_plan *pl
             brownian_of(linked->root + p->driver * linked->size, plan->factors, 0, builder->arena);
 }
 
+static void add_own_factors(const cvr_builder *builder, cvr_path_plan *plan)
+{
+    const double whole = 1;
+    for (const cvr_process *p = plan->processes; p < plan->processes + plan->process_count; p++)
+        for (size_t k = 1; p->asset && k <= p->model->extra_brownians; k++)
+            plan->brownians[p->brownian + k] =
+                brownian_of(&whole, 1, plan->factors++, builder->arena);
+}
+
 void cvr_plan_brownians(const cvr_builder *builder, bool real_world, cvr_path_plan *plan)
 {
     for (cvr_process *p = plan->processes; p < plan->processes + plan->process_count; p++) {
         p->brownian = plan->brownian_count;
-        plan->brownian_count += p->currency ? 2 : 1;
+        plan->brownian_count += 1 + p->model->extra_brownians;
     }
     plan->brownians = CVR_NEW(builder->arena, cvr_brownian, plan->brownian_count);
     if (!plan->brownians)
@@ -76,6 +85,7 @@ void cvr_plan_brownians(const cvr_builder *builder, bool real_world, cvr_path_pl
         add_factors(builder, plan, 0);
     if (plan->has_rates)
         add_factors(builder, plan, 1);
+    add_own_factors(builder, plan);
     plan->is_uncorrelated = plan->factors == plan->brownian_count;
     for (size_t b = 0; b < plan->brownian_count; b++)
         plan->is_uncorrelated &=

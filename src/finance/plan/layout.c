@@ -61,9 +61,12 @@ cvr_layout cvr_layout_make(const cvr_builder *builder, const size_t *drivers, si
     for (size_t i = 0; !builder->arena->failed && i < count; i++) {
         layout.drivers[i] = drivers[i];
         layout.extras[i] = layout.column_count;
-        layout.column_count += cvr_model_of(builder, drivers[i])->extra_columns;
+        const cvr_model *model = cvr_model_of(builder, drivers[i]);
+        layout.column_count += model->extra_columns;
         if (drivers[i] < builder->book->asset_count)
             layout.today[i] = builder->book->assets[drivers[i]].spot;
+        if (model->start)
+            model->start(&builder->book->assets[drivers[i]], layout.today + layout.extras[i]);
     }
     return layout;
 }

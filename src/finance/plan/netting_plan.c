@@ -239,11 +239,14 @@ static void add_paths(cvr_netting_plan *netting, const cvr_builder *builder, boo
                            netting->to_default.processes->model->lognormal;
 }
 
-static double price_work(const cvr_case *book, const cvr_cashflow *flow)
+static double price_work(const cvr_builder *builder, const cvr_layout *layout,
+                         const cvr_cashflow *flow)
 {
     if (!flow->payoff)
         return 6 * (double)flow->bond_count;
-    return (book->currency_count > 0 ? 16 : 0) + (flow->payoff->is_linear ? 2 : 8) +
+    if (cvr_needs_smile(flow, cvr_model_of(builder, layout->drivers[flow->holdings->asset])))
+        return 400;
+    return (builder->book->currency_count > 0 ? 16 : 0) + (flow->payoff->is_linear ? 2 : 8) +
            (flow->trade->barrier > 0 ? 24 : 0);
 }
 
@@ -255,7 +258,7 @@ static void place_flows(cvr_netting_plan *netting, const cvr_builder *builder)
         netting->bias = fmax(netting->bias, flow->smoothing > 0 ? CVR_SMOOTHING_BIAS : 0);
         place_cashflow(&netting->layout, flow);
         netting->priced_count += flow->priced;
-        flow->work = flow->priced ? price_work(builder->book, flow) : 0;
+        flow->work = flow->priced ? price_work(builder, &netting->layout, flow) : 0;
         netting->price_work += flow->work;
         netting->last_payment = fmax(netting->last_payment, flow->last_payment);
     }

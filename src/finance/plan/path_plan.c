@@ -27,6 +27,13 @@ static const double JOINT_BRIDGES_BIAS = 4e-4;
 static const double WIDEST_REVERSION_GAP = 0.25;
 static const double REVERSION_GAP_BIAS = 1.3e-4;
 
+/* For a step that is only nearly exact. At its model's pace, and in at least so many steps, a call
+ * near the money is out by less than the bias. An extreme's error falls more slowly. */
+enum { FEWEST_INEXACT_STEPS = 32, MOST_INEXACT_PACE = 1024, WATCHED_SPEEDUP = 2 };
+static const double INEXACT_BIAS = 5e-4;
+/* As LONGEST_STEP, for a Milstein step that no level refines. */
+static const double LONGEST_FIXED_STEP = 1e-3;
+
 static size_t accrual_column(const cvr_builder *builder, const cvr_layout *layout, size_t currency)
 {
     return cvr_columns_of(builder->book, layout, currency).extras + CVR_ACCRUAL;
@@ -205,13 +212,19 @@ static double pace_of_rates(cvr_path_plan *plan)
     return fmax(pace, (most - least) / WIDEST_REVERSION_GAP);
 }
 
-static double pace_of_assets(const cvr_builder *builder, const cvr_path_plan *plan,
-                             const cvr_path_spec *spec)
+static double milstein_speed(const cvr_path_plan *plan)
 {
     double speed = 0;
     for (const cvr_process *p = plan->processes; p < plan->processes + plan->process_count; p++)
         if (p->walk == p->model->milstein)
             speed = fmax(speed, p->asset->vol * p->asset->vol + fabs(p->drift));
+    return speed;
+}
+
+static double pace_of_assets(const cvr_builder *builder, const cvr_path_plan *plan,
+                             const cvr_path_spec *spec)
+{
+    double speed = milstein_speed(plan);
     bool is_short = spec->end <= builder->book->horizon;
     double fewest =
         plan->joins_extremes ? (is_short ? JOINT_STEPS / 4.0 : JOINT_STEPS) / spec->end : 0;
@@ -224,6 +237,29 @@ static double pace_of_assets(const cvr_builder *builder, const cvr_path_plan *pl
     return fmax(fewest, steps / spec->end) / 2; /* scenarios are drawn at level 1 */
 }
 
+/* Steps a year. A watched step of this kind has no coarse form, so its plan takes no levels. */
+static double pace_of_inexact(const cvr_builder *builder, cvr_path_plan *plan,
+                              const cvr_path_spec *spec)
+{
+    double wanted = 0;
+    bool watched = false;
+    for (const cvr_process *p = plan->processes; p < plan->processes + plan->process_count; p++) {
+        double own = p->asset ? cvr_scales_of(p->model, p->asset).pace : 0;
+        wanted = fmax(wanted, p->watched ? WATCHED_SPEEDUP * own : own);
+        watched |= p->watched && own > 0;
+    }
+    if (wanted == 0)
+        return 0;
+    double pace = fmin(wanted, MOST_INEXACT_PACE);
+    plan->bias += INEXACT_BIAS * wanted / pace;
+    if (watched && !spec->real_world) {
+        plan->refines = false;
+        pace = fmax(pace, milstein_speed(plan) / LONGEST_FIXED_STEP);
+    }
+    bool is_baseline = !spec->real_world && spec->end <= builder->book->horizon;
+    return is_baseline ? pace : fmax(pace, FEWEST_INEXACT_STEPS / spec->end);
+}
+
 static void add_events(const cvr_builder *builder, cvr_path_plan *plan, const cvr_path_spec *spec)
 {
     list_events(plan, spec, builder->book->horizon);
@@ -234,6 +270,7 @@ static void add_events(const cvr_builder *builder, cvr_path_plan *plan, const cv
     qsort(plan->events, plan->event_count, sizeof *plan->events, by_date);
 
     plan->pace = fmax(pace_of_rates(plan), pace_of_assets(builder, plan, spec));
+    plan->pace = fmax(plan->pace, pace_of_inexact(builder, plan, spec));
     double before = 0;
     for (cvr_event *event = plan->events; event < plan->events + plan->event_count; event++) {
         if (event->time > before)
@@ -265,6 +302,7 @@ cvr_path_plan cvr_path_plan_make(const cvr_builder *builder, const cvr_path_spec
     for (const cvr_process *p = plan.processes; p < plan.processes + plan.process_count; p++) {
         plan.refines |= p->walk != p->model->exact;
         plan.step_work += p->watched ? 12 : p->currency ? 6 : p->earns != CVR_NO_COLUMN ? 4 : 1;
+        plan.step_work += p->asset ? 9 * (double)p->model->extra_brownians : 0;
     }
     cvr_plan_brownians(builder, spec->real_world, &plan);
     add_events(builder, &plan, spec);

@@ -227,7 +227,8 @@ static void find_obstacle(cvr_portfolio *portfolio, const cvr_netting_plan *nett
     const double wildest_deviation = 12;
     const cvr_path_plan *plan = &netting->to_default;
     for (const cvr_process *p = plan->processes; p < plan->processes + plan->process_count; p++)
-        if (p->asset && p->asset->vol * sqrt(netting->last_payment) > wildest_deviation)
+        if (p->asset && cvr_scales_of(p->model, p->asset).most_vol * sqrt(netting->last_payment) >
+                            wildest_deviation)
             name_obstacle(portfolio, p->asset->name,
                           " is too volatile to sample: its vol times the root of its netting set's "
                           "last maturity is above 12",

@@ -11,7 +11,7 @@ static const double WIDEST_DEVIATION = 0.5;
 static double least_vol(const cvr_builder *builder, size_t driver, double maturity)
 {
     const cvr_asset *asset = &builder->book->assets[driver];
-    double vol = asset->vol;
+    double vol = cvr_scales_of(cvr_model_of(builder, driver), asset).least_vol;
     for (size_t i = 0; asset->foreign > 0 && i < asset->fx_vol.count; i++)
         vol = fmin(vol, asset->fx_vol.values[i]);
     return fmin(vol, WIDEST_DEVIATION / sqrt(maturity));
@@ -40,7 +40,8 @@ static double shrinkage(const cvr_builder *builder, const cvr_cashflow *flow)
     bool is_spread = false;
     for (const cvr_holding *h = flow->holdings; h < flow->holdings + flow->holding_count; h++) {
         const cvr_asset *asset = &builder->book->assets[h->asset];
-        deviation = fmax(deviation, asset->vol * sqrt(flow->maturity));
+        double vol = cvr_scales_of(cvr_model_of(builder, h->asset), asset).most_vol;
+        deviation = fmax(deviation, vol * sqrt(flow->maturity));
         is_spread |= h->weight * level < 0;
         level += h->weight * asset->spot;
     }

@@ -4,8 +4,9 @@
 #include "finance/products/vanilla.h"
 
 /* `side` is 1 for a barrier above the spot, and -1 for one below. */
-ALWAYS_INLINE vec bridge_survival(double side, vec to_start, vec to_end, vec variance)
+ALWAYS_INLINE vec bridge_survival(double side, vec to_start, vec to_end, vec variance, vec lean)
 {
+    variance += 0.5 * lean * (to_start + to_end);
     vec product = positive_part(side * to_start) * positive_part(side * to_end);
     return 1 - vec_exp(vec_max(splat(-40), -2 * product / vec_max(splat(1e-200), variance)));
 }
@@ -20,9 +21,9 @@ ALWAYS_INLINE void watch(double *memory, const cvr_watched_step *step, double ba
             survival = if_positive(side * (level - extreme), survival);
         }
         for (size_t k = 0; !step->is_drawn && k < step->bridges; k++)
-            survival *=
-                bridge_survival(side, level - load(step->logs[k] + i),
-                                level - load(step->logs[k + 1] + i), load(step->variance + i));
+            survival *= bridge_survival(side, level - load(step->logs[k] + i),
+                                        level - load(step->logs[k + 1] + i),
+                                        load(step->variance + i), load(step->lean + i));
         store(memory + i, survival);
     }
 }

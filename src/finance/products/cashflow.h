@@ -36,6 +36,12 @@ typedef struct {
     double rate_variance; /* at maturity */
 } cvr_cashflow;
 
+/* Whether its price needs the smile of its asset's model. */
+static inline bool cvr_needs_smile(const cvr_cashflow *flow, const cvr_model *model)
+{
+    return flow->priced && model->smile && !flow->payoff->is_linear && flow->strike > 0;
+}
+
 static inline bool cvr_is_basket(const cvr_cashflow *cashflow)
 {
     return cashflow->holding_count > 1 || cashflow->holdings->weight != 1;

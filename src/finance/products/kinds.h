@@ -49,7 +49,8 @@ typedef struct {
     size_t bridges;
     const double *logs[3];  /* at their ends */
     const double *variance; /* of each */
-    const double *lows;     /* of the whole step */
+    const double *lean; /* what that gains for each unit by which a level lies above its middle */
+    const double *lows; /* of the whole step */
     const double *highs;
     bool is_drawn; /* if not, there are no lows and highs, and their mean effect is wanted */
 } cvr_watched_step;

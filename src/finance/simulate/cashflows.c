@@ -2,6 +2,7 @@
 
 #include "finance/simulate/ledgers.h"
 #include "finance/simulate/rates.h"
+#include "finance/simulate/smile.h"
 
 /* Only a cashflow that is paid after default counts. */
 static const double *weights_of(const valued_rows *at, const cvr_cashflow *flow, double *room)
@@ -32,8 +33,9 @@ static void add_up_basket(const pricer *with, const cvr_cashflow *flow, const do
 
 static void find_widths(const valued_rows *at, const cvr_cashflow *flow, double *widths)
 {
+    const double *starts = at->state->times[at->state->first_branch];
     for (size_t i = 0; i < at->state->lanes; i += LANES) {
-        vec left = vec_max(splat(1e-24), flow->maturity - load(at->state->times[AT_DEFAULT] + i));
+        vec left = vec_max(splat(1e-24), flow->maturity - load(starts + i));
         store(widths + i, flow->smoothing * positive_sqrt(left));
     }
 }
@@ -95,10 +97,15 @@ static void add_deltas(const valued_rows *at, const cvr_cashflow *flow,
 static void add_on_assets(const pricer *with, const valued_rows *at, const cvr_cashflow *flow,
                           cvr_payoff_block *block)
 {
-    bool has_rates = at->state->netting->to_default.has_rates;
+    const cvr_path_plan *plan = &at->state->netting->to_default;
+    const cvr_process *process = &plan->processes[flow->holdings->asset];
+    bool has_rates = plan->has_rates;
     if (has_rates)
         discount_by_rates(with, at, flow, block);
-    (flow->priced ? flow->payoff->price : flow->payoff->pay)(block);
+    if (cvr_needs_smile(flow, process->model))
+        price_with_smile(at, flow, process, block);
+    else
+        (flow->priced ? flow->payoff->price : flow->payoff->pay)(block);
     if (has_rates)
         add_discounted(with, at, flow, block);
     if (at->deltas)

@@ -19,12 +19,6 @@ void note_start(watched_step *step, const cvr_walk *walk)
     walk->process->model->volatility(walk, step->volatility);
 }
 
-/* How far a Brownian bridge between two logs strays, up or down, from their mean. */
-ALWAYS_INLINE vec reach(vec before, vec after, vec variance, vec depth)
-{
-    return 0.5 * vec_sqrt((after - before) * (after - before) + variance * depth);
-}
-
 /* A coarse step gets a midpoint from the fine normals. Its two bridges together have the law of a
  * single step's, and stay close to the fine path's. */
 static void find_bridges(watched_step *step, const cvr_walk *walk)
@@ -33,6 +27,7 @@ static void find_bridges(watched_step *step, const cvr_walk *walk)
         vec after = log_of_spot(walk->to + i);
         vec spread = load(step->volatility + i) * load(walk->root_step + i);
         store(step->variance + i, spread * spread);
+        store(step->lean + i, splat(0));
         store(step->logs[1 + walk->coarse] + i, after);
         if (walk->coarse) {
             vec skew = load(walk->normals + i) - load(walk->normals + walk->normal_stride + i);
@@ -42,6 +37,23 @@ static void find_bridges(watched_step *step, const cvr_walk *walk)
     }
 }
 
+/* A random variance counts by its mean over both ends, and by what it would be halfway to a level.
+ * Without these a barrier's price is out by several percent in a monthly step. */
+static void bend_bridge(watched_step *step, cvr_walk walk)
+{
+    const cvr_model *model = walk.process->model;
+    const double leverage = model->leverage(walk.process->asset);
+    walk.from = walk.to;
+    model->volatility(&walk, step->volatility);
+    for (size_t i = 0; i < walk.lanes; i += LANES) {
+        vec half = 0.5 * load(walk.step + i);
+        vec vol = load(step->volatility + i);
+        store(step->variance + i, 0.5 * load(step->variance + i) + half * vol * vol);
+        store(step->lean + i, half * leverage);
+    }
+}
+
+/* An extreme is the level that the bridge passes with the chance exp(-depth / 2). */
 static void find_extremes(watched_step *step, const cvr_walk *walk, const double *depths)
 {
     for (size_t i = 0; i < walk->lanes; i += LANES) {
@@ -50,10 +62,12 @@ static void find_extremes(watched_step *step, const cvr_walk *walk, const double
         for (size_t k = 0; k <= walk->coarse; k++) {
             vec before = load(step->logs[k] + i);
             vec after = load(step->logs[k + 1] + i);
-            vec stray =
-                reach(before, after, load(step->variance + i), load(depths + k * walk->stride + i));
-            low = vec_min(low, 0.5 * (before + after) - stray);
-            high = vec_max(high, 0.5 * (before + after) + stray);
+            vec depth = load(depths + k * walk->stride + i);
+            vec lean = 0.25 * depth * load(step->lean + i);
+            vec stray = vec_sqrt((after - before) * (after - before) + lean * lean +
+                                 load(step->variance + i) * depth);
+            low = vec_min(vec_min(low, after), 0.5 * (before + after + lean - stray));
+            high = vec_max(vec_max(high, after), 0.5 * (before + after + lean + stray));
         }
         store(step->lows + i, low);
         store(step->highs + i, high);
@@ -66,12 +80,15 @@ void watch_step(watched_step *step, const cvr_walk *walk, const cvr_path_plan *p
     size_t column = walk->process->column;
     double *row = walk->to - column * walk->stride;
     find_bridges(step, walk);
+    if (walk->process->model->leverage)
+        bend_bridge(step, *walk);
     if (plan->draws_extremes)
         find_extremes(step, walk, depths);
     cvr_watched_step seen = {.lanes = walk->lanes,
                              .bridges = 1 + (size_t)walk->coarse,
                              .logs = {step->logs[0], step->logs[1], step->logs[2]},
                              .variance = step->variance,
+                             .lean = step->lean,
                              .lows = step->lows,
                              .highs = step->highs};
     for (const cvr_memory *m = plan->memories; m < plan->memories + plan->memory_count; m++) {

@@ -9,6 +9,7 @@ typedef struct {
     double logs[3][MOST_LANES];
     double volatility[MOST_LANES];
     double variance[MOST_LANES];
+    double lean[MOST_LANES];
     double lows[MOST_LANES];
     double highs[MOST_LANES];
 } watched_step;
