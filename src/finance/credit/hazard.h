@@ -1,4 +1,4 @@
-/* A party's default law today. */
+/* Section 3.1 of the paper: a party's default law today. */
 #ifndef CVR_FINANCE_CREDIT_HAZARD_H
 #define CVR_FINANCE_CREDIT_HAZARD_H
 

@@ -1,5 +1,5 @@
-/* A netting set's margin agreement, as seen by the side that stands to lose. With V that side's
- * value at default, and V_u the value at the last margin call,
+/* Section 3.3 of the paper: a netting set's margin agreement, as seen by the side that stands to
+ * lose. With V that side's value at default, and V_u the value at the last margin call,
  *
  *     exposure = (V - (V_u - call_above)+ + (-V_u - post_above)+ - independent_amount - IM)+,
  *

@@ -1,4 +1,5 @@
-/* Gives each sample a term and a path level, and gathers those that share both into tiles. */
+/* Section 4.4 of the paper, subsampling. Gives each sample a term and a path level, and gathers
+ * those that share both into tiles. */
 #include "finance/estimator/cva_problem.h"
 
 enum { LONG_LEVEL = 10 };

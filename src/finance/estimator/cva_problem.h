@@ -1,6 +1,6 @@
-/* The change in a book's adjustment as a nested problem. For one CVA term, with exposure f at a
- * default time drawn by today's law, and g the ratio of the scenario's law to today's, an inner
- * sample is
+/* Section 4 of the paper: the change in a book's adjustment as a nested problem. For one CVA term,
+ * with exposure f at a default time drawn by today's law, and g the ratio of the scenario's law to
+ * today's, an inner sample is
  *
  *     g * (f in the scenario - f on the baseline - the baseline's delta * the market's moves).
  *

@@ -1,4 +1,5 @@
-/* Inner samples of the loss in given scenarios: the paper's V. */
+/* Section 4.1 of the paper: V, the inner samples of the loss in given scenarios, with the change of
+ * measure and the controls for credit (4.1.1) and the market (4.1.2). */
 #include "finance/estimator/cva_problem.h"
 
 static void add_delta_term(const cva_problem *self, tile samples)

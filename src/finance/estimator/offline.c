@@ -1,6 +1,6 @@
 /* Samples the means that the known part needs: those of the control variates, as curves in each
  * party's spread driver, and today's value. All come from the same samples, so that most of their
- * noise cancels. The paper takes them as known. */
+ * noise cancels. Section 4.1 of the paper takes them as known. */
 #include "finance/estimator/cva_problem.h"
 
 static double *known_in(const cva_problem *self, double *values)

@@ -1,4 +1,5 @@
-/* From a scenario's independent normals to the market and the spreads at the horizon. */
+/* Sections 3 and 3.1 of the paper: from a scenario's independent normals to the market and the
+ * spreads at the horizon. */
 #include "finance/estimator/cva_problem.h"
 
 void make_scenario_tables(cva_problem *self)

@@ -1,5 +1,6 @@
-/* A process is one driver of the market as a path follows it: an asset, an FX rate or a short
- * rate. Its model supplies the steps, which work on columns with a lane for each sample. */
+/* Section 3 of the paper, the market. A process is one driver of the market as a path follows it:
+ * an asset, an FX rate or a short rate. Its model supplies the steps, which work on columns with a
+ * lane for each sample. */
 #ifndef CVR_FINANCE_MARKET_PROCESS_H
 #define CVR_FINANCE_MARKET_PROCESS_H
 

@@ -1,4 +1,4 @@
-/* From a tile's uniforms to its default times. */
+/* Sections 3.1 and 4.2 of the paper: from a tile's uniforms to its default times. */
 #include "finance/simulate/to_default.h"
 
 /* With importance sampling every default falls on the term, and carries the chance that one does.

@@ -1,4 +1,5 @@
-/* The paper's f, the exposure, and its antithetic correction from one path level to the next. */
+/* Sections 3.2 and 4.3 of the paper: f, the exposure, and its antithetic correction from one path
+ * level to the next. */
 #include "finance/simulate/exposure.h"
 
 #include "finance/simulate/to_default.h"

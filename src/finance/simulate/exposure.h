@@ -47,6 +47,12 @@ typedef struct {
     double *chances;      /* what turns each lane's exposure into its output */
 } exposure_sampler;
 
+/* g, for hazard scale X and a tile's `hazards`. */
+ALWAYS_INLINE vec likelihood_ratio(vec hazard_scale, vec hazard)
+{
+    return hazard_scale * vec_exp((1 - hazard_scale) * hazard);
+}
+
 static inline const cvr_hazard_plan *moving_hazard_of(const tile *samples)
 {
     return samples->uniforms ? samples->term->moving : NULL;

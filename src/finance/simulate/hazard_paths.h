@@ -44,10 +44,4 @@ ALWAYS_INLINE vec log_hazard_factor(const hazard_paths *paths, size_t i)
     return vol * (load(paths->brownians + i) - 0.5 * vol * (load(paths->times + i) - paths->start));
 }
 
-/* g, for hazard scale X and today's hazard summed from the horizon to default. */
-ALWAYS_INLINE vec likelihood_ratio(vec hazard_scale, vec hazard)
-{
-    return hazard_scale * vec_exp((1 - hazard_scale) * hazard);
-}
-
 #endif

@@ -1,6 +1,6 @@
-/* Moves paths by a plan. Each lane has its own dates and normals; the rows of a lane are variants
- * of one path, which start from different states and share those normals. The fine and the coarse
- * scheme are the paper's Milstein paths at levels l and l - 1. */
+/* Section 4.3 of the paper. Moves paths by a plan. Each lane has its own dates and normals; the
+ * rows of a lane are variants of one path, which start from different states and share those
+ * normals. The fine and the coarse scheme are the Milstein paths at levels l and l - 1. */
 #ifndef CVR_FINANCE_SIMULATE_PATHS_H
 #define CVR_FINANCE_SIMULATE_PATHS_H
 

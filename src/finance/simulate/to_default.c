@@ -1,4 +1,5 @@
-/* Moves each variant of a tile's paths to its default time. */
+/* Moves each variant of a tile's paths to its default time. The baselines, mirrored up to the
+ * horizon, are those of section 4.1.2 of the paper. */
 #include "finance/simulate/to_default.h"
 
 #include "finance/simulate/ledgers.h"

@@ -1,4 +1,5 @@
-/* The value of a netting set at default, from its state then: the innermost expectation, U_1. */
+/* Sections 3.2 and 4.3 of the paper: U_1, the innermost expectation. It is the value of a netting
+ * set at default, from its state then. */
 #ifndef CVR_FINANCE_SIMULATE_VALUATION_H
 #define CVR_FINANCE_SIMULATE_VALUATION_H
 
