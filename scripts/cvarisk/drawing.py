@@ -34,8 +34,8 @@ def canvas(axes: Axes | None, height: float) -> tuple[Figure, Axes]:
     return figure.figure, axes  # the whole figure, also from a subfigure
 
 
-def show_amounts(axis: Axis) -> None:
-    axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 2.5, 5, 10]))
+def show_amounts(axis: Axis, steps: int = 6) -> None:
+    axis.set_major_locator(MaxNLocator(steps, steps=[1, 2, 2.5, 5, 10]))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.12g}"))
 
 

@@ -168,7 +168,7 @@ def _draw_bars(
     axes.axvline(0, color="0.3", linewidth=0.8)
     axes.grid(False, axis="y")
     name_rows(axes, list(rows.index))
-    show_amounts(axes.xaxis)
+    show_amounts(axes.xaxis, steps=4)  # long names leave little room
     axes.set_xlabel(f"{label}, ± {errors:g} errors", parse_math=False)
     return figure, axes
 
@@ -199,7 +199,7 @@ def plot_contributions(
 
 def _bump_label(factor: str, kind: str) -> str:
     """The rate of a market with no currency has its kind for a name."""
-    name = kind if factor == kind else f"{factor} {kind}"
+    name = kind if factor.lower() == kind else f"{factor} {kind}"
     return f"{name} {'+1%' if kind == 'spot' else '+1bp'}"
 
 

@@ -5,6 +5,7 @@
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 static cvr_listing new_listing(cvr_arena *arena, cvr_phrase title, size_t room)
 {
@@ -99,7 +100,7 @@ static cvr_listing list_sensitivities(const cvarisk_results *results, cvr_arena 
         const cvarisk_sensitivity *row = &results->sensitivities[i];
         const char *step = strcmp(row->kind, "spot") == 0 ? "+1%" : "+1bp";
         char label[2 * CVR_LONGEST_NAME];
-        if (strcmp(row->factor, row->kind) == 0) /* the rate of a market with no currency */
+        if (strcasecmp(row->factor, row->kind) == 0) /* the rate of a market with no currency */
             snprintf(label, sizeof label, "%s %s", row->kind, step);
         else
             snprintf(label, sizeof label, "%s %s %s", row->factor, row->kind, step);

@@ -72,6 +72,14 @@ def test_names_that_look_like_a_workbooks_own_markup_stay_text(book):
     assert {row[0] for row in sheets_of(results)["Counterparties"][1:]} == set(names)
 
 
+def test_the_summary_and_the_page_name_each_sensitivity_alike(run_and_load):
+    results = run_and_load("forward", {"method.tolerance": 0.1, "risk.sensitivities": True})
+    labels = {row[0] for row in rows_of(page_of(results)) if " +1" in row[0]}
+    summary = harness.cvarisk("show", results.path).stdout
+    assert labels == set(re.findall(r"(?m)^  (.* \+1(?:bp|%))", summary))
+    assert "rate +1bp" in labels
+
+
 def test_rows_that_a_sheet_cannot_hold_go_on_in_the_next(known, monkeypatch):
     monkeypatch.setattr(workbook, "MOST_ROWS", 20)
     sheets = sheets_of(known)
