@@ -44,7 +44,8 @@ typedef struct {
     const cvr_node *rows;
     char separator;
     uint64_t required; /* of the fields that have a column */
-    bool hash_is_data; /* no row lacks one, as when ids are #1 and #2 */
+    bool starts[2]; /* a row with a digit, and with none: #7 is an id among T1 and T2, but not 6 and
+                       8 */
     size_t comment_count;
     size_t totals_tried;
 } sifter;
@@ -60,7 +61,8 @@ static bool is_comment(sifter *sift, const cvr_node *row, contents found)
     if (found.filled == 1 && (text[0] == '#' || text[0] == '`'))
         return true;
     bool unspaced = text[0] == '#' && isalnum((unsigned char)text[1]);
-    if (!row->commented || is_spreadsheet_error(text) || (unspaced && sift->hash_is_data))
+    if (!row->commented || is_spreadsheet_error(text) ||
+        (unspaced && !sift->starts[!isdigit((unsigned char)text[1])]))
         return false;
     if (unspaced)
         cvr_warn(sift->reader, row,
@@ -90,11 +92,11 @@ static bool sums_up(sifter *sift, const cvr_node *total)
         if (!column || !column->field || column->field->kind == CVR_TEXT)
             continue;
         double sum = 0;
-        double count = 0;
+        size_t count = 0;
         for (const cvr_node *row = sift->rows->first; row != total; row = row->next, count++)
             sum += value_of(sift, cvr_cell_at(row, cell->column));
         double value = value_of(sift, cell);
-        if (fmin(fabs(value - sum), fabs(value - sum / count)) > ROUNDING * fabs(value))
+        if (fmin(fabs(value - sum), fabs(value - sum / (double)count)) > ROUNDING * fabs(value))
             return false;
     }
     return true;
@@ -140,15 +142,15 @@ static bool keeps_row(sifter *sift, cvr_node *row)
 
 void cvr_drop_asides(cvr_reader *reader, const cvr_header *header, cvr_node *rows, char separator)
 {
-    sifter sift = {reader, header, rows, separator, .hash_is_data = true};
+    sifter sift = {reader, header, rows, separator};
     for (size_t i = 0; i < header->count; i++) {
         const cvr_field *field = header->columns[i].field;
         if (field && field->flags & CVR_REQUIRED)
             sift.required |= bit_of(header, field);
     }
     for (const cvr_node *row = rows->first; row; row = row->next)
-        sift.hash_is_data = sift.hash_is_data && row->first &&
-                            (row->commented || cvr_is_like(row->first->text, "*total"));
+        if (row->first && !row->commented && !cvr_is_like(row->first->text, "*total"))
+            sift.starts[!isdigit((unsigned char)row->first->text[0])] = true;
     for (cvr_node **link = &rows->first; *link;) {
         if (keeps_row(&sift, *link))
             link = &(*link)->next;

@@ -6,8 +6,6 @@
 #include "io/input/calendar.h"
 #include "io/input/names.h"
 
-#define CVR_CREDIT_NAME "CREDIT"
-
 enum { CVR_MAX_CURRENCIES = 100, CVR_MAX_INDICES = 500, CVR_MAX_LINKED_DRIVERS = 2000 };
 
 enum {

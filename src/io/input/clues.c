@@ -55,14 +55,15 @@ static const hazard hazards[] = {
     {DEALS, NULL,
      "cancelled canceled terminated void voided deleted dead unwound novated closedout knockedout",
      .remedy = NOT_LIVE},
-    {NULL, "*status state *lifecycle",
+    {DEALS " nettingsets", "*status state *lifecycle",
      "cancel canc cxl cancelled canceled terminated deleted closed inactive rejected exercised "
      "reversed duplicate test draft",
      .remedy = NOT_LIVE},
-    {NULL, "active isactive live islive alive *include enabled inscope *activecsa *csaactive", NO,
+    {DEALS " nettingsets",
+     "active isactive live islive alive *include enabled inscope *activecsa *csaactive", NO,
      .remedy = NOT_LIVE},
-    {NULL, "*cancel *delete *exclude *terminated *inactive void ignore", .harmless = NO " none",
-     .remedy = NOT_LIVE},
+    {DEALS " nettingsets", "*cancel *delete *exclude *terminated *inactive void ignore",
+     .harmless = NO " none", .remedy = NOT_LIVE},
     {NULL, "unit units *quoteunit scale",
      "bp bps % pct percent k m mm mn bn thousands millions 000 000s",
      .remedy = "put the unit in the values or their heading"},
@@ -71,6 +72,8 @@ static const hazard hazards[] = {
     {DEALS, "*exercise style optionstyle", "a am amer b berm", .remedy = NOT_EUROPEAN},
     {DEALS, "bs ls sign *buysell *longshort isbuy islong buy long", "minus " NO, .unless = "side",
      .remedy = "give a column 'side' of long and short"},
+    {DEALS, "pos *position *signed", "minus", .unless = "side",
+     .remedy = "give the quantities their signs"},
     {DEALS, NULL, "short sell sold", .unless = "side", .remedy = "name it 'side'"},
     {DEALS, "isshort issell issold short sell sold", YES, .unless = "side",
      .remedy = "give a column 'side' of long and short"},
@@ -93,7 +96,7 @@ static const hazard hazards[] = {
      "*lastfix *currentfix *resetrate ~floatspread ~start ~index ~fixedperiod ~floatperiod "
      "~fixeddaycount ~floatdaycount ~settlement ~receiverate ~payrate rolls",
      .harmless = NO " bullet", .unless = "asset", .remedy = OUR_KEY},
-    {"assets", "*divid *yield q", .harmless = "0", .numbers_only = true, .unless = "dividend",
+    {"assets", "*divid *divy yield q", .harmless = "0", .numbers_only = true, .unless = "dividend",
      .remedy = "give a column 'dividend' of yields"},
     {"assets", "*drift mu *expectedreturn", .numbers_only = true, .unless = "drift",
      .remedy = OUR_KEY},
@@ -227,6 +230,17 @@ static bool is_given(const cvr_header *header, const cvr_field *field, uint32_t 
     return false;
 }
 
+/* A negative quantity is as good as a side. */
+static bool is_excused(const cvr_header *header, const cvr_field *excuse, uint32_t line)
+{
+    const cvr_column *sizes = strcmp(excuse->key, "side") == 0
+                                  ? cvr_column_for(header, field_called(header, "quantity"))
+                                  : NULL;
+    const cvr_node *size = sizes ? cvr_cell_on_line(sizes, line) : NULL;
+    return is_given(header, excuse, line) ||
+           (size && cvr_number_parse(size->text, (cvr_number_style){0}).value < 0);
+}
+
 static const cvr_node *first_harm(const hazard *rule, const cvr_header *header,
                                   const cvr_column *column)
 {
@@ -236,7 +250,7 @@ static const cvr_node *first_harm(const hazard *rule, const cvr_header *header,
     const cvr_field *excuse = rule->unless ? field_called(header, rule->unless) : NULL;
     for (size_t i = 0; i < column->cell_count; i++) {
         const cvr_node *cell = column->cells[i];
-        if (is_harmful(rule, cell) && !(excuse && is_given(header, excuse, cell->line)))
+        if (is_harmful(rule, cell) && !(excuse && is_excused(header, excuse, cell->line)))
             return cell;
     }
     return NULL;

@@ -93,21 +93,23 @@ static void settle_rivals(cvr_reader *reader, const cvr_header *header, cvr_colu
     }
 }
 
-/* Beside columns that are headed by the curve's key, a bare tenor may be of something else. */
-static void settle_bare_tenors(cvr_reader *reader, const cvr_header *header)
+/* Beside columns that are headed by the curve's key, a bare tenor or Mid may be of something else.
+ */
+static void settle_curve(cvr_reader *reader, const cvr_header *header)
 {
     const cvr_field *curve = cvr_first_curve(header->schema);
     const cvr_column *keyed = curve ? cvr_column_for(header, curve) : NULL;
     if (!keyed || keyed->origin.match >= CVR_BY_LOOSE_SYNONYM || keyed->cell_count == 0)
         return;
-    for (cvr_column *column = header->columns; column < header->columns + header->count; column++)
-        if (column->field == curve && *column->tenor &&
-            column->origin.match == CVR_BY_LOOSE_SYNONYM) {
-            column->field = NULL;
+    for (cvr_column *column = header->columns; column < header->columns + header->count; column++) {
+        if (column->field != curve || column->origin.match != CVR_BY_LOOSE_SYNONYM)
+            continue;
+        column->field = NULL;
+        if (*column->tenor)
             cvr_hint(cvr_warn(reader, header->row, "columns headed by a tenor are not used"),
                      ", since '%.60s' gives the %s; head them as in %s_%s to use them",
                      heading_of(keyed), curve->key, curve->key, column->tenor);
-        }
+    }
 }
 
 /* A misspelt heading is refused even for an optional field: ignoring it would change the result. */
@@ -134,6 +136,10 @@ static void note_columns(cvr_reader *reader, const cvr_header *header)
     for (size_t i = 0; i < header->count; i++) {
         const cvr_column *column = &header->columns[i];
         const cvr_origin *origin = &column->origin;
+        if (origin->labels && cvr_is_one_of(header->schema->fields->key, "name")) {
+            cvr_append(notes[LOOSE], sizeof *notes, ", %.60s as another name", heading_of(column));
+            continue;
+        }
         if (!column->field || origin->match == CVR_BY_GUESS) {
             if (*heading_of(column))
                 cvr_append(notes[UNUSED], sizeof *notes, ", %.60s", heading_of(column));
@@ -160,7 +166,7 @@ bool cvr_settle_columns(cvr_reader *reader, const cvr_header *header, const cvr_
         cvr_recognise_column(reader, header, &header->columns[i]);
         settle_rivals(reader, header, &header->columns[i]);
     }
-    settle_bare_tenors(reader, header);
+    settle_curve(reader, header);
     for (size_t i = 0; i < header->schema->count; i++)
         check_spelling(reader, header, &header->schema->fields[i]);
     for (size_t i = 0; i < header->count && reader->mistake_count == mistakes_before; i++)

@@ -18,16 +18,6 @@ static size_t credit_driver(const cvr_case *book)
     return cvr_market_drivers(book) + book->party_count;
 }
 
-const char *cvr_driver_name(const cvr_case *book, size_t driver)
-{
-    if (driver < book->asset_count)
-        return book->assets[driver].name;
-    if (driver < cvr_market_drivers(book))
-        return book->currencies[driver - book->asset_count].name;
-    return driver < credit_driver(book) ? book->parties[driver - cvr_market_drivers(book)].name
-                                        : CVR_CREDIT_NAME;
-}
-
 static void report_unknown_driver(const cvr_draft *draft, const cvr_node *at, const char *name)
 {
     if (draft->assets.incomplete || draft->counterparties.incomplete || draft->bank_unread)

@@ -313,6 +313,13 @@ static const char *skip_inert(const char *text)
     return *end ? end : end - 1;
 }
 
+static bool is_in(char character, const char *marks)
+{
+    while (*marks && *marks != character)
+        marks++;
+    return *marks;
+}
+
 /* Counts values by their punctuation, many times faster than the parser can reach them. Returns
  * where they pass the limit, or NULL. */
 static const char *past_value_limit(const char *text)
@@ -321,25 +328,25 @@ static const char *past_value_limit(const char *text)
     size_t brackets = 0;
     char last = '\n'; /* that is not a space */
     for (const char *at = text; *at; at++) {
-        bool opens_item = last == ',' || last == '[' || last == '{';
-        bool may_quote = opens_item || last == ':' || last == '-' || last == '\n';
-        if (*at == ' ' || (brackets > 0 && (*at == '\n' || *at == '\r')))
+        bool opens_item = is_in(last, ",[{");
+        bool may_quote = opens_item || is_in(last, ":-\n\r");
+        if (*at == ' ' || (brackets > 0 && is_in(*at, "\n\r")))
             continue;
         if (*at == '#' && (at == text || (unsigned char)at[-1] <= ' ')) {
             at = skip_inert(at);
             continue;
         }
         if (brackets > 0)
-            count += opens_item && *at != ']' && *at != '}';
+            count += opens_item && !is_in(*at, "]}");
         else
             count += (*at == ':' || (*at == '-' && may_quote)) && (unsigned char)at[1] <= ' ';
         if (count > CVR_MAX_VALUES)
             return at;
-        if ((*at == '"' || *at == '\'') && may_quote)
+        if (is_in(*at, "\"'") && may_quote)
             at = skip_inert(at);
-        brackets += (*at == '[' || *at == '{') && may_quote;
-        brackets -= (*at == ']' || *at == '}') && brackets > 0;
-        last = *at == '\r' ? '\n' : *at;
+        brackets += is_in(*at, "[{") && may_quote;
+        brackets -= is_in(*at, "]}") && brackets > 0;
+        last = *at;
     }
     return NULL;
 }

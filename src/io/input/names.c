@@ -129,3 +129,14 @@ size_t cvr_names_resolve(cvr_reader *reader, const cvr_names *names, const char 
     cvr_hint_guess(mistake, &guess);
     return CVR_NOT_FOUND;
 }
+
+const char *cvr_driver_name(const cvr_case *book, size_t driver)
+{
+    if (driver < book->asset_count)
+        return book->assets[driver].name;
+    if (driver < cvr_market_drivers(book))
+        return book->currencies[driver - book->asset_count].name;
+    return driver < cvr_market_drivers(book) + book->party_count
+               ? book->parties[driver - cvr_market_drivers(book)].name
+               : CVR_CREDIT_NAME;
+}

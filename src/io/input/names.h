@@ -5,6 +5,8 @@
 
 #include "io/input/tables.h"
 
+#define CVR_CREDIT_NAME "CREDIT"
+
 typedef struct {
     const char *name;
     const cvr_node *node;  /* of the name */

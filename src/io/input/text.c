@@ -117,7 +117,7 @@ static bool is_digit(char character)
 
 static char lower(char character)
 {
-    return character >= 'A' && character <= 'Z' ? (char)(character + ('a' - 'A')) : character;
+    return (char)(character >= 'A' && character <= 'Z' ? character + ('a' - 'A') : character);
 }
 
 static bool parts_words(char character)

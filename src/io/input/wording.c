@@ -62,7 +62,7 @@ static const wording barriers[] = {
     {NULL},
 };
 
-static const wording *const wordings[] = {
+static const wording *const wordings[TRADE_REFERENCE] = {
     [TRADE_SIDE] = sides,           [TRADE_BARRIER_TYPE] = barriers,
     [TRADE_FIXED_PERIOD] = periods, [TRADE_FIXED_DAY_COUNT] = day_counts,
     [TRADE_FLOAT_PERIOD] = periods, [TRADE_FLOAT_DAY_COUNT] = day_counts,
@@ -195,7 +195,9 @@ void cvr_settle_wording(cvr_row *row, cvr_vocabulary *types)
     const cvr_node *multiplier = row->cells[TRADE_MULTIPLIER];
     if (multiplier && cvr_number_parse(multiplier->text, multiplier->origin->style).value == 1)
         row->cells[TRADE_MULTIPLIER] = NULL; /* so that it suits any type */
-    for (size_t field = 0; field < CVR_COUNT(wordings); field++) {
+    if (row->cells[TRADE_BARRIER] && cvr_is_one_of(row->cells[TRADE_BARRIER]->text, "n no false"))
+        row->cells[TRADE_BARRIER] = NULL;
+    for (size_t field = 0; field < TRADE_REFERENCE; field++) {
         const cvr_node *cell = row->cells[field];
         if (!cell || !wordings[field])
             continue;

@@ -169,6 +169,13 @@ static const reading readings[] = {
      SHEET("market.currencies.USD.curve",
            "Date,Curve,Ccy,Term,Rate (%)\n2026-12-21,USD,USD,1y,4\n2026-12-21,USD,USD,5y,3.5"),
      RATES(NULL)},
+    {"commented row", TRADES(HEADER "\n" T1 "\n#2,BIRCH,put,GOLD,1800.5,18m,-2000"),
+     WITH("trades.1.id='#2'")},
+    {"descriptions", TRADES(HEADER ",Sign,Barrier\n" T1 ",1,No\n" T2 ",-1,No")},
+    {"descriptions",
+     PARTIES(
+         "name,spread 1y,spread "
+         "5y,Mid,lgd,spread_vol,Status\nACME,,180bp,3,0.6,0.6,Inactive\nBIRCH,1%,2%,4,0.3,0.7,")},
     {"one column", {.overrides = {"netting_sets=t.csv"}, .csv = "name\nN1\n"}},
 };
 
@@ -269,6 +276,8 @@ static void what_could_change_the_answer_is_refused(void **state)
          "t.csv:2: ", "head it with the key"},
         {SHEET("market.currencies.USD.curve", "tenor,zero,Compounding\n1y,4%,Annual"),
          "t.csv:2: ", "continuously"},
+        {TRADES(HEADER ",Position\n" T1 ",1500\n" T2_UNSIGNED ",-2000"),
+         "t.csv:3: ", "their signs"},
         {PAIRS(",SPX,XAU\nSPX,1,0.4\nXAU,0.4,1"), "t.csv:2: ", "unknown name 'SPX'"},
         {PAIRS(",INDEX,GOLD,ACME\nINDEX,1,0.87,0.5\nGOLD,0.87,1,0.87\nACME,0.5,0.87,1"),
          "t.csv:2: ", "eigenvalue is -0.0055, short of 0; 'repair_correlations: true'"},
