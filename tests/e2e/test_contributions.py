@@ -6,7 +6,7 @@ import pytest
 
 import harness
 import processes
-from agreement import assert_agrees, method
+from agreement import assert_agrees, assert_close, method
 from oracle import black_books, cases, loss
 
 
@@ -64,6 +64,16 @@ def test_a_hundred_names_of_all_sizes(solve):
     assert_sound(results)
 
 
+def test_a_small_names_error_covers_its_defaults_before_the_horizon(solve):
+    """Were those seldom drawn, its value would be a little off and seem sure in most seeds."""
+    case = black_books.many_names(10)
+    truth = black_books.truth(case, scenarios=2**13)
+    small = {key: truth[key] for key in truth if key[0].startswith("es_of") and truth[key][0] < 50}
+    assert len(small) == 4
+    for seed in range(1, 4):
+        assert_agrees(solve(case, method(tolerance=0.002, seed=seed)), small)
+
+
 def test_a_lone_name_has_all_of_es_and_an_idle_one_none(solve):
     paper = solve("paper")
     assert list(paper.contributions.values()) == list(paper.es.values())
@@ -83,21 +93,32 @@ def test_a_constant_loss_is_each_names_value_running_off(solve):
     assert_sound(results)
 
 
-@pytest.mark.parametrize("case", ["book", black_books.case("many_names")], ids=["book", "many"])
-def test_they_add_little_work_and_can_be_left_out(solve, case):
-    without, usual = solve(case, {"risk.contributions": False}), solve(case)
+@pytest.mark.parametrize(
+    ("case", "tolerance"),
+    [("book", 0.01), (black_books.many_names(300), 0.01), (black_books.many_names(10), 0.0015)],
+    ids=["book", "many", "tight"],
+)
+def test_they_add_little_work_and_can_be_left_out(solve, case, tolerance):
+    settings = method(tolerance=tolerance)
+    without, usual = solve(case, settings | {"risk.contributions": False}), solve(case, settings)
     assert not without.contributions
     assert without.run["work"] < usual.run["work"] <= 1.3 * without.run["work"]
 
 
 def test_they_survive_a_stop_and_any_number_of_ranks():
-    settings, output = method(tolerance=1e-3), Path("book.h5")
-    unbroken = harness.solve("book", Path("unbroken.h5"), settings)
+    settings, output = method(tolerance=1e-3), Path("hedged.h5")
+    words = ("run", harness.CASES / "hedged.yaml", "--resume", "--checkpoint", "0.02s")
+    with processes.running(*words, *processes.ENDLESS) as process:
+        processes.wait_for_save(process, output)
+        while not harness.read_results(output).contributions:
+            processes.wait_for_save(process, output)
+        process.terminate()
+        assert harness.finish(process).returncode == 3
+    assert_close(harness.read_results(output), cases.truth("hedged"))
+
+    output = Path("book.h5")
+    unbroken = harness.solve("book", Path("unbroken.h5"), settings, ranks=3)
     words = ("run", harness.CASES / "book.yaml", *harness.set_options(settings), "--resume")
-    kept = []
-    while harness.cvarisk(*words, "--max-time", "0.05s").returncode == 3:
-        kept.append(harness.read_results(output).contributions)
-    assert not kept or kept[-1].keys() == unbroken.contributions.keys()
+    while harness.cvarisk(*words, "--max-time", "0.1s").returncode == 3:
+        pass
     assert processes.bits(output) == processes.bits(unbroken.path)
-    three = harness.solve("book", Path("three.h5"), settings, ranks=3)
-    assert three.contributions == unbroken.contributions

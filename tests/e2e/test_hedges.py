@@ -1,10 +1,12 @@
 """The figures of a hedged book."""
 
 import math
+from pathlib import Path
 
 import pytest
 from scipy.special import ndtri
 
+import harness
 from agreement import assert_agrees, method
 from oracle import cases
 from oracle.rates import loss as rates_loss
@@ -109,4 +111,12 @@ def test_the_hedged_book_has_its_known_figures(solve, settings):
 
 @pytest.mark.parametrize("name", cases.hedged_cases())
 def test_a_book_with_no_gradient_left(solve, name):
-    assert_agrees(solve(cases.case(name), method(tolerance=0.1)), cases.truth(name))
+    assert_agrees(solve(cases.case(name), method(tolerance=0.05)), cases.truth(name))
+
+
+def test_contributions_too_dear_to_meet_the_tolerance_are_noted():
+    case = harness.write_case(Path("case.yaml"), cases.case("first_order"))
+    done = harness.cvarisk("run", case)
+    assert done.returncode == 0
+    assert "the contributions have errors of up to" in done.stderr
+    assert_agrees(harness.read_results("case.h5"), cases.truth("first_order"))

@@ -14,10 +14,11 @@ import pytest
 import cvarisk
 import harness
 import processes
-from agreement import assert_agrees
+from agreement import assert_agrees, reported
 
 RELEASE = harness.ROOT / "tests" / "releases" / "1.0"
 CASE = RELEASE / "every_key.yaml"
+LATEST = RELEASE.with_name("1.1")
 CLIENTS = harness.PROGRAM.parent / "tests" / "releases"
 OUTPUT = Path("book.h5")
 TODAY_ALONE = {"risk.thresholds": [], "risk.confidence": []}
@@ -51,9 +52,12 @@ def flattened(group, path=""):
     return found
 
 
-@pytest.mark.parametrize("name", ["converged", "stopped", "nested"])
-def test_an_old_file_opens_whole(name):
-    path = RELEASE / f"{name}.h5"
+@pytest.mark.parametrize(
+    "path",
+    sorted(RELEASE.parent.glob("*/*.h5")),
+    ids=lambda path: f"{path.parent.name} {path.stem}",
+)
+def test_an_old_file_opens_whole(path):
     wanted = contents(path)
     shown = harness.cvarisk("show", path, "--json")
     assert flattened(json.loads(shown.stdout)) == wanted
@@ -63,7 +67,23 @@ def test_an_old_file_opens_whole(name):
     for group in ("probability", "var", "es", "tail", "counterparties", "levels"):
         for column, values in getattr(results, group).reset_index().items():
             assert values.tolist() == wanted.get(f"{group}/{column}", [])
+    for column in ("contributions/es", "sensitivities/delta", "exposure/pfe"):
+        group, name = column.split("/")
+        assert getattr(results, group)[name].tolist() == np.ravel(wanted.get(column, [])).tolist()
     assert results.run["work"] == wanted["run/work"][0]
+
+
+def test_the_latest_file_has_todays_layout_and_is_resumed():
+    """If this fails, raise the format's or the sampling's version: see tests/releases."""
+    old = contents(shutil.copy(LATEST / "converged.h5", OUTPUT))
+    before, done = harness.read_results(OUTPUT), processes.chunks_done(OUTPUT)
+    tighter = {"method.tolerance": 0.01}
+    after = harness.solve(LATEST / "every_group.yaml", OUTPUT, tighter, "--resume")
+    assert not kept_files()
+    assert sum(processes.chunks_done(OUTPUT)) > sum(done)
+    assert contents(OUTPUT).keys() == old.keys()
+    assert contents(OUTPUT)["format_version"] == old["format_version"]
+    assert_agrees(after, reported(before))
 
 
 def kept_files():

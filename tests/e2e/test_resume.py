@@ -161,6 +161,27 @@ def test_a_refusal_names_what_changed_and_the_remedy(tmp_path):
     assert re.fullmatch(r"  trades.csv:3 is now: C1,.*,1950,1.5", now)
 
 
+def test_a_change_to_any_table_or_further_figure_is_refused(tmp_path):
+    case = shutil.copytree(harness.DATA / "rates_sheets", tmp_path / "case") / "book.yaml"
+    harness.solve(case, OUTPUT, {}, "--max-time", "0.001s", status=3)
+    for name, before, after in [
+        ("usd.csv", "0.041", "0.0411"),
+        ("indices.csv", "0.025", "0.026"),
+        ("holidays.csv", "2027-03-26", "2027-03-25"),
+        ("netting_sets.csv", "150000", "160000"),
+        ("hedges.csv", "1500000", "1400000"),
+    ]:
+        table = case.with_name(name)
+        original = table.read_bytes()
+        table.write_bytes(original.replace(before.encode(), after.encode()))
+        assert re.search(rf"{name}:\d+ is now: .*{after}", refusal(case))
+        table.write_bytes(original)
+
+    changes = {"contributions": False, "sensitivities": True, "profile": [1], "pfe_confidence": 0.9}
+    reasons = refusal(case, *harness.set_options({f"risk.{k}": v for k, v in changes.items()}))
+    assert all(f"risk.{key} is " in reasons for key in changes)
+
+
 def test_a_looser_tolerance_is_noted():
     harness.solve("paper", OUTPUT, {"method.tolerance": 0.008, "method.absolute_tolerance": 1e-7})
     notes = harness.cvarisk("run", PAPER, "--resume").stderr

@@ -100,6 +100,8 @@ static void add_party(uint64_t *digest, const cvr_party *party)
         add_number(digest, party->spreads[i]);
     }
     ADD_IF_USED(digest, party, hazard_vol);
+    if (party->par_spreads.count > 0)
+        add_term_structure(digest, &party->par_spreads);
 }
 
 static void add_set(uint64_t *digest, const cvr_netting_set *set)
