@@ -9,6 +9,9 @@
 
 #include <locale.h>
 #include <math.h>
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 
 /* A problem that is not a case has only the first two. */
 enum { RISK, METHOD, AS_OF, MARKET, BANK, COUNTERPARTIES, NETTING_SETS, TRADES, HEDGES, DEFAULTS };
@@ -196,6 +199,11 @@ static cvarisk_status read_in_c_locale(cvr_reader *reader, const char *path,
     uselocale(callers);
     freelocale(plain);
     cvr_arena_free(&reader->scratch);
+#ifdef __GLIBC__
+    /* The tree's blocks lay among the case's, so the heap would keep them. */
+    if (reader->value_count > CVR_MAX_VALUES / 100)
+        malloc_trim(0);
+#endif
     return status;
 }
 
