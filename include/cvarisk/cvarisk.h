@@ -100,6 +100,10 @@ typedef struct {
     int first_level;
     int last_level;
     double seconds_left; /* a forecast; 0 where there is none */
+
+    /* Since 1.1. One word for what the run is doing: "surveying", "valuing", "scaling",
+     * "deepening" or "sampling". */
+    const char *activity;
 } cvarisk_progress;
 
 /* Strings that a callback is given last only until it returns. */

@@ -43,7 +43,8 @@ static void print_row(const cvr_display *display, const cvarisk_progress *progre
     fprintf(display->stream, display->redraws ? "\r" ROW : ROW "\n",
             cvr_clock_time(progress->seconds).text, is_pilot ? "pilot" : progress->estimator, error,
             levels, samples, rate,
-            progress->seconds_left > 0 ? cvr_rough_time(progress->seconds_left).text : "-");
+            progress->seconds_left > 0 ? cvr_rough_time(progress->seconds_left).text
+                                       : progress->activity);
 }
 
 void cvr_display_progress(const cvarisk_progress *progress, void *data)

@@ -99,14 +99,24 @@ double cvr_remaining_bias(const cvr_moments *corrections, size_t count, double b
     return fmax(hypot(last.size, last.doubt), 0.75 * predicted) * decay / (1 - decay);
 }
 
-void cvr_allocate(const double *variances, const double *costs, size_t count, double budget,
-                  double *samples)
+void cvr_allocate(const double *variances, const double *costs, const double *fewest, size_t count,
+                  double budget, double *samples)
 {
-    double total = 0;
+    /* A level that has more than its share leaves budget for the others, whose shares then fall. */
+    double price = INFINITY;
+    for (size_t pass = 0; pass <= count; pass++) {
+        double total = 0;
+        double left = budget;
+        for (size_t l = 0; l < count; l++) {
+            if (variances[l] > 0 && sqrt(variances[l] / costs[l]) * price <= fewest[l])
+                left -= variances[l] / fewest[l];
+            else
+                total += sqrt(variances[l] * costs[l]);
+        }
+        price = total > 0 ? total / left : 0;
+    }
     for (size_t l = 0; l < count; l++)
-        total += sqrt(variances[l] * costs[l]);
-    for (size_t l = 0; l < count; l++)
-        samples[l] = variances[l] > 0 ? sqrt(variances[l] / costs[l]) * total / budget : 0;
+        samples[l] = fmax(fewest[l], variances[l] > 0 ? sqrt(variances[l] / costs[l]) * price : 0);
 }
 
 double cvr_start_ratio(double level, double next_correction, double next_level)

@@ -40,9 +40,9 @@ void cvr_temper_variances(cvr_moments *corrections, size_t count, double decay);
  * is taken to be no less than best_decay times the last. */
 double cvr_remaining_bias(const cvr_moments *corrections, size_t count, double best_decay);
 
-/* The sample sizes that give a variance of `budget` at the least cost. */
-void cvr_allocate(const double *variances, const double *costs, size_t count, double budget,
-                  double *samples);
+/* The sample sizes, none below `fewest`, that keep the variance within `budget` at least cost. */
+void cvr_allocate(const double *variances, const double *costs, const double *fewest, size_t count,
+                  double budget, double *samples);
 
 /* The cost of a level and the next one's correction over that of the next level alone, at equal
  * accuracy and as a square root; the paper's R. Each argument is a variance times a cost. */

@@ -62,6 +62,7 @@ typedef struct {
     const double *direction;
     const double *gradient;
     double gradient_length; /* the loss's slope along `gradient` */
+    double direction_slope; /* and along `direction`, or 0 if that is unknown */
 } cvr_traits;
 
 /* Where an offline chunk reports the known part, so that its error can be measured: with all
@@ -105,13 +106,14 @@ typedef struct cvr_problem cvr_problem;
 struct cvr_problem {
     double scale;
     size_t factors;
-    size_t smoothing_nodes; /* that resolve the loss along a line: 8, 16, ..., CVR_MAX_NODES */
-    size_t max_scenarios;   /* in one call of set_scenarios; a power of two, 64 or more */
-    size_t batch;           /* most inner samples in one call of sample; a power of two */
-    bool loss_is_constant;  /* it is the known part alone, the same in every scenario */
-    const char *obstacle;   /* or NULL: why no figure can be had, so that nothing is sampled */
-    cvr_traits traits;      /* set at creation, or by tune */
-    cvr_poll poll;          /* for set_scenarios, sample, survey and offline */
+    size_t smoothing_nodes;  /* that resolve the loss along a line: 8, 16, ..., CVR_MAX_NODES */
+    size_t max_scenarios;    /* in one call of set_scenarios; a power of two, 64 or more */
+    size_t batch;            /* most inner samples in one call of sample; a power of two */
+    size_t economical_batch; /* with fewer in a call, each costs markedly more; or 0 */
+    bool loss_is_constant;   /* it is the known part alone, the same in every scenario */
+    const char *obstacle;    /* or NULL: why no figure can be had, so that nothing is sampled */
+    cvr_traits traits;       /* set at creation, or by tune */
+    cvr_poll poll;           /* for set_scenarios, sample, survey and offline */
 
     /* known is [count][node_count]. */
     cvarisk_status (*set_scenarios)(cvr_problem *problem, const cvr_scenarios *scenarios,

@@ -33,12 +33,24 @@ static double all_work_done(const cvr_estimation *estimation)
                                            cvr_chunk_cost(estimation, CVR_SERIES_ANCILLARY);
 }
 
+static const char *activity_of(const cvr_plan *plan)
+{
+    if (plan->stage <= CVR_STAGE_SURVEY)
+        return "surveying";
+    if (plan->stage == CVR_STAGE_SAMPLING)
+        return "sampling";
+    if (plan->done[CVR_SERIES_OFFLINE] < plan->target[CVR_SERIES_OFFLINE])
+        return "valuing";
+    return plan->stage == CVR_STAGE_START ? "deepening" : "scaling";
+}
+
 cvr_outlook cvr_report_outlook(const cvr_estimation *estimation)
 {
     const cvr_plan *plan = &estimation->state.plan;
     cvr_figure_set figures;
     cvr_outlook outlook = {
         .stage = plan->stage == CVR_STAGE_SAMPLING ? "sampling" : "pilot",
+        .activity = activity_of(plan),
         .estimator = estimator_of(estimation),
         .has_figures = find_figures(estimation, &figures),
     };
@@ -48,6 +60,10 @@ cvr_outlook cvr_report_outlook(const cvr_estimation *estimation)
     outlook.work_left += estimation->ancillary.header[CVR_WORK_TO_COME];
     if (!outlook.has_figures)
         return outlook;
+    /* While the start is sought a forecast is far too high, unless most of it is already asked for.
+     */
+    double asked_for = cvr_work_to_reach(estimation, (const double[CVR_SERIES_COUNT]){0});
+    outlook.has_forecast = plan->stage == CVR_STAGE_SAMPLING || asked_for > 0.6 * outlook.work_left;
     cvr_contributions_outlook parts = cvr_foresee_contributions(estimation, &figures);
     outlook.error_ratio = fmax(cvr_error_ratio(estimation, &figures), parts.error_ratio);
     outlook.work_left += parts.work;

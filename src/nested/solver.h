@@ -41,7 +41,8 @@ double cvr_solver_chunk_work(const cvr_solver *solver, size_t series);
 /* The rest is for the master, at any time. */
 
 typedef struct {
-    const char *stage; /* "pilot" or "sampling" */
+    const char *stage;    /* "pilot" or "sampling" */
+    const char *activity; /* as in cvarisk_progress */
     const char *estimator;
     bool has_figures;   /* if not, the next three are 0 */
     double error_ratio; /* of the worst figure: its error over the error that it may have */
@@ -49,7 +50,8 @@ typedef struct {
     int last_level;
     uint64_t inner_samples;
     double work_done;
-    double work_left; /* a forecast, to the end of the run */
+    double work_left;  /* to the end of the run */
+    bool has_forecast; /* that is good enough to show */
 } cvr_outlook;
 
 cvr_outlook cvr_solver_outlook(cvr_solver *solver);

@@ -30,7 +30,7 @@ typedef enum {
     CVR_STAGE_SURVEY,
     CVR_STAGE_SCALE,     /* the pilot finds the loss's scale, and inner samples enough to see it */
     CVR_STAGE_QUANTILES, /* and then, roughly, its quantiles */
-    CVR_STAGE_START,     /* each hierarchy finds its starting level */
+    CVR_STAGE_START,     /* each hierarchy adds levels, and finds its start */
     CVR_STAGE_SAMPLING,
 } cvr_stage;
 
@@ -62,7 +62,6 @@ typedef struct {
     int64_t lowest[CVR_HIERARCHIES];
     int64_t start[CVR_HIERARCHIES];
     int64_t top[CVR_HIERARCHIES];
-    double smoothed_work;
 } cvr_level_plan;
 
 /* Which offline means the chunks have used. */

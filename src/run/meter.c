@@ -25,7 +25,7 @@ cvarisk_progress cvr_meter_read(cvr_meter *meter, const cvr_outlook *outlook, do
     meter->recent_work = kept * meter->recent_work + (outlook->work_done - last.work);
     meter->last = (cvr_reading){seconds, outlook->inner_samples, outlook->work_done};
 
-    double work_left = outlook->has_figures ? outlook->work_left : 0;
+    double work_left = outlook->has_forecast ? outlook->work_left : 0;
     return (cvarisk_progress){
         .stage = outlook->stage,
         .estimator = outlook->estimator,
@@ -37,5 +37,6 @@ cvarisk_progress cvr_meter_read(cvr_meter *meter, const cvr_outlook *outlook, do
         .first_level = outlook->first_level,
         .last_level = outlook->last_level,
         .seconds_left = ratio_or_zero(work_left * meter->recent_seconds, meter->recent_work),
+        .activity = outlook->activity,
     };
 }

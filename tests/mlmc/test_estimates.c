@@ -86,11 +86,19 @@ static void the_allocation_meets_its_budget_at_least_cost(void **unused)
     const double variances[] = {4, 1, 0};
     const double costs[] = {1, 4, 9};
     double samples[3];
-    cvr_allocate(variances, costs, 3, 0.01, samples);
+    cvr_allocate(variances, costs, (double[3]){0}, 3, 0.01, samples);
     assert_near(variances[0] / samples[0] + variances[1] / samples[1], 0.01, 1e-15);
     /* At the optimum, a unit of work buys the same at each level. */
     assert_near(4 / (samples[0] * samples[0]), 1 / (4 * samples[1] * samples[1]), 1e-18);
     assert_near(samples[2], 0, 0);
+
+    /* Samples already drawn are put to use. */
+    cvr_allocate(variances, costs, (double[]){0, 500, 7}, 3, 0.01, samples);
+    assert_near(samples[0], 4 / (0.01 - 1.0 / 500), 1e-9);
+    assert_near(samples[1], 500, 0);
+    assert_near(samples[2], 7, 0);
+    cvr_allocate(variances, costs, (double[]){600, 500, 0}, 3, 0.01, samples);
+    assert_near(samples[0] + samples[1] + samples[2], 1100, 0);
 }
 
 static void rates_pass_over_zeros(void **unused)

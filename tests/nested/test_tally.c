@@ -1,4 +1,4 @@
-/* The smoothing kernel against plain quadrature. */
+/* The smoothing kernels against plain quadrature. */
 #include "../testing.h"
 
 #include "nested/estimators/tally.h"
@@ -85,12 +85,39 @@ static void a_loss_that_ignores_the_line_gives_an_indicator(void **unused)
     check_against_quadrature(flat, 1e-8);
 }
 
+/* The error in the chance that a standard normal passes 1. */
+static double blur_bias(cvr_isa isa, double width)
+{
+    const double step = 1e-3;
+    cvr_grid grid = {.count = 8, .losses = {1, 2, 3, 4, 5, 6, 7, 8}};
+    cvr_measures found = {0};
+    for (int i = -8000; i <= 8000; i++) {
+        double mass = step * exp(-pow(i * step, 2) / 2) / sqrt(4 * acos(0));
+        CVR_FOR_ISA(cvr_tally_kernels, isa)->add_blurred(&grid, i * step, width, mass, &found);
+    }
+    double tail = 0.5 * erfc(sqrt(0.5));
+    assert_near(found.at[CVR_EXCESS][0], exp(-0.5) / sqrt(4 * acos(0)) - tail, 1e-7);
+    return found.at[CVR_EXCEEDS][0] - tail;
+}
+
+static void blurring_has_a_bias_of_the_fourth_order(void **unused)
+{
+    (void)unused;
+    double fourth_derivative = -2 * exp(-0.5) / sqrt(4 * acos(0));
+    for (cvr_isa isa = 0; isa <= cvr_isa_best(); isa++)
+        for (int tenths = 1; tenths <= 3; tenths++) {
+            double expected = -pow(0.1 * tenths, 4) / 504 * fourth_derivative;
+            assert_near(blur_bias(isa, 0.1 * tenths), expected, 0.02 * expected);
+        }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(monotone_losses),
         cmocka_unit_test(every_crossing_is_found),
         cmocka_unit_test(a_loss_that_ignores_the_line_gives_an_indicator),
+        cmocka_unit_test(blurring_has_a_bias_of_the_fourth_order),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

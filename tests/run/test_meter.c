@@ -4,6 +4,7 @@
 static cvr_outlook outlook_at(uint64_t inner_samples, double work_done, double work_left)
 {
     return (cvr_outlook){.has_figures = true,
+                         .has_forecast = true,
                          .inner_samples = inner_samples,
                          .work_done = work_done,
                          .work_left = work_left};

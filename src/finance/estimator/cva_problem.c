@@ -48,6 +48,9 @@ static void choose_sizes(cva_problem *self, double sample_work)
     double wanted = fmax(6e5 / sample_work, 64 * (double)portfolio->loss_term_count);
     problem->batch = power_of_two_within(
         wanted, 1024, portfolio->loss_term_count > 128 ? LARGEST_BATCH : 1 << 13);
+    /* Where samples are dear, a chunk makes do with part-filled vectors so as to stay short. */
+    problem->economical_batch = power_of_two_within(
+        fmax(5e6 / sample_work, (double)portfolio->term_count / 2), 256, problem->batch / 2);
     double numbers = (double)(problem->factors + portfolio->market.layout.column_count);
     problem->max_scenarios = power_of_two_within(0x1p19 / numbers, 64, MOST_SCENARIOS);
     double curve_work = (double)portfolio->curve_count +

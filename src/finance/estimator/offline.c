@@ -106,7 +106,7 @@ void prepare_offline(cva_problem *self)
 {
     const cvr_portfolio *portfolio = &self->portfolio;
     cvr_problem *problem = &self->problem;
-    problem->offline_samples = problem->batch / 2;
+    problem->offline_samples = problem->economical_batch;
     problem->statistic_count = CVR_FIRST_COUNTERPARTY + portfolio->book->counterparty_count;
     problem->required_statistics = CVR_FIRST_COUNTERPARTY;
     problem->offline = sample_offline;

@@ -1,7 +1,7 @@
 /* A first look at the book: the means that tuning.c works from. */
 #include "finance/estimator/survey.h"
 
-enum { SURVEY_SCENARIOS = 64 };
+enum { SURVEY_SCENARIOS = 64, FEWEST_CHUNKS = 16, DRAWS_A_TERM = 12 };
 
 static void survey_deltas(const cva_problem *self, const tile *samples, double weight,
                           double square_weight, double *means)
@@ -89,7 +89,7 @@ static void survey_tile(cva_problem *self, tile *samples, const uint32_t *member
     sample_exposures(&self->sampler, samples);
     self->sampler.valuation.corrections = NULL;
 
-    double mean_weight = weight / (double)self->problem.batch;
+    double mean_weight = weight / (double)self->problem.survey_samples;
     double chance =
         cvr_discrete_law_chance(&self->laws.offline, (size_t)(term - self->portfolio.terms));
     double square_weight = mean_weight * weight * chance; /* as if it were the only term */
@@ -130,8 +130,9 @@ static cvarisk_status survey(cvr_problem *problem, cvr_random *random, double *m
     draw_scenarios(self, &scenarios, random, means + SCENARIO_MOVES);
     subtract_hedges_slopes(self, SURVEY_SCENARIOS, means + TOTALS);
 
-    batch_order order = {&self->laws.offline, problem->batch, CVR_WHOLE_SAMPLE, false, true,
-                         survey_tile,         .out = means};
+    batch_order order = {
+        &self->laws.offline, problem->survey_samples, CVR_WHOLE_SAMPLE, false, true, survey_tile,
+        .out = means};
     for (uint32_t i = 0; i < order.count; i++)
         self->samples.scenarios[i] = i % SURVEY_SCENARIOS;
     run_batch(self, &order, random);
@@ -160,8 +161,9 @@ void prepare_survey(cva_problem *self)
         problem->survey_size +=
             drifts > 0 ? contributions_of(&portfolio->terms[i]) + drifts + 1 : DRAWS;
     }
-    problem->survey_chunks = SURVEY_CHUNKS;
-    problem->survey_samples = problem->batch;
+    problem->survey_samples = problem->economical_batch;
+    size_t chunks = DRAWS_A_TERM * portfolio->term_count / problem->survey_samples;
+    problem->survey_chunks = chunks > FEWEST_CHUNKS ? chunks : FEWEST_CHUNKS;
     problem->survey = survey;
     problem->tune = tune;
 }

@@ -44,8 +44,6 @@ static inline size_t contributions_of(const cvr_cva_term *term)
     return positions_of(term) + term->netting->to_default.factors;
 }
 
-enum { SURVEY_CHUNKS = 8 };
-
 static inline size_t moments_of(const cva_problem *self, const cvr_cva_term *term)
 {
     return self->survey.moments[term - self->portfolio.terms];

@@ -87,7 +87,8 @@ static void aim_tilt(const cva_problem *self, const cvr_cva_term *term, const do
     const cvr_path_plan *plan = &term->netting->to_default;
     const double seldom = term->margin.is_called ? 0.17 : 0.3;
     double *drifts = self->survey.drifts;
-    if (plan->factors < 2 || SURVEY_CHUNKS * moments[TILTED_HITS] < FEWEST_HITS ||
+    if (plan->factors < 2 ||
+        (double)self->problem.survey_chunks * moments[TILTED_HITS] < FEWEST_HITS ||
         moments[HITS] > seldom * moments[DRAWS] || !(moments[ELAPSED] > 0))
         return;
     for (size_t f = 0; f < plan->factors; f++)
@@ -105,7 +106,7 @@ static void tune_tilts(cva_problem *self, const double *means)
         const double *moments = means + moments_of(self, &self->portfolio.terms[i]);
         if (tilt->count == 0)
             continue;
-        double draws = SURVEY_CHUNKS * moments[DRAWS];
+        double draws = (double)self->problem.survey_chunks * moments[DRAWS];
         bool saw_enough =
             draws >= FEWEST_DRAWS * (tilt->reach > CVR_FAR_REACH ? 2 * (double)tilt->count : 1);
         if (saw_enough && moments[HITS] > 0.1 * moments[DRAWS] &&
@@ -193,8 +194,8 @@ static void tune_directions(cva_problem *self, const double *slopes)
         self->survey.direction[f] = f < drivers->linked.asset_rank ? 0 : self->survey.gradient[f];
     traits->gradient_length = normalise(self->survey.gradient, drivers->factors);
     traits->gradient = traits->gradient_length > 0 ? self->survey.gradient : NULL;
-    bool moves_spreads = normalise(self->survey.direction, drivers->factors) > 0;
-    bool smooth = moves_spreads && self->portfolio.book->sampling.change_of_measure;
+    traits->direction_slope = normalise(self->survey.direction, drivers->factors);
+    bool smooth = traits->direction_slope > 0 && self->portfolio.book->sampling.change_of_measure;
     traits->direction = smooth ? self->survey.direction : NULL;
     cvr_party_drivers(drivers, self->survey.gradient, self->survey.party_gradient, 1);
     cvr_party_drivers(drivers, self->survey.direction, self->survey.party_direction, 1);

@@ -58,10 +58,15 @@ void cvr_queue_inner(cvr_chunk *chunk, size_t scenario, size_t slot, uint64_t fi
                      uint64_t count);
 /* Draws all that is queued. False if the chunk has failed or was abandoned. */
 bool cvr_flush_inner(cvr_chunk *chunk);
-/* Both, for shape.inner samples of every scenario in `parts` equal parts. A scenario has parts + 1
- * slots, whose sums add up to its estimate; the last holds the depths that are too rare for a part.
- */
+/* Both, for shape.inner samples of every scenario in 1, 2 or 4 equal parts. A scenario's slots add
+ * up to its estimate. They are a binary tree: the parts, then for each pair the depths that are too
+ * rare for its members, and so on to the whole. */
 bool cvr_sample_in_parts(cvr_chunk *chunk, size_t parts);
+
+static inline size_t cvr_slots_for(size_t parts)
+{
+    return 2 * parts - 1;
+}
 
 /* One file for each kind of chunk. Given its scenarios, each adds to the chunk's sums. */
 typedef struct cvr_refinement cvr_refinement;

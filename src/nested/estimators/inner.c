@@ -7,7 +7,7 @@
 
 cvr_inner_samples cvr_inner_samples_make(const cvr_problem *problem, cvr_arena *arena)
 {
-    size_t slots = problem->max_scenarios * (CVR_MOST_PARTS + 1);
+    size_t slots = problem->max_scenarios * cvr_slots_for(CVR_MOST_PARTS);
     size_t nodes = problem->smoothing_nodes > 0 ? problem->smoothing_nodes : 1;
     return (cvr_inner_samples){
         .sums = CVR_NEW(arena, double, (slots * nodes)),
@@ -21,7 +21,7 @@ cvr_inner_samples cvr_inner_samples_make(const cvr_problem *problem, cvr_arena *
 
 void cvr_clear_inner(cvr_chunk *chunk)
 {
-    size_t slots = chunk->shape.scenarios * (chunk->shape.parts + 1);
+    size_t slots = chunk->shape.scenarios * cvr_slots_for(chunk->shape.parts << chunk->shape.damps);
     memset(chunk->inner.sums, 0, slots * chunk->shape.nodes * sizeof(double));
     memset(chunk->inner.squares, 0, slots * sizeof(double));
     chunk->inner.drawn = 0;
@@ -97,16 +97,15 @@ void cvr_queue_inner(cvr_chunk *chunk, size_t scenario, size_t slot, uint64_t fi
 
 static void queue_depth(cvr_chunk *chunk, size_t parts)
 {
-    uint64_t count = chunk->shape.inner / stride_of(chunk);
-    bool in_parts = chunk->inner.depth <= cvr_depth_reached(&chunk->estimation->problem->traits,
-                                                            chunk->shape.inner / parts);
-    uint64_t in_a_part = count / parts;
-    for (size_t s = 0; s < chunk->shape.scenarios; s++) {
-        for (size_t part = 0; in_parts && part < parts; part++)
-            cvr_queue_inner(chunk, s, s * (parts + 1) + part, part * in_a_part, in_a_part);
-        if (!in_parts)
-            cvr_queue_inner(chunk, s, s * (parts + 1) + parts, 0, count);
-    }
+    const cvr_traits *traits = &chunk->estimation->problem->traits;
+    size_t slots = cvr_slots_for(parts);
+    size_t first_slot = 0;
+    for (; chunk->inner.depth > cvr_depth_reached(traits, chunk->shape.inner / parts); parts /= 2)
+        first_slot += parts;
+    uint64_t count = chunk->shape.inner / stride_of(chunk) / parts;
+    for (size_t s = 0; s < chunk->shape.scenarios; s++)
+        for (size_t part = 0; part < parts; part++)
+            cvr_queue_inner(chunk, s, s * slots + first_slot + part, part * count, count);
 }
 
 /* A whole sample has a heavy tail: once in a while it goes deep, with a vast weight, and one

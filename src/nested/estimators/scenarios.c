@@ -1,9 +1,10 @@
-/* Draws a chunk's scenarios, the paper's Z. Within a group, each takes its own stratum of the
- * normal along the loss's gradient. Strata are narrow where the figures are decided, and each
- * weighs its true mass. */
+/* Draws a chunk's scenarios, the paper's Z. The normal along the loss's gradient is cut into
+ * strata, and a group's scenarios share them out. Strata are narrow where the figures are decided,
+ * and each weighs its true mass. */
 #include "nested/estimators/chunk.h"
 
 #include <math.h>
+#include <stdlib.h>
 
 cvr_scenario_set cvr_scenario_set_make(const cvr_problem *problem, cvr_arena *arena)
 {
@@ -60,26 +61,60 @@ static double aim_strata(const cvr_chunk *chunk)
     return 0;
 }
 
-static double typical_target(const cvr_grid *grid)
+typedef struct {
+    double mean;
+    double deviation;
+} bell;
+
+/* Of the thresholds and the VaRs. */
+static bell span_of_targets(const cvr_estimation *estimation)
 {
-    double sum = 0;
-    for (size_t i = 0; i < grid->target_count; i++)
-        sum += fmin(3, fmax(-3, grid->targets[i]));
-    return sum / (double)grid->target_count;
+    size_t thresholds = estimation->request.threshold_count;
+    size_t count = thresholds + estimation->request.confidence_count;
+    double mean = 0;
+    double square = 0;
+    for (size_t i = 0; i < count; i++) {
+        double target = i < thresholds ? estimation->grid.targets[i]
+                                       : estimation->state.plan.grid.window_centres[i - thresholds];
+        target = fmin(3, fmax(-3, target));
+        mean += target / (double)count;
+        square += target * target / (double)count;
+    }
+    return (bell){mean, sqrt(fmax(0, square - mean * mean))};
 }
 
-/* tails[j] = P(normal > the lower bound of stratum j). */
-static void bound_strata(const cvr_chunk *chunk, double shift, double *tails)
+static void place_bounds(const cvr_chunk *chunk, bell density, size_t count, double *bounds)
 {
-    size_t group = chunk->shape.group;
-    for (size_t j = 1; j < group; j++)
-        tails[j] = (double)j / (double)group;
-    chunk->random.kernels->quantiles(tails + 1, group - 1);
-    double width = 1.3 + 0.2 * fabs(shift);
-    for (size_t j = 1; j < group; j++)
-        tails[j] = 0.5 * erfc((0.8 * shift + width * tails[j]) * sqrt(0.5));
+    for (size_t j = 0; j < count; j++)
+        bounds[j] = (double)(j + 1) / (double)(count + 1);
+    chunk->random.kernels->quantiles(bounds, count);
+    for (size_t j = 0; j < count; j++)
+        bounds[j] = density.mean + density.deviation * bounds[j];
+}
+
+static int compare_bounds(const void *a, const void *b)
+{
+    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+}
+
+/* tails[j] = P(normal > the lower bound of stratum j). The bounds reach widely, in case the loss
+ * is far from linear. With no line to spread it, its variance lies just where it passes the
+ * targets, so some crowd there. */
+static void bound_strata(const cvr_chunk *chunk, double share, double *tails)
+{
+    enum { BOUNDS = CVR_LARGEST_GROUP - 1, MOST_CROWDED = 36 };
+    bell targets = span_of_targets(chunk->estimation);
+    double shift = share * targets.mean;
+    size_t crowded = chunk->shape.blurs ? (size_t)(MOST_CROWDED * pow(share, 4)) : 0;
+    double reach = sqrt(0.25 + 1 - share * share + pow(share * targets.deviation, 2));
+    place_bounds(chunk, (bell){0.95 * shift, reach}, crowded, tails + 1);
+    place_bounds(chunk, (bell){0.8 * shift, 1.3 + 0.2 * fabs(shift)}, BOUNDS - crowded,
+                 tails + 1 + crowded);
+    qsort(tails + 1, BOUNDS, sizeof *tails, compare_bounds);
+    for (size_t j = 1; j <= BOUNDS; j++)
+        tails[j] = 0.5 * erfc(tails[j] * sqrt(0.5));
     tails[0] = 1;
-    tails[group] = 0;
+    tails[BOUNDS + 1] = 0;
 }
 
 static void stratify(cvr_chunk *chunk)
@@ -88,14 +123,17 @@ static void stratify(cvr_chunk *chunk)
     size_t factors = estimation->problem->factors;
     size_t count = chunk->shape.scenarios;
     double tails[CVR_LARGEST_GROUP + 1];
-    bound_strata(chunk, aim_strata(chunk) * typical_target(&estimation->grid), tails);
+    bound_strata(chunk, aim_strata(chunk), tails);
     double *draws = chunk->scenarios.places;
     cvr_uniforms(&chunk->random, draws, count);
+    size_t choices = CVR_LARGEST_GROUP / chunk->shape.group; /* of a stratum, for each scenario */
     for (size_t s = 0; s < count; s++) {
-        size_t stratum = s % chunk->shape.group;
-        chunk->scenarios.weights[s] = tails[stratum] - tails[stratum + 1];
-        draws[s] = fmin(1 - 0x1p-53,
-                        fmax(1e-20, tails[stratum + 1] + draws[s] * chunk->scenarios.weights[s]));
+        double place = draws[s] * (double)choices;
+        size_t stratum = s % chunk->shape.group * choices + (size_t)place;
+        double mass = tails[stratum] - tails[stratum + 1];
+        chunk->scenarios.weights[s] = mass * (double)choices;
+        draws[s] =
+            fmin(1 - 0x1p-53, fmax(1e-20, tails[stratum + 1] + (place - floor(place)) * mass));
     }
     chunk->random.kernels->quantiles(draws, count);
     for (size_t s = 0; s < count; s++)

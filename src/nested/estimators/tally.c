@@ -13,6 +13,20 @@ static void add_point(const cvr_grid *grid, double loss, double weight, cvr_meas
     }
 }
 
+/* The kernel is 15/32 (3 - 10 u^2 + 7 u^4) on [-1, 1]. Its second moment is 0. */
+static void add_blurred(const cvr_grid *grid, double loss, double width, double weight,
+                        cvr_measures *to)
+{
+    double per_width = 1 / width;
+    for (size_t i = 0, count = grid->count; i < count; i += LANES) {
+        vec gap = loss - load(grid->losses + i);
+        vec u = vec_min(splat(1), vec_max(splat(-1), gap * per_width));
+        vec rise = u * (45 + u * u * (21 * u * u - 50));
+        add_to(to->at[CVR_EXCEEDS] + i, weight / 32 * (16 + rise));
+        add_to(to->at[CVR_EXCESS] + i, weight * positive_part(gap));
+    }
+}
+
 /* In a cell the loss is values[cell] + slope * s + bend * s^2, as s goes from 0 to 1. */
 typedef struct {
     double values[CVR_LINE_VALUES];
@@ -218,4 +232,5 @@ static void close_group(const cvr_grid *grid, cvr_measures *fine, cvr_measures *
     }
 }
 
-const cvr_tally_kernels ISA_NAME(cvr_tally_kernels) = {add_point, add_line, close_group};
+const cvr_tally_kernels ISA_NAME(cvr_tally_kernels) = {add_point, add_blurred, add_line,
+                                                       close_group};

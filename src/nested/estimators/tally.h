@@ -29,7 +29,11 @@ void cvr_line_make(size_t node_count, cvr_line *line);
 typedef struct {
     /* Adds weight times the measures of one loss. */
     void (*add_point)(const cvr_grid *grid, double loss, double weight, cvr_measures *to);
-    /* The same for their means over a standard normal t, given the loss at the line's nodes. */
+    /* The same, but the indicator rises smoothly from `width` below each point to as far above. On
+     * a smooth distribution that has a bias of order width^4. */
+    void (*add_blurred)(const cvr_grid *grid, double loss, double width, double weight,
+                        cvr_measures *to);
+    /* Likewise the measures' means over a standard normal t, given the loss at the line's nodes. */
     void (*add_line)(const cvr_grid *grid, const cvr_line *line, const double *losses,
                      double weight, cvr_measures *to);
     /* Adds to powers[CVR_TALLY_ROWS][grid->count], and clears the measures. coarse may be NULL. */

@@ -8,6 +8,8 @@
 static const double AIM = 0.96;
 /* Earlier rounds met rougher offline means, and may add this factor to their variance. */
 static const double DILUTION = 1.2;
+/* What a level yet to come is expected to leave of the bias. */
+static const double BIAS_DECAY = 0.55;
 
 static double square(double x)
 {
@@ -23,14 +25,37 @@ static bool at_level_limit(const cvr_estimation *estimation, const cvr_figure *f
 double cvr_error_floor(const cvr_estimation *estimation, const cvr_figure *figure)
 {
     double bias = at_level_limit(estimation, figure) ? figure->reading.bias : 0;
-    return sqrt(square(bias) + square(figure->from_grid) + square(figure->from_problem));
+    /* Noise in the tail curve looks like a bend, but falls with the rest of the error. */
+    double from_grid = figure->from_grid;
+    if (from_grid < CVR_CLEAR_BEND * figure->error)
+        from_grid *= fmin(1, figure->allowed / figure->error);
+    return sqrt(square(bias) + square(from_grid) + square(figure->from_problem));
+}
+
+static int64_t last_level_read(const cvr_reading *reading)
+{
+    return reading->start + (int64_t)reading->level_count - 1;
+}
+
+static double bias_at(const cvr_reading *reading, int64_t top)
+{
+    return reading->bias * pow(BIAS_DECAY, (double)(top - last_level_read(reading)));
+}
+
+int64_t cvr_top_needed(const cvr_estimation *estimation, const cvr_figure *figure, double goal)
+{
+    int64_t top = estimation->state.plan.levels.top[figure->reading.hierarchy];
+    while (top < estimation->request.max_level && bias_at(&figure->reading, top) > goal / 2)
+        top++;
+    return top;
 }
 
 /* What is left for the variance, once more levels and scenarios have shrunk the other parts. */
 static double variance_budget(const cvr_estimation *estimation, const cvr_figure *figure,
-                              double goal)
+                              double goal, int64_t top)
 {
-    double bias = at_level_limit(estimation, figure) ? 0 : fmin(figure->reading.bias, goal / 2);
+    double bias =
+        at_level_limit(estimation, figure) ? 0 : fmin(bias_at(&figure->reading, top), goal / 2);
     double others = square(bias) + square(fmin(figure->unseen, 0.8 * goal)) +
                     square(cvr_error_floor(estimation, figure));
     return fmax(square(AIM * goal) - others, square(goal / 4));
@@ -45,30 +70,62 @@ static double chunks_to_dilute(const cvr_plan *plan, size_t base, double offline
     return (double)plan->done[base] * sqrt(stale / (allowed - fresh));
 }
 
+/* The offline means, then the levels from the start up. */
+typedef struct {
+    size_t count;
+    double variances[CVR_MAX_LEVEL + 2];
+    double costs[CVR_MAX_LEVEL + 2];
+    double fewest[CVR_MAX_LEVEL + 2];
+} summands;
+
+/* The offline means count as they were when the starting level used them. A level yet to come is
+ * taken to need as much work as the last one. */
+static summands summands_of(const cvr_estimation *estimation, const cvr_figure *figure, int64_t top,
+                            const double *chunks)
+{
+    const cvr_plan *plan = &estimation->state.plan;
+    const cvr_reading *reading = &figure->reading;
+    size_t base = cvr_series_of(reading->hierarchy, reading->start);
+    double share = cvr_offline_share(plan, base);
+    summands parts = {
+        .count = 2 + (size_t)(top - reading->start),
+        .variances = {DILUTION * figure->offline_variance},
+        .costs = {cvr_chunk_cost(estimation, CVR_SERIES_OFFLINE)},
+        .fewest = {share > 0 ? DILUTION / share : 0},
+    };
+    for (size_t l = 0; l + 1 < parts.count; l++) {
+        parts.costs[l + 1] = cvr_chunk_cost(estimation, base + l);
+        parts.variances[l + 1] = l < reading->level_count
+                                     ? reading->variances[l]
+                                     : parts.variances[l] * parts.costs[l] / parts.costs[l + 1];
+        parts.fewest[l + 1] = fmax(fmax(chunks[base + l], (double)plan->target[base + l]),
+                                   (double)cvr_fewest_chunks(estimation, base + l));
+    }
+    return parts;
+}
+
 void cvr_needs_of(const cvr_estimation *estimation, const cvr_figure *figure, double goal,
                   double *chunks)
 {
     const cvr_plan *plan = &estimation->state.plan;
     const cvr_reading *reading = &figure->reading;
+    if (reading->level_count == 0) /* the loss is a constant */
+        return;
     size_t base = cvr_series_of(reading->hierarchy, reading->start);
-    size_t count = reading->level_count;
-    double variances[CVR_MAX_LEVEL + 2];
-    double costs[CVR_MAX_LEVEL + 2];
+    int64_t top = plan->estimator == CVR_ESTIMATOR_NESTED_MC
+                      ? reading->start
+                      : cvr_top_needed(estimation, figure, goal);
+    summands parts = summands_of(estimation, figure, top, chunks);
     double needs[CVR_MAX_LEVEL + 2];
-    for (size_t l = 0; l < count; l++) {
-        variances[l] = reading->variances[l];
-        costs[l] = cvr_chunk_cost(estimation, base + l);
+    cvr_allocate(parts.variances, parts.costs, parts.fewest, parts.count,
+                 variance_budget(estimation, figure, goal, top), needs);
+    if (needs[0] > parts.fewest[0]) {
+        chunks[CVR_SERIES_OFFLINE] = fmax(chunks[CVR_SERIES_OFFLINE], needs[0]);
+        needs[1] = fmax(needs[1], chunks_to_dilute(plan, base, needs[0]));
     }
-    variances[count] = DILUTION * figure->offline_variance;
-    costs[count] = cvr_chunk_cost(estimation, CVR_SERIES_OFFLINE);
-    cvr_allocate(variances, costs, count + 1, variance_budget(estimation, figure, goal), needs);
-
-    if (needs[count] > 0)
-        needs[0] = fmax(needs[0], chunks_to_dilute(plan, base, needs[count]));
-    needs[0] = fmax(needs[0], (double)plan->done[base] * figure->unseen / (0.8 * goal));
-    for (size_t l = 0; l < count; l++)
-        chunks[base + l] = fmax(chunks[base + l], needs[l]);
-    chunks[CVR_SERIES_OFFLINE] = fmax(chunks[CVR_SERIES_OFFLINE], needs[count]);
+    needs[1] = fmax(needs[1], (double)plan->done[base] * figure->unseen / (0.8 * goal));
+    for (size_t l = 1; l < parts.count; l++)
+        chunks[base + l - 1] = needs[l];
 }
 
 double cvr_offline_needs(const cvr_estimation *estimation, const cvr_amount *amount)
@@ -77,6 +134,18 @@ double cvr_offline_needs(const cvr_estimation *estimation, const cvr_amount *amo
     double budget = fmax(square(AIM * amount->allowed) - floor, floor / 4);
     return (double)estimation->state.plan.done[CVR_SERIES_OFFLINE] *
            fmax(square(amount->sampling_error) / budget, amount->is_rare ? 4 : 0);
+}
+
+double cvr_work_to_reach(const cvr_estimation *estimation, const double *chunks)
+{
+    const cvr_plan *plan = &estimation->state.plan;
+    double work = 0;
+    for (size_t series = 0; series < CVR_SERIES_COUNT; series++) {
+        double left =
+            fmax(chunks[series], (double)plan->target[series]) - (double)plan->done[series];
+        work += left > 0 ? left * cvr_chunk_cost(estimation, series) : 0;
+    }
+    return work;
 }
 
 double cvr_work_left(const cvr_estimation *estimation, const cvr_figure_set *figures)
@@ -92,11 +161,5 @@ double cvr_work_left(const cvr_estimation *estimation, const cvr_figure_set *fig
     for (size_t i = 0; !estimation->request.study && i < figures->count; i++)
         if (figures->items[i].error > figures->items[i].allowed)
             cvr_needs_of(estimation, &figures->items[i], figures->items[i].allowed, chunks);
-    double work = 0;
-    for (size_t series = 0; series < CVR_SERIES_COUNT; series++) {
-        double left =
-            fmax(chunks[series], (double)plan->target[series]) - (double)plan->done[series];
-        work += left > 0 ? left * cvr_chunk_cost(estimation, series) : 0;
-    }
-    return work;
+    return cvr_work_to_reach(estimation, chunks);
 }

@@ -4,6 +4,7 @@
 
 #include "nested/figures/ancillary.h"
 #include "nested/figures/figures.h"
+#include "nested/planner/schedule.h"
 
 #include <math.h>
 #include <string.h>
@@ -102,12 +103,11 @@ static void plan_summand(cvr_estimation *estimation, size_t index, double tolera
 /* While the loss's figures go on, these keep step with them, so that a stop finds both as good. */
 static double tolerance_of_round(const cvr_estimation *estimation)
 {
-    const double stride = 2.5;
     cvr_figure_set figures;
     bool goes_on =
         !cvr_round_is_complete(&estimation->state.plan) && cvr_find_figures(estimation, &figures);
     return estimation->request.tolerance *
-           (goes_on ? fmax(1, cvr_error_ratio(estimation, &figures) / stride) : 1);
+           (goes_on ? fmax(1, cvr_error_ratio(estimation, &figures) / CVR_STRIDE) : 1);
 }
 
 void cvr_plan_ancillary(cvr_estimation *estimation)

@@ -46,7 +46,7 @@ static void share_budget(const cvr_estimation *estimation, double variance, doub
     const double costs[] = {cvr_chunk_cost(estimation, CVR_SERIES_CONTRIBUTIONS),
                             cvr_chunk_cost(estimation, CVR_SERIES_OFFLINE)};
     double chunks[2];
-    cvr_allocate(variances, costs, 2, budget, chunks);
+    cvr_allocate(variances, costs, (double[2]){0}, 2, budget, chunks);
     double offline = fmax(1, fmax(chunks[1], (double)plan->done[CVR_SERIES_OFFLINE]));
     double left = fmax(budget - offline_variance / offline, budget / 16);
     double stale =
@@ -158,15 +158,16 @@ static void follow_levels(cvr_estimation *estimation)
         plan->contributions.level = level;
 }
 
-/* As for the levels, the offline means go first, in a round of their own. */
+/* Chunks use the offline means as they stood when their round began. */
 static bool wait_for_offline(cvr_estimation *estimation, const needs *worst)
 {
     const cvr_plan *plan = &estimation->state.plan;
     double done = (double)plan->done[CVR_SERIES_OFFLINE];
     double chunks = worst->offline / square(worst->es_ratio);
-    if (!worst->is_too_dear && chunks > done)
-        cvr_ask_for(estimation, CVR_SERIES_OFFLINE, fmin(1.05 * chunks, 4 * done));
-    return plan->target[CVR_SERIES_OFFLINE] > plan->done[CVR_SERIES_OFFLINE];
+    if (worst->is_too_dear || chunks <= done)
+        return false;
+    cvr_ask_for(estimation, CVR_SERIES_OFFLINE, fmin(1.15 * chunks, 4 * done));
+    return true;
 }
 
 /* They keep pace with ES, so that a stopped run has both, and most chunks meet a good VaR. */

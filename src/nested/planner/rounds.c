@@ -8,8 +8,13 @@
 
 #include <math.h>
 
-/* A round cuts the worst error by no more than this, so that its plan rests on sound variances. */
-static const double STRIDE = 2.5;
+/* Of a series in one round. */
+static const double MOST_GROWTH = 32;
+/* Of an error, what the offline means may have until the levels' costs are known. */
+static const double OFFLINE_SHARE = 0.7;
+/* A level is added ahead of need only if it is needed even with a bias this many times smaller. */
+static const double DOUBT_OF_BIAS = 1.5;
+enum { MOST_NEW_LEVELS = 3 };
 enum { MOST_REGRIDS = 6 };
 /* An offline amount is given up if this many samples cannot tell it from 0, or if this much work
  * has never drawn it. */
@@ -60,7 +65,8 @@ bool cvr_plan_statistics(cvr_estimation *estimation, cvr_error *reason)
             continue;
         cvr_fail(reason, CVARISK_UNCONVERGED, "%s", FLOOR_REASON);
         cvr_ask_for(estimation, CVR_SERIES_OFFLINE,
-                    fmin(cvr_offline_needs(estimation, &amount), 16 * done));
+                    fmin(cvr_offline_needs(estimation, &amount),
+                         (amount.is_rare ? 4 : MOST_GROWTH) * done));
     }
     return all_met;
 }
@@ -80,57 +86,114 @@ static void deepen(cvr_estimation *estimation, cvr_hierarchy hierarchy)
     cvr_ask_for_scenarios(estimation, series, 0);
 }
 
-/* How far the worst figure is from its goal, after this round. */
+/* How far the worst figure will be from its goal after this round. The strides left are equal. */
 static double slack_of_round(const cvr_estimation *estimation, const cvr_figure_set *figures)
 {
-    double slack = 1;
+    double ratio = 1;
     for (size_t i = 0; i < figures->count; i++)
-        slack =
-            fmax(slack, figures->items[i].error / goal_of(estimation, &figures->items[i]) / STRIDE);
-    return slack;
+        ratio = fmax(ratio, figures->items[i].error / goal_of(estimation, &figures->items[i]));
+    return ratio > CVR_STRIDE ? pow(ratio, 1 - 1 / ceil(log(ratio) / log(CVR_STRIDE))) : 1;
 }
 
-/* The offline means go first, in a round of their own, and keep ahead of the need. */
-static bool plan_offline(cvr_estimation *estimation, const cvr_figure_set *figures, double slack)
-{
-    double chunks[CVR_SERIES_COUNT] = {0};
-    for (const cvr_figure *figure = figures->items; figure < figures->items + figures->count;
-         figure++)
-        cvr_needs_of(estimation, figure, fmax(1, slack / STRIDE) * goal_of(estimation, figure),
-                     chunks);
-    double done = (double)estimation->state.plan.done[CVR_SERIES_OFFLINE];
-    if (chunks[CVR_SERIES_OFFLINE] > done)
-        cvr_ask_for(estimation, CVR_SERIES_OFFLINE,
-                    fmin(1.05 * chunks[CVR_SERIES_OFFLINE], 16 * done));
-    return !cvr_round_is_complete(&estimation->state.plan);
-}
+/* What it would take to bring each figure within some factor of its goal. */
+typedef struct {
+    double chunks[CVR_SERIES_COUNT];
+    int64_t top[CVR_HIERARCHIES];
+    double least_offline; /* chunks, even if the levels turn out to be cheap */
+} needs;
 
-static void plan_levels(cvr_estimation *estimation, const cvr_figure_set *figures)
+static needs needs_at(const cvr_estimation *estimation, const cvr_figure_set *figures, double slack)
 {
-    const cvr_plan *plan = &estimation->state.plan;
-    double slack = slack_of_round(estimation, figures);
-    if (plan_offline(estimation, figures, slack))
-        return;
-    double chunks[CVR_SERIES_COUNT] = {0};
-    bool too_biased[CVR_HIERARCHIES] = {false};
+    needs found = {0};
     for (const cvr_figure *figure = figures->items; figure < figures->items + figures->count;
          figure++) {
         double goal = slack * goal_of(estimation, figure);
-        cvr_needs_of(estimation, figure, goal, chunks);
-        too_biased[figure->reading.hierarchy] |= figure->reading.bias > goal / 2;
+        int64_t top = cvr_top_needed(estimation, figure, goal);
+        int64_t *most = &found.top[figure->reading.hierarchy];
+        *most = top > *most ? top : *most;
+        found.least_offline =
+            fmax(found.least_offline, figure->offline_variance / pow(OFFLINE_SHARE * goal, 2));
+        if (figure->error > goal)
+            cvr_needs_of(estimation, figure, goal, found.chunks);
     }
-    for (cvr_hierarchy hierarchy = 0; hierarchy < CVR_HIERARCHIES; hierarchy++)
-        if (too_biased[hierarchy] && plan->levels.top[hierarchy] < estimation->request.max_level)
+    return found;
+}
+
+static double price_of_next_level(const cvr_estimation *estimation, cvr_hierarchy hierarchy)
+{
+    size_t next = cvr_series_of(hierarchy, estimation->state.plan.levels.top[hierarchy] + 1);
+    return (double)cvr_fewest_chunks(estimation, next) * cvr_chunk_cost(estimation, next);
+}
+
+/* Adds the levels that the end will need as soon as they are cheap beside the run, so that they are
+ * known by the time that they matter. Returns whether the others should wait for what they show. */
+static bool plan_depth(cvr_estimation *estimation, const needs *now, const needs *in_the_end,
+                       bool is_last_stride)
+{
+    const cvr_plan *plan = &estimation->state.plan;
+    bool moves_up = plan->estimator == CVR_ESTIMATOR_NESTED_MC;
+    double stride_work = cvr_work_to_reach(estimation, now->chunks);
+    double affordable = (cvr_work_done(estimation) + stride_work) / 8;
+    double price = 0;
+    for (cvr_hierarchy hierarchy = 0; hierarchy < CVR_HIERARCHIES; hierarchy++) {
+        const int64_t *top = &plan->levels.top[hierarchy];
+        for (int added = 0; added < (moves_up ? 1 : MOST_NEW_LEVELS); added++) {
+            double next = price_of_next_level(estimation, hierarchy);
+            bool is_due = added == 0 && *top < now->top[hierarchy];
+            if (!is_due && (moves_up || *top >= in_the_end->top[hierarchy] || next > affordable))
+                break;
             deepen(estimation, hierarchy);
-    if (!cvr_round_is_complete(plan))
+            price += next;
+        }
+    }
+    bool start_is_new = plan->stage == CVR_STAGE_START && price > stride_work / 16;
+    return price > 0 && (is_last_stride || start_is_new || moves_up);
+}
+
+/* The fewer the chunks, the less their variance is to be trusted. */
+static void grow(cvr_estimation *estimation, size_t series, double chunks)
+{
+    double done = (double)estimation->state.plan.done[series];
+    double growth = MOST_GROWTH;
+    if (series >= CVR_SERIES_LEVELS && done > 0)
+        growth = fmin(growth, 4 * done / (double)cvr_fewest_chunks(estimation, series));
+    cvr_ask_for(estimation, series, fmin(chunks, growth * done));
+}
+
+static bool grow_levels(cvr_estimation *estimation, const double *chunks, double factor)
+{
+    const cvr_plan *plan = &estimation->state.plan;
+    bool grows = false;
+    for (size_t series = CVR_SERIES_LEVELS; series < CVR_SERIES_COUNT; series++) {
+        grow(estimation, series, factor * chunks[series]);
+        grows |= plan->target[series] > plan->done[series];
+    }
+    return grows;
+}
+
+/* A round samples the levels for this stride, and beside them prepares the next: scenarios use the
+ * offline means as they stood when their round began. */
+static void plan_levels(cvr_estimation *estimation, const cvr_figure_set *figures)
+{
+    cvr_plan *plan = &estimation->state.plan;
+    double slack = slack_of_round(estimation, figures);
+    const needs now = needs_at(estimation, figures, slack);
+    const needs next = needs_at(estimation, figures, fmax(1, slack / CVR_STRIDE));
+    const needs in_the_end = needs_at(estimation, figures, DOUBT_OF_BIAS);
+    bool awaits_levels = plan_depth(estimation, &now, &in_the_end, slack == 1);
+    double offline = (double)plan->done[CVR_SERIES_OFFLINE];
+    double wanted = awaits_levels ? next.least_offline : next.chunks[CVR_SERIES_OFFLINE];
+    if (wanted > offline)
+        grow(estimation, CVR_SERIES_OFFLINE, 1.15 * wanted);
+    if (awaits_levels)
         return;
-    for (size_t series = CVR_SERIES_LEVELS; series < CVR_SERIES_COUNT; series++)
-        cvr_ask_for(estimation, series, fmin(chunks[series], 16 * (double)plan->done[series]));
-    if (!cvr_round_is_complete(plan))
+    plan->stage = CVR_STAGE_SAMPLING;
+    if (now.chunks[CVR_SERIES_OFFLINE] > (slack > 1 ? 2 : 1.1) * offline)
         return;
-    /* The error has a part that the allocation does not see, such as that of VaR within ES. */
-    for (size_t series = CVR_SERIES_LEVELS; series < CVR_SERIES_COUNT; series++)
-        cvr_ask_for(estimation, series, chunks[series] > 0 ? 1.25 * (double)plan->done[series] : 0);
+    cvr_settle_starts(estimation);
+    /* An error can have a part that the allocation does not see, such as that of VaR within ES. */
+    if (!grow_levels(estimation, now.chunks, 1))
+        grow_levels(estimation, now.chunks, 1.25);
 }
 
 /* A variance is known far better than a bias. So where bias makes up much of an error, however
@@ -146,9 +209,7 @@ static void deepen_if_cheap(cvr_estimation *estimation, const cvr_figure_set *fi
             plan->levels.top[hierarchy] >= estimation->request.max_level ||
             plan->estimator == CVR_ESTIMATOR_NESTED_MC || plan->has_converged)
             continue;
-        size_t next = cvr_series_of(hierarchy, plan->levels.top[hierarchy] + 1);
-        if ((double)cvr_fewest_chunks(estimation, next) * cvr_chunk_cost(estimation, next) <=
-            affordable) {
+        if (price_of_next_level(estimation, hierarchy) <= affordable) {
             deepen(estimation, hierarchy);
             return;
         }
@@ -164,7 +225,8 @@ static bool regrid(cvr_estimation *estimation, const cvr_figure_set *figures)
     const cvr_figure *vars = figures->items + estimation->request.threshold_count;
     bool needed = false;
     for (const cvr_figure *figure = vars; figure < vars + 2 * count; figure++)
-        needed |= figure->error > figure->allowed && figure->from_grid > 0.7 * figure->error &&
+        needed |= figure->error > figure->allowed &&
+                  figure->from_grid > CVR_CLEAR_BEND * figure->error &&
                   figure->from_grid > 0.7 * figure->allowed;
     if (!needed || plan->grid.regrids == MOST_REGRIDS)
         return false;
@@ -229,6 +291,9 @@ static bool is_hopeless(const cvr_estimation *estimation, const cvr_figure_set *
 
 bool cvr_plan_figures(cvr_estimation *estimation, cvr_error *reason)
 {
+    cvr_plan *plan = &estimation->state.plan;
+    if (plan->estimator == CVR_ESTIMATOR_NESTED_MC)
+        plan->levels.start[CVR_HIERARCHY_FIXED] = plan->levels.top[CVR_HIERARCHY_FIXED];
     cvr_figure_set figures;
     cvr_find_figures(estimation, &figures);
     bool all_met = true;
@@ -241,7 +306,8 @@ bool cvr_plan_figures(cvr_estimation *estimation, cvr_error *reason)
         can_improve |= figure->error > goal_of(estimation, figure);
         explain(estimation, figure, reason);
     }
-    const cvr_plan *plan = &estimation->state.plan;
+    if (!can_improve)
+        plan->stage = CVR_STAGE_SAMPLING;
     if (all_met) {
         deepen_if_cheap(estimation, &figures);
     } else if (plan->pilot.loss_is_constant) {
@@ -250,8 +316,8 @@ bool cvr_plan_figures(cvr_estimation *estimation, cvr_error *reason)
             cvr_ask_for(estimation, CVR_SERIES_OFFLINE, 2 * (double)plan->done[CVR_SERIES_OFFLINE]);
     } else if (!is_hopeless(estimation, &figures, reason) && !regrid(estimation, &figures) &&
                can_improve) {
-        while (cvr_reconsider_start(estimation, &figures))
-            cvr_find_figures(estimation, &figures);
+        cvr_choose_starts(estimation);
+        cvr_find_figures(estimation, &figures);
         plan_levels(estimation, &figures);
     }
     return all_met;

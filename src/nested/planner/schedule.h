@@ -4,6 +4,9 @@
 
 #include "nested/series/shape.h"
 
+/* A round cuts the worst error by no more than this, so that its plan rests on sound variances. */
+#define CVR_STRIDE 3.0
+
 /* Each raises a series' target to this many in all, if it is lower. */
 void cvr_ask_for(cvr_estimation *estimation, size_t series, double chunks);
 void cvr_ask_for_scenarios(cvr_estimation *estimation, size_t series, double scenarios);

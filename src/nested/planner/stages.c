@@ -5,7 +5,6 @@
 #include "nested/planner/pilot.h"
 #include "nested/planner/rounds.h"
 #include "nested/planner/schedule.h"
-#include "nested/planner/start.h"
 
 enum { FIRST_OFFLINE_CHUNKS = 64 };
 
@@ -33,8 +32,9 @@ static void close_survey(cvr_estimation *estimation)
     cvr_adopt_plan(estimation);
     plan->pilot.samples = INT64_C(8) << problem->traits.depth_rarity;
     if (plan->estimator == CVR_ESTIMATOR_AUTO)
-        plan->estimator =
-            problem->traits.direction ? CVR_ESTIMATOR_SMOOTHED : CVR_ESTIMATOR_ADAPTIVE;
+        plan->estimator = problem->traits.gradient || problem->traits.direction
+                              ? CVR_ESTIMATOR_SMOOTHED
+                              : CVR_ESTIMATOR_ADAPTIVE;
     if (problem->offline)
         cvr_ask_for(estimation, CVR_SERIES_OFFLINE, FIRST_OFFLINE_CHUNKS);
 }
@@ -42,13 +42,11 @@ static void close_survey(cvr_estimation *estimation)
 static void plan_early_stages(cvr_estimation *estimation)
 {
     const cvr_plan *plan = &estimation->state.plan;
-    while (plan->stage != CVR_STAGE_SAMPLING && cvr_round_is_complete(plan)) {
+    while (plan->stage < CVR_STAGE_START && cvr_round_is_complete(plan)) {
         if (plan->stage == CVR_STAGE_NEW)
             plan_survey(estimation);
         else if (plan->stage == CVR_STAGE_SURVEY)
             close_survey(estimation);
-        else if (plan->stage == CVR_STAGE_START)
-            cvr_plan_start(estimation);
         else
             cvr_plan_pilot(estimation);
     }
@@ -74,8 +72,9 @@ cvr_verdict cvr_plan_round(cvr_estimation *estimation, cvr_error *reason)
     if (cvr_round_is_complete(plan) && !estimation->request.study) {
         cvr_tighten_es(estimation);
         all_met = cvr_plan_statistics(estimation, reason);
-        all_met &= cvr_round_is_complete(plan) && cvr_plan_figures(estimation, reason);
-        cvr_plan_contributions(estimation, all_met);
+        all_met &= cvr_plan_figures(estimation, reason);
+        if (plan->stage == CVR_STAGE_SAMPLING)
+            cvr_plan_contributions(estimation, all_met);
     }
     cvr_adopt_plan(estimation);
     cvr_plan_ancillary(estimation);

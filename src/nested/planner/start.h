@@ -1,13 +1,15 @@
-/* Chooses each hierarchy's starting level and, for `auto`, the estimator. */
+/* Chooses each hierarchy's starting level. */
 #ifndef CVR_NESTED_PLANNER_START_H
 #define CVR_NESTED_PLANNER_START_H
 
 #include "nested/figures/figures.h"
 
+/* Asks for the first levels. */
 void cvr_begin_hierarchies(cvr_estimation *estimation);
-/* Plans a round, or moves to another stage. */
-void cvr_plan_start(cvr_estimation *estimation);
-/* Later rounds know the variances better, and may find that a higher start pays. */
-bool cvr_reconsider_start(cvr_estimation *estimation, const cvr_figure_set *figures);
+
+/* Moves each start to where the least work is left. */
+void cvr_choose_starts(cvr_estimation *estimation);
+/* Lets a starting level that has proved itself leave out its coarse estimate from now on. */
+void cvr_settle_starts(cvr_estimation *estimation);
 
 #endif

@@ -5,6 +5,10 @@
 /* Work that a scenario costs the solver, in random draws. */
 static const double POINT_WORK = 60;
 static const double LINE_WORK = 500;
+/* A round on many ranks takes as long as its longest chunk. This is about 10 ms. */
+static const double CHUNK_WORK = 3e6;
+/* A line that holds less of the loss's deviation than this smooths less than blurring does. */
+static const double LEAST_SHARE = 0.03;
 
 static cvr_shape level_shape(const cvr_estimation *estimation, size_t series)
 {
@@ -17,7 +21,14 @@ static cvr_shape level_shape(const cvr_estimation *estimation, size_t series)
     int gamma = request->estimator == CVR_ESTIMATOR_MLMC ? (int)request->gamma : 1;
     shape.inner = (uint64_t)fmin(0x1p62, ldexp((double)request->base_samples, gamma * shape.level));
     shape.parts = (size_t)1 << gamma;
-    if (shape.hierarchy == CVR_HIERARCHY_SMOOTHED && estimation->problem->traits.direction)
+    if (shape.hierarchy != CVR_HIERARCHY_SMOOTHED)
+        return shape;
+    const cvr_pilot_findings *pilot = &estimation->state.plan.pilot;
+    const cvr_traits *traits = &estimation->problem->traits;
+    bool is_faint =
+        traits->direction_slope > 0 && traits->direction_slope < LEAST_SHARE * pilot->loss_scale;
+    shape.blurs = (!traits->direction || is_faint) && pilot->inner_variance > 0;
+    if (traits->direction && !shape.blurs)
         shape.nodes = estimation->problem->smoothing_nodes;
     return shape;
 }
@@ -55,6 +66,38 @@ static cvr_shape contributions_shape(const cvr_estimation *estimation)
     return shape;
 }
 
+static bool is_too_long(const cvr_estimation *estimation, const cvr_shape *shape, double most_work)
+{
+    double samples = (double)shape->scenarios * (double)shape->inner;
+    return work_of(estimation, shape, samples) > most_work &&
+           samples >= 2 * (double)estimation->problem->economical_batch;
+}
+
+/* Large groups stratify best, which matters to a starting level and hardly to a correction. */
+static size_t group_for(const cvr_estimation *estimation, cvr_shape shape)
+{
+    const cvr_traits *traits = &estimation->problem->traits;
+    double inner = (double)shape.inner;
+    bool may_start = inner <= 4 * (double)estimation->state.plan.pilot.samples ||
+                     inner * traits->sample_work <= traits->scenario_work;
+    shape.scenarios = CVR_LARGEST_GROUP;
+    while (shape.scenarios > (may_start ? 16 : 2) &&
+           is_too_long(estimation, &shape, (may_start ? 4 : 1) * CHUNK_WORK))
+        shape.scenarios /= 2;
+    return shape.scenarios;
+}
+
+static void size_chunk(const cvr_estimation *estimation, bool stratify, cvr_shape *shape)
+{
+    const cvr_problem *problem = estimation->problem;
+    shape->group = stratify ? group_for(estimation, *shape) : 1;
+    shape->scenarios = problem->max_scenarios;
+    while (shape->scenarios > shape->group &&
+           (shape->inner > 4 * problem->batch / shape->scenarios ||
+            is_too_long(estimation, shape, CHUNK_WORK)))
+        shape->scenarios /= 2;
+}
+
 cvr_shape cvr_shape_of(const cvr_estimation *estimation, size_t series)
 {
     if (series == CVR_SERIES_CONTRIBUTIONS)
@@ -73,25 +116,15 @@ cvr_shape cvr_shape_of(const cvr_estimation *estimation, size_t series)
                          : cvr_request_chooses(request, request->stratify);
     /* Refinement relies on the sample variance, so it needs whole and independent samples. */
     if (shape.hierarchy != CVR_HIERARCHY_ADAPTIVE) {
+        bool tunes = ours || shape.hierarchy == CVR_HIERARCHY_SMOOTHED ||
+                     cvr_request_chooses(request, request->tune_inner);
         shape.quasi_random = stratify;
-        shape.by_depth = estimation->problem->traits.max_depth > 0 &&
-                         (ours || shape.hierarchy == CVR_HIERARCHY_SMOOTHED ||
-                          cvr_request_chooses(request, request->tune_inner));
+        shape.by_depth = tunes && estimation->problem->traits.max_depth > 0;
+        shape.damps = tunes && !is_pilot && shape.parts == 2;
     }
     stratify &= !is_pilot;
 
-    size_t batches = 4;
-    /* Large groups stratify best, but a level needs several before its variance is known. */
-    size_t fewest = stratify ? CVR_LARGEST_GROUP : 1;
-    for (uint64_t inner = 256; inner < shape.inner && fewest > 8; inner *= 4)
-        fewest /= 2;
-    shape.scenarios = estimation->problem->max_scenarios;
-    while (shape.scenarios > fewest &&
-           shape.inner > batches * estimation->problem->batch / shape.scenarios)
-        shape.scenarios /= 2;
-    shape.group = !stratify                             ? 1
-                  : shape.scenarios < CVR_LARGEST_GROUP ? shape.scenarios
-                                                        : CVR_LARGEST_GROUP;
+    size_chunk(estimation, stratify, &shape);
     return shape;
 }
 
@@ -104,7 +137,7 @@ int cvr_depth_reached(const cvr_traits *traits, uint64_t samples)
 int64_t cvr_fewest_chunks(const cvr_estimation *estimation, size_t series)
 {
     cvr_shape shape = cvr_shape_of(estimation, series);
-    size_t scenarios = shape.group > 1 ? 16 * shape.group : 64;
+    size_t scenarios = shape.group == 1 ? 64 : shape.group > 8 ? 16 * shape.group : 128;
     return (int64_t)((scenarios + shape.scenarios - 1) / shape.scenarios);
 }
 

@@ -18,6 +18,8 @@ typedef struct {
     size_t nodes;
     bool quasi_random;
     bool by_depth;        /* set numbers of samples at each depth, and not whole samples */
+    bool blurs;           /* the indicator, for want of a line to smooth it along */
+    bool damps;           /* outliers among the inner samples */
     size_t split_samples; /* for the contributions, among all the scenarios */
 } cvr_shape;
 
