@@ -5,7 +5,7 @@ from scipy.integrate import quad
 from scipy.optimize import brentq
 from scipy.stats import norm
 
-from agreement import assert_agrees, method
+from agreement import assert_agrees, assert_close, method, shortfalls
 from oracle import cases
 
 LGD = 0.6
@@ -60,6 +60,24 @@ def last_minute_forward(strike, **risk):
     return book([asset], [trade | {"maturity": HORIZON * 1.01}], 0, **risk)
 
 
+def test_todays_value_of_a_far_trade_that_ends_just_after_the_horizon(solve):
+    def exposure(time):
+        d = np.log(100 / 102.5) / (0.03 * np.sqrt(time)) + 0.03 * np.sqrt(time) / 2
+        call = 100 * norm.cdf(d) - 102.5 * norm.cdf(d - 0.03 * np.sqrt(time))
+        return 1e6 * 0.02 * np.exp(-time * 0.02 / LGD) * call
+
+    truth = quad(exposure, 0, 1.01 * HORIZON, epsabs=0)[0]
+    results = solve(last_minute_forward(102.5, confidence=[]), method(tolerance=0.03))
+    assert_agrees(results, {("cva0", None): (truth, 0)})
+
+
+def assert_agrees_without_todays_value(results, truth):
+    """Today's value needs a move of over 14 deviations. Never drawn, it cannot converge."""
+    assert results.today["cva"].estimate == 0 < results.today["cva"].error
+    assert shortfalls(results) == [("cva0", None)]
+    assert_close(results, truth)
+
+
 def test_a_loss_too_rare_for_the_pilot_is_still_found(solve):
     def loss(driver):
         spot = 100 * np.exp((2 - 0.03**2 / 2) * HORIZON + 0.03 * np.sqrt(HORIZON) * driver)
@@ -73,14 +91,19 @@ def test_a_loss_too_rare_for_the_pilot_is_still_found(solve):
     truth = norm.sf(brentq(lambda driver: loss(driver) - 0.1, 0, 6))
     for estimator in ("adaptive", "auto"):
         case = last_minute_forward(107.48, thresholds=[0.1])
-        results = solve(case, method(estimator=estimator, tolerance=0.1))
-        assert_agrees(results, {("probability", 0.1): (truth, 0)})
+        results = solve(case, method(estimator=estimator, tolerance=0.1), status=4)
+        assert_agrees_without_todays_value(results, {("probability", 0.1): (truth, 0)})
 
 
 def test_a_var_on_an_atom_ends_the_run(solve):
     # The loss is within 1e-3 of 0 in a third of the scenarios, and its deviation is about 2.
     results = solve(last_minute_forward(105.6, confidence=[0.2]))
-    assert_agrees(results, {("var", 0.2): (0, 1e-3)})
+    assert_close(results, {("var", 0.2): (0, 1e-3)})
+    assert shortfalls(results) in (
+        [],
+        [("cva0", None)],
+    )  # which is below the least size that counts
+    assert 0 < results.today["cva"].estimate < 1e-20
 
 
 def still_forward(spread_vol, **risk):

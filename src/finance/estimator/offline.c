@@ -18,13 +18,10 @@ static void add_to_statistics(const cvr_cva_term *term, double value, double *st
 void find_todays_values(const tile *samples, double *values)
 {
     const cvr_cva_term *term = samples->term;
-    /* A late default soon after the horizon has its margin call cut short. Today's value takes
-     * those from the early term instead. */
-    double counts_from = term->early ? 0 : term->start + term->margin.period;
     double survival = exp(-term->hazard_before);
     for (size_t i = 0; i < samples->lanes; i += LANES)
-        store(values + i, if_less(load(samples->default_times + i), splat(counts_from), splat(0),
-                                  survival * load(samples->unbroken + i)));
+        store(values + i, if_less(load(samples->default_times + i), splat(term->counts_from),
+                                  splat(0), survival * load(samples->unbroken + i)));
 }
 
 static void add_todays_value(const cva_problem *self, const tile *samples, double weight,

@@ -109,14 +109,29 @@ static void add_term(cvr_portfolio *portfolio, const cvr_builder *builder, cvr_c
     portfolio->terms[portfolio->term_count++] = term;
 }
 
+/* A late default soon after the horizon has its margin call cut short, so today's value cannot use
+ * it. Nor can it use any, if the paths that hold it must go far by the horizon, up to which a late
+ * term is not tilted. */
+static double end_of_early_term(const cvr_builder *builder, const cvr_cva_term *whole)
+{
+    const double horizon = builder->book->horizon;
+    const cvr_netting_plan *netting = whole->netting;
+    double reach =
+        cvr_furthest_reach(builder->book, &netting->to_default, netting->cashflows,
+                           netting->cashflow_count, whole->margin.is_called ? 0 : whole->side);
+    bool goes_far = reach > CVR_FAR_REACH && reach * reach * horizon > 2 * netting->last_payment;
+    return goes_far ? INFINITY : horizon + whole->margin.period;
+}
+
 static void add_terms(cvr_portfolio *portfolio, const cvr_builder *builder, size_t set,
                       const cvr_bands *bands, const cvr_netting_plan *later, double side)
 {
     const cvr_cva_term whole = term_of(portfolio, builder, set, &portfolio->nettings[set], side);
-    add_term(portfolio, builder,
-             within(portfolio, whole, 0, portfolio->book->horizon + whole.margin.period));
+    const double early_end = end_of_early_term(builder, &whole);
+    add_term(portfolio, builder, within(portfolio, whole, 0, early_end));
     for (size_t k = 0; k < bands->count; k++) {
         cvr_cva_term term = k > 0 ? term_of(portfolio, builder, set, &later[k - 1], side) : whole;
+        term.counts_from = early_end;
         add_term(portfolio, builder,
                  within(portfolio, term, bands->starts[k], bands->starts[k + 1]));
     }

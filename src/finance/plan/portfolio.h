@@ -8,7 +8,7 @@
 
 /* The loss on one netting set if one party defaults between two dates. A late term's paths run from
  * the horizon, and it covers one band of default times. An early term counts in today's value
- * alone: it covers defaults before the horizon, and those whose last margin call was. */
+ * alone: it covers the defaults that no late one can stand for. */
 typedef struct {
     const cvr_netting_plan *netting;
     size_t party;
@@ -24,6 +24,7 @@ typedef struct {
     double start; /* of its paths */
     double first; /* default times run from this to the end */
     double end;
+    double counts_from;    /* in today's value; the early term has the defaults before this */
     double hazard_before;  /* cumulative, at the start */
     double hazard_skipped; /* from the start to the first time */
     double hazard_within;  /* from the start to the end */

@@ -65,6 +65,17 @@ static double reach_of(const cvr_case *book, const cvr_path_plan *plan, const cv
     return mode_past(direction * flow->strike / sqrt(flow->rate_variance));
 }
 
+double cvr_furthest_reach(const cvr_case *book, const cvr_path_plan *plan,
+                          const cvr_cashflow *cashflows, size_t count, double side)
+{
+    double reach = 0;
+    for (const cvr_process *p = plan->processes; p < plan->processes + plan->process_count; p++)
+        for (const cvr_cashflow *c = cashflows; c < cashflows + count; c++)
+            reach = fmax(reach, fmax(reach_of(book, plan, p, c, -1, side),
+                                     reach_of(book, plan, p, c, 1, side)));
+    return reach;
+}
+
 static void add_drift(cvr_tilt *tilt, const cvr_builder *builder, const cvr_path_plan *plan,
                       const cvr_process *process, const cvr_path_spec *flows, double direction,
                       double side)
@@ -74,7 +85,6 @@ static void add_drift(cvr_tilt *tilt, const cvr_builder *builder, const cvr_path
     for (const cvr_cashflow *c = flows->cashflows; c < flows->cashflows + flows->cashflow_count;
          c++) {
         double reach = reach_of(builder->book, plan, process, c, direction, side);
-        tilt->reach = fmax(tilt->reach, reach);
         most = fmax(most, reach > CVR_FAR_REACH ? reach / sqrt(c->maturity) : 0);
     }
     /* What a short trade asks for must not overflow on the way to a late default. */
@@ -91,7 +101,8 @@ cvr_tilt cvr_tilt_make(const cvr_builder *builder, const cvr_path_plan *plan,
 {
     cvr_tilt tilt = {.drifts = CVR_NEW(builder->arena, cvr_drift, 2 * plan->process_count + 1),
                      .aim.loadings = CVR_NEW(builder->arena, cvr_loading, plan->factors),
-                     .plain_share = 0.5};
+                     .plain_share = 0.5,
+                     .reach = cvr_furthest_reach(builder->book, plan, cashflows, count, side)};
     const cvr_path_spec flows = {.cashflow_count = count, .cashflows = cashflows, .end = span};
     for (size_t p = 0; tilt.drifts && p < plan->process_count; p++)
         for (int direction = -1; direction <= 1; direction += 2)

@@ -31,6 +31,9 @@ typedef struct {
 cvr_tilt cvr_tilt_make(const cvr_builder *builder, const cvr_path_plan *plan,
                        const cvr_cashflow *cashflows, size_t count, double side, double span);
 
+double cvr_furthest_reach(const cvr_case *book, const cvr_path_plan *plan,
+                          const cvr_cashflow *cashflows, size_t count, double side);
+
 /* Moves the shares towards what each drift was seen to contribute; the plain law's comes last. */
 void cvr_tilt_reweigh(cvr_tilt *tilt, const double *contributions);
 
