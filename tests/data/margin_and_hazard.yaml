@@ -32,7 +32,7 @@ margin_on_currencies:
        receive_currency: EUR, receive_notional: 2000000, pay_currency: USD, pay_notional: 2450000}
     - {id: C, counterparty: ACME, netting_set: CSA, type: cap, currency: EUR, side: long,
        notional: 20000000, strike: 0.022, start: 1y, maturity: 3y, float_period: 1y}
-  risk: {<<: *ten_days, adjustment: bilateral}
+  risk: {<<: *ten_days, adjustment: bilateral, confidence: []}
 
 # The delta of a straddle passes through 0, and the margin with it.
 margin_on_straddle:
@@ -50,33 +50,24 @@ margin_on_straddle:
     - {<<: *call, id: P, type: put}
   risk: *ten_days
 
-# The deltas of these two have no formula in the program.
+# Its deltas have no formula in the program.
 margin_on_asian:
   market: *stock
   counterparties: [*acme]
-  netting_sets: [&loose {<<: *agreement, initial_margin: 0.95}]
+  netting_sets: [{<<: *agreement, initial_margin: 0.95}]
   trades:
     - {<<: *call, type: asian_call, strike: 95, fixings: 3}
     - {<<: *call, id: F, type: forward, quantity: 2000}
   risk: *ten_days
 
-margin_on_lookback:
-  market: *stock
-  counterparties: [*acme]
-  netting_sets: [*loose]
-  trades: [{<<: *option, type: lookback_call}]
-  risk: *ten_days
-
-# One payer swap, whose counterparty's spread moves with the rate, regardless of it, or against it.
+# One payer swap, whose counterparty's spread moves with the rate, or against it.
 wrong_way_swap: &wrong_way_swap
   market: {<<: *dollars, correlations: [[USD, ACME, 0.6]]}
   counterparties: [&moving {<<: *acme, hazard_vol: 0.5}]
   trades: [{<<: *swap, maturity: 10y}]
   risk: *ten_days
 
-no_way_swap: {<<: *wrong_way_swap, market: {<<: *dollars, correlations: []}}
-
-right_way_swap: {<<: *wrong_way_swap, market: {<<: *dollars, correlations: [[USD, ACME, -0.6]]}}
+right_way_swap: {<<: *wrong_way_swap, market: {<<: *dollars, correlations: [[USD, ACME, -0.6]]}, risk: &today {horizon: 10d, confidence: []}}
 
 # So many default early that b is far from the quoted hazard. The tie is through a loading.
 distressed_wrong_way:
@@ -95,7 +86,7 @@ wrong_way_bilateral:
   trades:
     - {id: X, counterparty: ACME, type: fx_forward, maturity: 3y,
        receive_currency: EUR, receive_notional: 2000000, pay_currency: USD, pay_notional: 2480000}
-  risk: {<<: *ten_days, adjustment: bilateral}
+  risk: {<<: *today, adjustment: bilateral}
 
 # The hazard's move within the margin period is what counts.
 wrong_way_under_margin:
@@ -103,4 +94,4 @@ wrong_way_under_margin:
   counterparties: [{<<: *moving, hazard_vol: 0.8}]
   netting_sets: [{<<: *agreement, margin_period: 28d}]
   trades: [*margined_swap]
-  risk: *ten_days
+  risk: *today

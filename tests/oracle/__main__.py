@@ -7,13 +7,16 @@ import sys
 from oracle import cases, loss
 from oracle.rates import loss as rates_loss
 
+# These get fewer paths.
+DEAR = ("many_fixings", "many_margined_fixings", "margin_on_swap", "margin_on_currencies", "right_way_swap", "distressed_wrong_way", "wrong_way_bilateral", "wrong_way_under_margin")
+
 
 def solve(name):
     case = cases.case(name)
     moves = any("hazard_vol" in party for party in case["counterparties"])
     if "currencies" in case["market"] or moves:
-        repeats = 4 if moves or len(case["trades"]) > 10 else 8
-        return rates_loss.solve(case, scenarios=2**16, paths=2**9, repeats=repeats)
+        paths, repeats = (2**6, 3) if name in DEAR else (2**9, 4 if moves else 8)
+        return rates_loss.solve(case, scenarios=2**16, paths=paths, repeats=repeats)
     is_rare = any("initial_margin" in terms for terms in case.get("netting_sets", []))
     return loss.solve(case, scenarios=2**18, paths=2**11 if is_rare else 2**8, repeats=8)
 

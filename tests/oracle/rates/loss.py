@@ -55,7 +55,7 @@ class Claim:
     def expected_exposure(self, past, date):
         """Discounted to the last date of each of a column of pasts."""
         start, account = max(past), ("account", self.market.base)
-        call = max(date - self.agreement.period, start)
+        call = max(date - self.agreement.period, start + 1e-9)  # after a fixing that is due then
         steps = np.linspace(start, date, HAZARD_STEPS + 1)[:-1] if self.credit.hazard_vol else ()
         future = Future(self.market, past, [call, *steps, *self.dates(date)])
 
