@@ -1,13 +1,16 @@
 #!/usr/bin/env python3
 """Times whole runs, in draws: what one normal takes from scalar Philox and libm, measured just
-before and after each run. Run it on an idle machine, with .venv/bin/python, which scripts/test
-makes. The exit status is 1 if a measured figure misses its target.
+before and after each run. Both are CPU times, and what MPI takes to start is left out.
+
+Run it with .venv/bin/python, which scripts/test makes. The exit status is 1 if a measured figure
+misses its target.
 """
 
 import argparse
 import math
 import os
 import random
+import re
 import subprocess
 import sys
 import tempfile
@@ -17,6 +20,7 @@ from pathlib import Path
 from statistics import fmean, median
 from typing import Any
 
+import doc_tables
 import make_book
 import ore_peer
 from synthetic import bank
@@ -33,16 +37,43 @@ SIMULATED_PROBABILITY = {"method.exposure": "simulated", "risk.confidence": []}
 AS_IN_THE_PAPER = SIMULATED_PROBABILITY | {"method.estimator": "adaptive"}
 HUNDRED_SWAPS = harness.DATA / "hundred_swaps.yaml"
 TODAY_ONLY: dict[str, Any] = {"risk.confidence": []}
-EXTENSIONS = ("cev", "basket", "asian_call", "lookback_call")
+TAIL_ONLY = {"risk.thresholds": [], "risk.confidence": [0.99], "method.tolerance": 0.01}
+
+# The most draws that each may take at 1%, if it has a target.
+ONE_TRADE = {
+    "bilateral": None,
+    "collateral": None,
+    "two_way": None,
+    "swap": None,
+    "fx_forward": None,
+    "cev": None,
+    "basket": None,
+    "asian_call": None,
+    "lookback_call": None,
+    "initial_margin": 1e8,
+    "wrong_way": 1e8,
+}
+HARD_BOOKS = {
+    "plain": None,
+    "mixed": 3e8,
+    "all_margined": 7e7,
+    "big_set": 7e7,
+    "still_spreads": 7e7,
+    "far_strikes": 2e8,
+    "back_to_back": 1e7,
+    "exotic_set": 2e9,
+}
 
 
 @dataclass
 class Cost:
-    seconds: float
     draws: float
+    seconds: float  # of CPU, once MPI has started
+    process_seconds: float  # of CPU, in all
+    elapsed: float  # by the clock, once MPI has started
     inner_samples: int
+    work: float
     megabytes: float
-    process_seconds: float  # of CPU, with MPI's start
 
 
 @dataclass
@@ -57,11 +88,20 @@ class Figure:
             return False
         return not (self.least or 0) <= self.value <= (self.most or self.value)
 
+    def shown(self) -> str:
+        if self.value is None:
+            return "not on this processor"
+        return re.sub(r"e\+?0?", "e", f"{self.value:.{2 if self.value >= 1e3 else 3}g}")
+
     def __str__(self) -> str:
         target = f"<= {self.most:g}" if self.most else f">= {self.least:g}" if self.least else ""
-        if self.value is None:
-            return f"{self.name:<62}{'-':>9}  {target:<11}NOT MEASURED on this processor"
-        return f"{self.name:<62}{self.value:>9.3g}  {target:<11}{'MISSED' if self.misses() else ''}"
+        return f"{self.name:<72}{self.shown():>9}  {target:<11}{'MISSED' if self.misses() else ''}"
+
+
+def wait(process: subprocess.Popen[str]) -> tuple[int, float, float]:
+    """Its status, CPU seconds and megabytes."""
+    _, status, usage = os.wait4(process.pid, 0)
+    return status, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
 
 
 def time_draw() -> float:
@@ -73,28 +113,38 @@ class Bench:
         self.folder = folder
         self.repeats = repeats
         self.output = folder / "results.h5"
+        # A run of a case that is not there starts MPI, and does nothing else.
+        starts = (harness.start("run", folder / "none.yaml") for _ in range(5))
+        self.start_seconds = median(wait(process)[1] for process in starts)
+
+    def file_of(self, name: str) -> Path:
+        path = self.folder / f"{name}.yaml"
+        if name in HARD_BOOKS:
+            path.write_text(cases.large_text(name))
+        else:
+            harness.write_case(path, cases.case(name))
+        return path
 
     def run_once(
-        self, case: Path, settings: dict[str, Any], *flags: str, ranks: int | None
+        self, case: Path, settings: dict[str, Any], *flags: str, ranks: int | None = None
     ) -> Cost:
         arguments = ("run", case, "-o", self.output, "--force", "--quiet", *flags)
         before = time_draw()
         process = harness.start(
             *arguments, *harness.set_options(settings), ranks=ranks, stdout=subprocess.DEVNULL
         )
-        _, status, usage = os.wait4(process.pid, 0)
+        status, cpu, megabytes = wait(process)
         if status != 0:
             sys.exit(f"{case} did not converge: {process.stderr.read()}")
         run = harness.read_results(self.output).run
-        draws = run["seconds"] / ((before + time_draw()) / 2)
-        megabytes, cpu = usage.ru_maxrss / 1024, usage.ru_utime + usage.ru_stime
-        return Cost(run["seconds"], draws, run["inner_samples"], megabytes, cpu)
+        seconds = cpu - self.start_seconds
+        draws = seconds / ((before + time_draw()) / 2)
+        counts = (run["inner_samples"], run["work"])
+        return Cost(draws, seconds, cpu, run["seconds"], *counts, megabytes)
 
-    def run(
-        self, case: Path, settings: dict[str, Any], *flags: str, ranks: int | None = None
-    ) -> Cost:
+    def run(self, case: Path, settings: dict[str, Any]) -> Cost:
         """The run of median cost. Repeats draw the same samples."""
-        costs = [self.run_once(case, settings, *flags, ranks=ranks) for _ in range(self.repeats)]
+        costs = [self.run_once(case, settings) for _ in range(self.repeats)]
         return sorted(costs, key=lambda cost: cost.draws)[len(costs) // 2]
 
 
@@ -103,12 +153,12 @@ def inner_samples(bench: Bench) -> Iterator[Figure]:
     settings = AS_IN_THE_PAPER | {"method.tolerance": 0.06}
     flags = Path("/proc/cpuinfo").read_text().split()
     for isa, flag, most in (("avx512", "avx512dq", 2.5), ("avx2", "avx2", 8), ("scalar", "", None)):
-        name = f"paper's estimator, {isa}: draws an inner sample"
+        name = f"With `--isa {isa}`: draws for each inner sample"
         if flag and flag not in flags:
             yield Figure(name, None, most)
             continue
         costs = [
-            bench.run_once(PAPER, settings | {"method.seed": seed}, "--isa", isa, ranks=None)
+            bench.run_once(PAPER, settings | {"method.seed": seed}, "--isa", isa)
             for seed in range(1, 3 * bench.repeats + 1)
         ]
         draws = sum(cost.draws for cost in costs)
@@ -116,50 +166,85 @@ def inner_samples(bench: Bench) -> Iterator[Figure]:
 
 
 def ranks_and_memory(bench: Bench) -> Iterator[Figure]:
-    # The short run shows fixed costs; the long one averages out a shared host's changes of pace.
-    for tolerance in (0.03, 0.015):
-        settings = AS_IN_THE_PAPER | {"method.tolerance": tolerance}
-        pairs = [
-            [bench.run_once(PAPER, settings, ranks=n) for n in (1, 2)] for _ in range(bench.repeats)
-        ]
-        yield Figure(
-            f"paper's estimator at {tolerance:.1%}: speed of two ranks over one",
-            median(one.seconds / two.seconds for one, two in pairs),
-            least=1.8,
-        )
+    """The one figure by the clock, so it needs two idle cores."""
+    settings = AS_IN_THE_PAPER | {"method.tolerance": 0.015}
+    pairs = [
+        [bench.run_once(PAPER, settings, ranks=n) for n in (1, 2)] for _ in range(bench.repeats)
+    ]
+    gain = median(one.elapsed / two.elapsed for one, two in pairs)
+    yield Figure("At 1.5%: speed of two ranks over one, by the clock", gain, least=1.8)
     for tolerance in (0.2, 0.03):
-        cost = bench.run_once(PAPER, AS_IN_THE_PAPER | {"method.tolerance": tolerance}, ranks=None)
-        yield Figure(f"paper's estimator at {tolerance:.0%}: MB a rank", cost.megabytes, 100)
+        cost = bench.run_once(PAPER, AS_IN_THE_PAPER | {"method.tolerance": tolerance})
+        yield Figure(f"At {tolerance:.0%}: MB a rank", cost.megabytes, 100)
 
 
 def whole_runs(bench: Bench) -> Iterator[Figure]:
     runs: tuple[tuple[str, Path, dict[str, Any], float, float], ...] = (
-        ("paper, probability, simulated", PAPER, SIMULATED_PROBABILITY, 0.002, 2.5e8),
-        ("paper, all figures", PAPER, {}, 0.001, 1e8),
-        ("forward, all figures", harness.CASES / "forward.yaml", {}, 0.002, 1e8),
+        (
+            "`paper`, probability alone, simulated exposure",
+            PAPER,
+            SIMULATED_PROBABILITY,
+            0.002,
+            2.5e8,
+        ),
+        ("`paper`", PAPER, {}, 0.001, 1e8),
+        ("`forward`", harness.CASES / "forward.yaml", {}, 0.002, 1e8),
     )
     for name, case, settings, tolerance, most in runs:
         cost = bench.run(case, settings | {"method.tolerance": tolerance})
         yield Figure(f"{name}, at {tolerance:.1%}: draws", cost.draws, most)
+    for name, target in ONE_TRADE.items():
+        cost = bench.run(bench.file_of(name), TAIL_ONLY)
+        yield Figure(f"`{name}`, VaR and ES, at 1%: draws", cost.draws, target)
 
 
-def books(bench: Bench) -> Iterator[Figure]:
-    costs = []
-    for trades in (10_000, 100_000):
-        folder = bench.folder / str(trades)
-        make_book.write_book(folder, counterparties=1000, trades=trades, assets=50, seed=1)
-        costs.append(bench.run(folder / "book.yaml", {}))
-    small, large = costs
-    yield Figure("1,000 counterparties, 10,000 trades, 50 assets, at 1%: draws", small.draws, 1e9)
-    yield Figure("the same: MB a rank", small.megabytes, 500)
-    yield Figure("ten times the trades: ratio of times", large.draws / small.draws, 10)
-    yield Figure("ten times the trades: ratio of memory", large.megabytes / small.megabytes, 10)
+def hard_books(bench: Bench) -> Iterator[Figure]:
+    for name, most in HARD_BOOKS.items():
+        yield Figure(f"`{name}`: draws", bench.run(bench.file_of(name), {}).draws, most)
 
 
-def extensions(bench: Bench) -> Iterator[Figure]:
-    for name in ("collateral", "bilateral", *EXTENSIONS):
-        case = harness.write_case(bench.folder / "case.yaml", cases.case(name))
-        yield Figure(f"{name}, at 1%: draws", bench.run(case, {"method.tolerance": 0.01}).draws)
+def growth_of_work(bench: Bench, name: str, case: Path) -> Figure:
+    loose, tight = (bench.run_once(case, {"method.tolerance": t}).work for t in (0.01, 0.001))
+    return Figure(f"{name}: work at 0.1% over work at 1%", tight / loose, 100)
+
+
+def tolerances(bench: Bench) -> Iterator[Figure]:
+    for name in ("plain", "mixed"):
+        yield growth_of_work(bench, f"`{name}`", bench.file_of(name))
+
+
+def write_bank(bench: Bench, trades: int) -> Path:
+    sizes = {"counterparties": 5000, "trades": trades, "assets": 50, "currencies": 10}
+    return make_book.write_book(bench.folder / f"bank{trades}", seed=1, **sizes)
+
+
+def bank_tolerances(bench: Bench) -> Iterator[Figure]:
+    yield growth_of_work(bench, "The bank", write_bank(bench, 200_000))
+
+
+def tenfold(small: Cost, large: Cost) -> Iterator[Figure]:
+    yield Figure("Ten times the trades: ratio of draws", large.draws / small.draws, 10)
+    yield Figure("Ten times the trades: ratio of memory", large.megabytes / small.megabytes, 10)
+
+
+def equity_book(bench: Bench) -> Iterator[Figure]:
+    sizes = {"counterparties": 1000, "assets": 50, "seed": 1}
+    small, large = (
+        bench.run(make_book.write_book(bench.folder / str(trades), trades=trades, **sizes), {})
+        for trades in (10_000, 100_000)
+    )
+    yield Figure("10,000 trades: draws", small.draws, 1e9)
+    yield Figure("10,000 trades: MB a rank", small.megabytes, 500)
+    yield from tenfold(small, large)
+
+
+def bank_book(bench: Bench) -> Iterator[Figure]:
+    """Its runs are long enough to need no repeats."""
+    small, large = (bench.run_once(write_bank(bench, trades), {}) for trades in (20_000, 200_000))
+    yield Figure("200,000 trades: draws", large.draws, 2e9)
+    yield Figure("200,000 trades: seconds", large.seconds)
+    yield Figure("200,000 trades: MB a rank", large.megabytes, 1000)
+    yield from tenfold(small, large)
 
 
 def one_set_of_swaps(path: Path, count: int) -> Path:
@@ -177,14 +262,14 @@ def one_set_of_swaps(path: Path, count: int) -> Path:
 
 def swaps(bench: Bench) -> Iterator[Figure]:
     today = bench.run(HUNDRED_SWAPS, TODAY_ONLY | {"method.tolerance": 0.006})
-    yield Figure("hundred_swaps, today's CVA, at 0.6%: draws", today.draws, 5e6)
+    yield Figure("`hundred_swaps`, today's CVA, at 0.6%: draws", today.draws, 5e6)
     tail = bench.run(HUNDRED_SWAPS, {"method.tolerance": 0.01})
-    yield Figure("hundred_swaps, VaR and ES, at 1%: draws", tail.draws, 3e7)
+    yield Figure("`hundred_swaps`, VaR and ES, at 1%: draws", tail.draws, 3e7)
     # The tolerance is tight so that reading the trades counts for little.
     sets = (one_set_of_swaps(bench.folder / f"{count}.yaml", count) for count in (50, 5000))
     costs = (bench.run(case, {"method.tolerance": 0.002}) for case in sets)
     few, many = (cost.draws / cost.inner_samples for cost in costs)
-    yield Figure("a set of 5,000 swaps over one of 50: an inner sample", many / few, 3)
+    yield Figure("A set of 5,000 swaps over one of 50: draws for each inner sample", many / few, 3)
 
 
 def ore(bench: Bench) -> Iterator[Figure]:
@@ -203,7 +288,7 @@ def ore(bench: Bench) -> Iterator[Figure]:
         costs, values = [], []
         for seed in range(1, 10 * bench.repeats + 1):
             settings = TODAY_ONLY | {"method.tolerance": tolerance, "method.seed": seed}
-            costs.append(bench.run_once(HUNDRED_SWAPS, settings, ranks=None))
+            costs.append(bench.run_once(HUNDRED_SWAPS, settings))
             values.append(harness.read_results(bench.output).today["cva"].estimate)
         if true_error(values) <= their_error:
             break
@@ -213,36 +298,67 @@ def ore(bench: Bench) -> Iterator[Figure]:
 
     their_time, our_time = fmean(r.seconds for r in theirs), fmean(c.seconds for c in costs)
     whole = fmean(r.process_seconds for r in theirs) / fmean(c.process_seconds for c in costs)
-    yield Figure(f"ORE {ore_peer.VERSION}, hundred_swaps: true error in %", 100 * their_error)
+    yield Figure(f"ORE {ore_peer.VERSION}: true error in %", 100 * their_error)
     yield Figure("cvarisk: true error in %", 100 * true_error(values))
     yield Figure("ORE: seconds, once loaded", their_time)
     yield Figure("cvarisk: seconds, once MPI has started", our_time)
-    yield Figure("speed over ORE's", their_time / our_time, least=100)
-    yield Figure("the same, by the CPU time of whole processes", whole)
+    yield Figure("Speed over ORE's", their_time / our_time, least=100)
+    yield Figure("The same, with loading and starting", whole)
 
 
+USUAL = (
+    whole_runs,
+    swaps,
+    hard_books,
+    equity_book,
+    bank_book,
+    tolerances,
+    inner_samples,
+    ranks_and_memory,
+)
 PARTS: dict[str, Callable[[Bench], Iterator[Figure]]] = {
-    part.__name__: part
-    for part in (inner_samples, ranks_and_memory, whole_runs, books, extensions, swaps, ore)
+    part.__name__: part for part in (*USUAL, bank_tolerances, ore)
 }
+
+
+def machine() -> list[list[str]]:
+    name = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
+    cores = str(len(os.sched_getaffinity(0)))
+    return [[name[1] if name else "unknown", cores, f"{time_draw() * 1e9:.0f} ns"]]
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
-        "--only", nargs="+", choices=PARTS, default=[p for p in PARTS if p != "ore"]
+        "--only",
+        nargs="+",
+        choices=PARTS,
+        default=[part.__name__ for part in USUAL],
+        help="default: all but ore, and bank_tolerances, which is long",
     )
     parser.add_argument("--ore", action="store_true", help="also install ORE from PyPI and time it")
     parser.add_argument("--repeats", type=int, default=3, help="runs to take the median of")
+    parser.add_argument("--write", action="store_true", help="the figures to docs/performance.md")
     options = parser.parse_args()
     subprocess.run(["ninja", "--quiet", "-C", BUILD, "cvarisk", "time_draw"], check=True)
     print(f"One draw takes {time_draw() * 1e9:.1f} ns.")
+    if options.write:
+        doc_tables.write("machine", ("Processor", "Cores", "A draw"), machine())
     passed = True
     with tempfile.TemporaryDirectory() as folder:
+        bench = Bench(Path(folder), options.repeats)
         for name in dict.fromkeys(options.only + ["ore"] * options.ore):
-            for figure in PARTS[name](Bench(Path(folder), options.repeats)):
-                print(str(figure).rstrip(), flush=True)
+            print(f"\n{name}")
+            rows = []
+            for figure in PARTS[name](bench):
+                print(f"  {figure}".rstrip().replace("`", "'"), flush=True)
                 passed &= not figure.misses()
+                rows.append([figure.name, figure.shown()])
+            if options.write:
+                table, is_shared = name.removeprefix("bank_"), name.endswith("tolerances")
+                doc_tables.write(
+                    table if is_shared else name, ("Measure", "Result"), rows, keep=is_shared
+                )
     return 0 if passed else 1
 
 

@@ -83,7 +83,7 @@ def plot_levels(studies: Results | Iterable[Results] | Mapping[str, Results]) ->
     _variance_guides(variance, pd.concat(variances))
     ratio.axhline(1, **_GUIDE)
     legend(cost, list(cost.lines), [label for label, _ in labelled])
-    cost.set(ylabel="cost of a scenario, in random draws")
+    cost.set(ylabel="work for a scenario")
     variance.set(ylabel="variance of the correction")
     kurtosis.set(xlabel=r"level $\ell$", ylabel="kurtosis of the correction")
     ratio.set(xlabel=r"level $\ell$", ylabel="starting-level ratio")

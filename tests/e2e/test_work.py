@@ -11,7 +11,7 @@ from oracle import cases
 
 SIMULATED = method(exposure="simulated") | {"risk.confidence": []}
 
-# The runs of scripts/benchmark.py, with ceilings about 1.4 times their mean work in draws.
+# The runs of scripts/benchmark.py, with ceilings about 1.4 times their mean work.
 CEILINGS = [
     ("paper", SIMULATED | method(estimator="adaptive", tolerance=0.06), 4.5e8),
     ("paper", SIMULATED | method(tolerance=0.002), 3.7e8),

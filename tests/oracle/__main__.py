@@ -8,7 +8,16 @@ from oracle import cases, loss
 from oracle.rates import loss as rates_loss
 
 # These get fewer paths.
-DEAR = ("many_fixings", "many_margined_fixings", "margin_on_swap", "margin_on_currencies", "right_way_swap", "distressed_wrong_way", "wrong_way_bilateral", "wrong_way_under_margin")
+DEAR = (
+    "many_fixings",
+    "many_margined_fixings",
+    "margin_on_swap",
+    "margin_on_currencies",
+    "right_way_swap",
+    "distressed_wrong_way",
+    "wrong_way_bilateral",
+    "wrong_way_under_margin",
+)
 
 
 def solve(name):

@@ -2,6 +2,7 @@
 
 import csv
 import functools
+import gzip
 import json
 from pathlib import Path
 from typing import NamedTuple
@@ -112,6 +113,11 @@ def own_file(name):
     """Or None."""
     paths = (folder / f"{name}.yaml" for folder in (ROOT / "jobs" / "cases", DATA))
     return next((path for path in paths if path.exists()), None)
+
+
+def large_text(name):
+    """Of one of the large books in data/hard."""
+    return gzip.decompress((DATA / "hard" / f"{name}.yaml.gz").read_bytes()).decode()
 
 
 def case(name):
