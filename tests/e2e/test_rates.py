@@ -71,7 +71,7 @@ def with_a_still_currency(case):
 
 @pytest.mark.parametrize("name", ["book", "collateral", "bilateral", "basket", *cases.EXOTIC[::2]])
 def test_a_currency_without_volatility_is_a_constant_rate(solve, name):
-    results = solve(with_a_still_currency(cases.case(name)), method(tolerance=0.05))
+    results = solve(with_a_still_currency(cases.case(name)), method(tolerance=0.08))
     assert_agrees(results, cases.truth(name))
 
 

@@ -39,7 +39,7 @@ static double gross_claims(const cvr_case *book, const cvr_netting_plan *netting
             gross += in_base(book, flow->currency, notional_of(&netting->layout, flow));
     }
     for (const cvr_ledger *l = netting->ledgers; l < netting->ledgers + netting->ledger_count; l++)
-        gross += l->last_date > after ? in_base(book, l->currency, l->size) : 0;
+        gross += l->last_payment > after ? in_base(book, l->currency, l->size) : 0;
     return gross;
 }
 
