@@ -58,7 +58,7 @@ margin_on_asian:
   trades:
     - {<<: *call, type: asian_call, strike: 95, fixings: 3}
     - {<<: *call, id: F, type: forward, quantity: 2000}
-  risk: *ten_days
+  risk: {<<: *ten_days, confidence: []}
 
 # One payer swap, whose counterparty's spread moves with the rate, or against it.
 wrong_way_swap: &wrong_way_swap

@@ -21,12 +21,11 @@ def test_the_known_answers(solve, name):
 
 @pytest.mark.parametrize("name", cases.margin_and_hazard_cases())
 def test_against_the_oracle(solve, name):
-    has_tail = cases.case(name)["risk"]["confidence"]
-    if name in ("margin_on_asian", "margin_on_straddle"):  # their tails take minutes
-        assert_agrees(solve(cases.case(name), TODAY_ONLY | method(tolerance=0.05)), today(name))
-    else:
-        results = solve(cases.case(name), method(tolerance=0.04 if has_tail else 0.005))
-        assert_agrees(results, cases.truth(name))
+    case, truth = cases.case(name), cases.truth(name)
+    if name == "margin_on_straddle":  # its tail takes minutes
+        case["risk"]["confidence"], truth = [], today(name)
+    is_dear = case["risk"]["confidence"] or name.startswith("margin_on")
+    assert_agrees(solve(case, method(tolerance=0.03 if is_dear else 0.005)), truth)
 
 
 @pytest.mark.parametrize("name", cases.KNOWN_MARGIN_AND_HAZARD)

@@ -187,8 +187,9 @@ def sample_losses(case, scenarios, paths, rng):
     losses, today = defaultdict(float), defaultdict(float)
     for claim in book:
         value = claim.today()
-        change = claim.at_horizon(horizon, state, motions) - value
-        losses[claim.counterparty] += claim.side * change
+        if case["risk"].get("confidence") or case["risk"].get("thresholds"):
+            change = claim.at_horizon(horizon, state, motions) - value
+            losses[claim.counterparty] += claim.side * change
         today["cva0" if claim.side > 0 else "dva0", None] += value
         if claim.side > 0 and len(case["counterparties"]) > 1:
             today["counterparty", claim.credit.name] += value
