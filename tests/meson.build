@@ -38,5 +38,6 @@ foreach source : mpi_tests
   name = fs.replace_suffix(source, '').underscorify()
   program = executable(name, source, dependencies: [core_dependency, cmocka],
     build_by_default: false)
-  test(name, mpirun, args: ['-n', '3', program], env: mpi_environment, timeout: 600)
+  test(name, mpirun, args: ['-n', '3', program], env: mpi_environment,
+    workdir: meson.project_source_root(), timeout: 600)
 endforeach

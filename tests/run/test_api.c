@@ -230,6 +230,22 @@ static void counts_past_2_to_the_32_are_sampled_on_and_saved(void **state)
     assert_true(samples_in_file(b) > (uint64_t)after->samples);
 }
 
+static void a_case_gives_contributions_with_a_row_for_each_name(void **state)
+{
+    bench *b = *state;
+    cvarisk_set(b->context, "method.estimator", "auto");
+    assert_int_equal(cvarisk_run_case(b->context, "jobs/cases/hedged.yaml"), CVARISK_OK);
+    const cvarisk_results *results = cvarisk_get_results(b->context);
+    if (!results)
+        return;
+    const cvarisk_contributions *parts = &results->contributions;
+    assert_true(parts->name_count == 4 && parts->confidence_count == 2);
+    assert_string_equal(parts->names[3], "(hedges)");
+    assert_true(parts->confidences[1] == 0.99);
+    const cvarisk_value hedges = parts->es[3 * parts->confidence_count + 1];
+    assert_near(hedges.estimate, -10564.66, 4 * hedges.error);
+}
+
 int main(void)
 {
 #define TEST(name) cmocka_unit_test_setup_teardown(name, set_up, tear_down)
@@ -237,6 +253,7 @@ int main(void)
         TEST(a_stopped_run_resumes_on_another_communicator_with_the_same_bits),
         TEST(a_bad_sample_on_one_rank_ends_all_and_leaves_the_file),
         TEST(mistakes_reach_every_rank_and_can_be_put_right),
+        TEST(a_case_gives_contributions_with_a_row_for_each_name),
         TEST(counts_past_2_to_the_32_are_sampled_on_and_saved),
     };
     return cmocka_run_group_tests(tests, start_mpi, finish_mpi);
