@@ -32,7 +32,7 @@ typedef struct {
     double mean;
     double variance;
     double kurtosis;      /* 0 where the variance is 0 */
-    double cost;          /* counted work per scenario, in random draws */
+    double cost;          /* counted work per scenario */
     double inner_samples; /* mean per scenario */
     double fine_mean;     /* of the level's own estimate, before the coarse one is taken off */
     double fine_variance;
@@ -108,7 +108,7 @@ typedef struct {
     double loss_deviation;  /* the loss's standard deviation, from the pilot */
     double seconds;         /* wall time, summed over resumptions */
     uint64_t inner_samples; /* pilot and offline ones too */
-    double work;            /* counted work, in random draws */
+    double work;            /* counted work */
 
     /* Since 1.1, and empty for a user's own problem. */
     cvarisk_contributions contributions;

@@ -55,11 +55,18 @@ static void add_to_curves(const cva_problem *self, const tile *samples, double w
     }
 }
 
+/* Otherwise only today's values are wanted, and the curves would go unused. */
+static bool has_figures(const cva_problem *self)
+{
+    const cvr_request *request = &self->portfolio.book->request;
+    return request->threshold_count + request->confidence_count > 0;
+}
+
 static void add_tile(cva_problem *self, tile *samples, const uint32_t *members, double weight,
                      double *values)
 {
     (void)members;
-    bool has_curves = samples->term->curves != NULL;
+    bool has_curves = samples->term->curves && has_figures(self);
     samples->with_deltas =
         has_curves && samples->level == 0 && self->portfolio.book->sampling.delta_control;
     sample_exposures(&self->sampler, samples);
@@ -103,7 +110,8 @@ void prepare_offline(cva_problem *self)
 {
     const cvr_portfolio *portfolio = &self->portfolio;
     cvr_problem *problem = &self->problem;
-    problem->offline_samples = problem->economical_batch;
+    /* Today's values alone are often met by the first round, so it is kept short. */
+    problem->offline_samples = problem->economical_batch / (has_figures(self) ? 1 : 2);
     problem->statistic_count = CVR_FIRST_COUNTERPARTY + portfolio->book->counterparty_count;
     problem->required_statistics = CVR_FIRST_COUNTERPARTY;
     problem->offline = sample_offline;
