@@ -48,10 +48,39 @@ static void pay_option(const cvr_payoff_block *terms)
         pay_many_draws(*terms, false);
 }
 
+/* In one loop, each lane's long chain of operations would keep the processor waiting. */
+static void price_in_stages(cvr_payoff_block terms)
+{
+    enum { SPAN = 16 * LANES };
+    vec d1[SPAN / LANES];
+    vec density[SPAN / LANES];
+    payoff_inputs in[SPAN / LANES];
+    for (size_t row = 0; row < terms.rows; row++)
+        for (size_t first = 0; first < terms.lanes; first += SPAN) {
+            const size_t left = terms.lanes - first;
+            const size_t count = ((left < SPAN ? left : SPAN) + LANES - 1) / LANES;
+            for (size_t k = 0, i = first; k < count; k++, i += LANES) {
+                in[k].underlying = load(terms.level + row * terms.row_stride + i) *
+                                   load(terms.growth + row * terms.factor_stride + i);
+                in[k].deviation = load(terms.deviation + i);
+                d1[k] = black_d1(&terms, in[k]);
+            }
+            for (size_t k = 0; k < count; k++)
+                density[k] = bell(d1[k]);
+            for (size_t k = 0, i = first; k < count; k++, i += LANES) {
+                payoff_outputs out = black_given(&terms, in[k], d1[k], density[k]);
+                vec weight = terms.amount * load(terms.weight + row * terms.factor_stride + i);
+                add_to(terms.value + row * terms.stride + i, weight * out.value);
+                if (terms.slope)
+                    store(terms.slope + row * terms.stride + i, weight * out.slope);
+            }
+        }
+}
+
 static void price_option(const cvr_payoff_block *terms)
 {
     if (terms->strike > 0)
-        pay_by(black_price, terms);
+        price_in_stages(*terms);
     else /* exercise is certain one way or the other */
         pay_option(terms);
 }

@@ -13,15 +13,29 @@ ALWAYS_INLINE payoff_outputs option_payoff(const cvr_payoff_block *terms, payoff
     return (payoff_outputs){positive_part(gain), if_positive(gain, splat(terms->side))};
 }
 
+ALWAYS_INLINE vec moneyness_of(const cvr_payoff_block *terms, vec forward)
+{
+    return vec_max(splat(1e-300), forward * (1 / terms->strike));
+}
+
+ALWAYS_INLINE vec black_d1(const cvr_payoff_block *terms, payoff_inputs in)
+{
+    return vec_log(moneyness_of(terms, in.underlying)) * (1 / in.deviation) + 0.5 * in.deviation;
+}
+
+ALWAYS_INLINE payoff_outputs black_given(const cvr_payoff_block *terms, payoff_inputs in, vec d1,
+                                         vec density)
+{
+    vec d2 = d1 - in.deviation;
+    vec slope = terms->side * normal_tail(-terms->side * d1, density);
+    vec exercise = normal_tail(-terms->side * d2, density * moneyness_of(terms, in.underlying));
+    return (payoff_outputs){in.underlying * slope - terms->side * terms->strike * exercise, slope};
+}
+
 ALWAYS_INLINE payoff_outputs black_price(const cvr_payoff_block *terms, payoff_inputs in)
 {
-    vec moneyness = vec_max(splat(1e-300), in.underlying * (1 / terms->strike));
-    vec d1 = vec_log(moneyness) * (1 / in.deviation) + 0.5 * in.deviation;
-    vec d2 = d1 - in.deviation;
-    vec density = bell(d1);
-    vec slope = terms->side * normal_tail(-terms->side * d1, density);
-    vec exercise = normal_tail(-terms->side * d2, density * moneyness);
-    return (payoff_outputs){in.underlying * slope - terms->side * terms->strike * exercise, slope};
+    vec d1 = black_d1(terms, in);
+    return black_given(terms, in, d1, bell(d1));
 }
 
 #endif
