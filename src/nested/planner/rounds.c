@@ -191,6 +191,7 @@ static void plan_levels(cvr_estimation *estimation, const cvr_figure_set *figure
     if (now.chunks[CVR_SERIES_OFFLINE] > (slack > 1 ? 2 : 1.1) * offline)
         return;
     cvr_settle_starts(estimation);
+    cvr_confirm_starts(estimation);
     /* An error can have a part that the allocation does not see, such as that of VaR within ES. */
     if (!grow_levels(estimation, now.chunks, 1))
         grow_levels(estimation, now.chunks, 1.25);
@@ -292,8 +293,7 @@ static bool is_hopeless(const cvr_estimation *estimation, const cvr_figure_set *
 bool cvr_plan_figures(cvr_estimation *estimation, cvr_error *reason)
 {
     cvr_plan *plan = &estimation->state.plan;
-    if (plan->estimator == CVR_ESTIMATOR_NESTED_MC)
-        plan->levels.start[CVR_HIERARCHY_FIXED] = plan->levels.top[CVR_HIERARCHY_FIXED];
+    cvr_choose_starts(estimation);
     cvr_figure_set figures;
     cvr_find_figures(estimation, &figures);
     bool all_met = true;
@@ -310,14 +310,13 @@ bool cvr_plan_figures(cvr_estimation *estimation, cvr_error *reason)
         plan->stage = CVR_STAGE_SAMPLING;
     if (all_met) {
         deepen_if_cheap(estimation, &figures);
+        cvr_confirm_starts(estimation);
     } else if (plan->pilot.loss_is_constant) {
         if (can_improve && cvr_probe_amount(estimation, CVR_PROBE_ORIGIN).sampling_error > 0 &&
             !offline_is_hopeless(estimation))
             cvr_ask_for(estimation, CVR_SERIES_OFFLINE, 2 * (double)plan->done[CVR_SERIES_OFFLINE]);
     } else if (!is_hopeless(estimation, &figures, reason) && !regrid(estimation, &figures) &&
                can_improve) {
-        cvr_choose_starts(estimation);
-        cvr_find_figures(estimation, &figures);
         plan_levels(estimation, &figures);
     }
     return all_met;

@@ -33,8 +33,8 @@ static int64_t lowest_useful_level(const cvr_estimation *estimation, cvr_hierarc
 {
     const cvr_pilot_findings *pilot = &estimation->state.plan.pilot;
     const cvr_traits *traits = &estimation->problem->traits;
-    double wanted = pilot->inner_variance / (4 * pilot->loss_scale * pilot->loss_scale);
-    wanted = fmax(wanted, traits->scenario_work / (4 * traits->sample_work));
+    double wanted = pilot->inner_variance / (pilot->loss_scale * pilot->loss_scale);
+    wanted = fmax(wanted, traits->scenario_work / (2 * traits->sample_work));
     int64_t level =
         lesser(last_shallow_level(estimation, hierarchy), estimation->request.max_level);
     while (level < estimation->request.max_level - 2 &&
@@ -114,22 +114,22 @@ static bool start_is_free(const cvr_estimation *estimation)
            estimation->request.estimator != CVR_ESTIMATOR_NESTED_MC;
 }
 
-/* The level that looks best may only have been lucky, so a new start gets fresh samples. */
-static void move_start(cvr_estimation *estimation, cvr_hierarchy hierarchy, int64_t start)
+void cvr_confirm_starts(cvr_estimation *estimation)
 {
-    cvr_plan *plan = &estimation->state.plan;
-    size_t base = cvr_series_of(hierarchy, start);
-    if (start != plan->levels.start[hierarchy])
-        cvr_ask_for(estimation, base,
-                    (double)(plan->done[base] + cvr_fewest_chunks(estimation, base)));
-    plan->levels.start[hierarchy] = start;
+    const cvr_level_plan *levels = &estimation->state.plan.levels;
+    for (cvr_hierarchy hierarchy = 0; hierarchy < CVR_HIERARCHIES; hierarchy++) {
+        size_t base = cvr_series_of(hierarchy, levels->start[hierarchy]);
+        if (start_is_free(estimation) && levels->start[hierarchy] > levels->lowest[hierarchy])
+            cvr_ask_for(estimation, base, 2 * (double)cvr_fewest_chunks(estimation, base));
+    }
 }
 
 static double work_left_from(cvr_estimation *estimation, cvr_hierarchy hierarchy, int64_t start)
 {
     const cvr_plan kept = estimation->state.plan;
     cvr_figure_set figures;
-    move_start(estimation, hierarchy, start);
+    estimation->state.plan.levels.start[hierarchy] = start;
+    cvr_confirm_starts(estimation);
     cvr_find_figures(estimation, &figures);
     double work = cvr_work_left(estimation, &figures);
     estimation->state.plan = kept;
@@ -159,9 +159,14 @@ static int64_t best_start(cvr_estimation *estimation, cvr_hierarchy hierarchy)
 
 void cvr_choose_starts(cvr_estimation *estimation)
 {
+    cvr_plan *plan = &estimation->state.plan;
+    if (plan->estimator == CVR_ESTIMATOR_NESTED_MC)
+        plan->levels.start[CVR_HIERARCHY_FIXED] = plan->levels.top[CVR_HIERARCHY_FIXED];
+    if (!start_is_free(estimation) || plan->pilot.loss_is_constant)
+        return;
     for (cvr_hierarchy hierarchy = 0; hierarchy < CVR_HIERARCHIES; hierarchy++)
-        if (start_is_free(estimation) && cvr_hierarchy_in_use(estimation, hierarchy))
-            move_start(estimation, hierarchy, best_start(estimation, hierarchy));
+        if (cvr_hierarchy_in_use(estimation, hierarchy))
+            plan->levels.start[hierarchy] = best_start(estimation, hierarchy);
 }
 
 void cvr_settle_starts(cvr_estimation *estimation)

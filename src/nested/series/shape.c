@@ -47,6 +47,13 @@ static double work_of(const cvr_estimation *estimation, const cvr_shape *shape,
            traits->sample_work * (double)shape->split_samples;
 }
 
+static bool is_too_long(const cvr_estimation *estimation, const cvr_shape *shape, double most_work)
+{
+    double samples = (double)shape->scenarios * (double)shape->inner;
+    return work_of(estimation, shape, samples) > most_work &&
+           samples >= 2 * (double)estimation->problem->economical_batch;
+}
+
 /* One group of scenarios. */
 static cvr_shape contributions_shape(const cvr_estimation *estimation)
 {
@@ -56,7 +63,7 @@ static cvr_shape contributions_shape(const cvr_estimation *estimation)
                        .quasi_random = true, .by_depth = problem->traits.max_depth > 0};
     shape.inner = (uint64_t)estimation->request.base_samples
                   << estimation->state.plan.contributions.level;
-    for (uint64_t inner = 256; inner < shape.inner && shape.scenarios > 16; inner *= 4)
+    while (shape.scenarios > 16 && is_too_long(estimation, &shape, 2 * CHUNK_WORK))
         shape.scenarios /= 2;
     shape.group = shape.scenarios;
     double work = work_of(estimation, &shape, (double)shape.scenarios * (double)shape.inner);
@@ -64,13 +71,6 @@ static cvr_shape contributions_shape(const cvr_estimation *estimation)
                          (double)problem->fewest_split_samples);
     shape.split_samples = (size_t)fmin(wanted, (double)problem->batch);
     return shape;
-}
-
-static bool is_too_long(const cvr_estimation *estimation, const cvr_shape *shape, double most_work)
-{
-    double samples = (double)shape->scenarios * (double)shape->inner;
-    return work_of(estimation, shape, samples) > most_work &&
-           samples >= 2 * (double)estimation->problem->economical_batch;
 }
 
 /* Large groups stratify best, which matters to a starting level and hardly to a correction. */
