@@ -7,6 +7,8 @@
 
 /* A run stops when its bias estimate is low, which favours estimates that are too low. */
 static const double BIAS_MARGIN = 1.25;
+/* The levels not taken would add from 0 to about 1.5 times the last correction. */
+static const double EXTRAPOLATION = 0.75;
 
 cvr_hierarchy cvr_hierarchy_for(const cvr_plan *plan, cvr_measure measure)
 {
@@ -98,6 +100,16 @@ static void add_level(const cvr_estimation *estimation, const cvr_moments *momen
         few_groups * moments->variance / (double)cvr_shape_of(estimation, series).scenarios;
 }
 
+/* Moves the estimate to the middle of the range that the bias allows, which halves the bias. That
+ * pays only where the last correction has little noise, as on a line. */
+static void extrapolate(const cvr_moments *last, cvr_reading *reading)
+{
+    double sure = fmax(0, fabs(last->mean) - cvr_standard_error(last));
+    reading->estimate += EXTRAPOLATION * last->mean;
+    reading->variances[reading->level_count - 1] *= pow(1 + EXTRAPOLATION, 2);
+    reading->bias = fmax(reading->bias - EXTRAPOLATION * sure, reading->bias / 2);
+}
+
 cvr_reading cvr_read_hierarchy(const cvr_estimation *estimation, cvr_measure measure, size_t point)
 {
     const cvr_plan *plan = &estimation->state.plan;
@@ -126,5 +138,7 @@ cvr_reading cvr_read_hierarchy(const cvr_estimation *estimation, cvr_measure mea
                 (!top.by_depth || cvr_depth_reached(&estimation->problem->traits, top.inner) > 0);
     reading.bias = tell ? BIAS_MARGIN * cvr_remaining_bias(corrections, count, best_decay)
                         : fmax(0.5, base.mean);
+    if (tell && top.nodes > 1 && count > 1 && reading.level_count > 1)
+        extrapolate(&corrections[count - 1], &reading);
     return reading;
 }

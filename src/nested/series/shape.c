@@ -82,7 +82,7 @@ static size_t group_for(const cvr_estimation *estimation, cvr_shape shape)
                      inner * traits->sample_work <= traits->scenario_work;
     shape.scenarios = CVR_LARGEST_GROUP;
     while (shape.scenarios > (may_start ? 16 : 2) &&
-           is_too_long(estimation, &shape, (may_start ? 4 : 1) * CHUNK_WORK))
+           is_too_long(estimation, &shape, (may_start ? 2 : 1) * CHUNK_WORK))
         shape.scenarios /= 2;
     return shape.scenarios;
 }
