@@ -21,7 +21,7 @@ cvr_moments cvr_moments_of(const double *power_sums, int powers, double groups, 
     return moments;
 }
 
-void cvr_temper_variances(cvr_moments *corrections, size_t count, double decay)
+void cvr_temper_variances(cvr_moments *corrections, size_t count, double decay, double most_trust)
 {
     double rarity = 0; /* samples for each event */
     for (size_t l = 1; l < count; l++) {
@@ -29,7 +29,7 @@ void cvr_temper_variances(cvr_moments *corrections, size_t count, double decay)
         cvr_moments *level = &corrections[l];
         rarity = 2 * (before->kurtosis > 0 ? before->kurtosis * before->group : rarity);
         double prior = before->variance * exp2(-decay);
-        double trust = 2 * rarity / (2 * rarity + level->samples);
+        double trust = fmin(most_trust, 2 * rarity / (2 * rarity + level->samples));
         level->variance += trust * (prior - level->variance);
     }
 }

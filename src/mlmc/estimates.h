@@ -33,8 +33,8 @@ double cvr_widened_error(double mean, double error);
 
 /* Corrections may be rare, and a level that has seen few or none does not have a small variance.
  * So each level's is blended with the one before, scaled by 2^-decay, which counts as two events.
- * For indicators this is the paper's Bayesian estimate. */
-void cvr_temper_variances(cvr_moments *corrections, size_t count, double decay);
+ * For indicators this is the paper's Bayesian estimate. Its weight is at most `most_trust`. */
+void cvr_temper_variances(cvr_moments *corrections, size_t count, double decay, double most_trust);
 
 /* The size of the sum of all the corrections after these, of which there is at least one. Each
  * is taken to be no less than best_decay times the last. */

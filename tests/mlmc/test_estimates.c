@@ -39,7 +39,7 @@ static void a_level_of_zeros_keeps_a_variance(void **unused)
 {
     (void)unused;
     cvr_moments levels[] = {{1e6, 1, 0, 1e-3, 1e3}, {500, 1, 0, 0, 0}, {1e9, 1, 0, 7e-6, 1e5}};
-    cvr_temper_variances(levels, COUNT(levels), 1);
+    cvr_temper_variances(levels, COUNT(levels), 1, 1);
     /* The paper's (events + 2) / (samples + 2 / prior), with no event and a prior of 5e-4. */
     assert_near(levels[1].variance, 2 / (500 + 2 / 5e-4), 1e-12);
     assert_near(levels[2].variance, 7e-6, 1e-8);

@@ -84,7 +84,9 @@ static size_t read_corrections(const cvr_estimation *estimation, cvr_measure mea
         }
     }
     cvr_shape shape = cvr_shape_of(estimation, cvr_series_of(hierarchy, 0));
-    cvr_temper_variances(corrections, count, variance_decay(&shape, measure));
+    /* On a line every scenario tells of the variance, and not just a few events. */
+    cvr_temper_variances(corrections, count, variance_decay(&shape, measure),
+                         shape.nodes > 1 ? 1.0 / 3 : 1);
     return count;
 }
 

@@ -81,8 +81,7 @@ static size_t group_for(const cvr_estimation *estimation, cvr_shape shape)
     bool may_start = inner <= 4 * (double)estimation->state.plan.pilot.samples ||
                      inner * traits->sample_work <= traits->scenario_work;
     shape.scenarios = CVR_LARGEST_GROUP;
-    while (shape.scenarios > (may_start ? 16 : 2) &&
-           is_too_long(estimation, &shape, (may_start ? 2 : 1) * CHUNK_WORK))
+    while (shape.scenarios > (may_start ? 16 : 2) && is_too_long(estimation, &shape, CHUNK_WORK))
         shape.scenarios /= 2;
     return shape.scenarios;
 }
