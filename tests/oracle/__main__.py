@@ -5,6 +5,7 @@ import csv
 import sys
 
 from oracle import cases, loss
+from oracle.exotics import loss as exotics_loss
 from oracle.rates import loss as rates_loss
 
 # These get fewer paths.
@@ -22,6 +23,8 @@ DEAR = (
 
 def solve(name):
     case = cases.case(name)
+    if name in cases.exotic_cases():
+        return loss.solve(case, scenarios=2**17, sample=exotics_loss.sample_losses)
     moves = any("hazard_vol" in party for party in case["counterparties"])
     if "currencies" in case["market"] or moves:
         paths, repeats = (2**6, 3) if name in DEAR else (2**9, 4 if moves else 8)

@@ -4,6 +4,7 @@ import csv
 import functools
 import gzip
 import json
+import math
 from pathlib import Path
 from typing import NamedTuple
 
@@ -56,8 +57,30 @@ PUBLISHED = {
 }
 
 
+# The same by QuantLib 1.44, at a rate of 0.03: (asset, trade, price).
+_CALL = {"type": "call", "strike": 105}
+_HESTON = {"model": "heston", "long_vol": 0.2, "mean_reversion": 2, "vol_of_vol": 0.3, "rho": -0.7}
+PUBLISHED_EXOTICS = {
+    "digital": ({}, _CALL | {"type": "digital_call"}, 0.395635),
+    "up_out": ({}, _CALL | {"barrier": 150, "barrier_type": "up_out"}, 2.738762),
+    "down_in": ({}, _CALL | {"type": "put", "barrier": 80, "barrier_type": "down_in"}, 13.290338),
+    "heston": (_HESTON, _CALL, 10.815948),
+    "heston_at_zero": (_HESTON | {"mean_reversion": 1, "vol_of_vol": 0.8}, _CALL, 8.478549),
+}
+CVA_OF_A_PRICE = -0.6 * math.expm1(-0.02 * 2 / 0.6)
+
+
+def published_exotic(name):
+    asset, trade, price = PUBLISHED_EXOTICS[name]
+    return _one_option(asset, 0.03, trade), Truth(CVA_OF_A_PRICE * price, 1e-7)
+
+
 def published(name):
-    asset, rate, trade, today = PUBLISHED[name]
+    *terms, today = PUBLISHED[name]
+    return _one_option(*terms), today
+
+
+def _one_option(asset, rate, trade):
     stock = {"name": "STOCK", "spot": 100, "vol": 0.25, "drift": 0.05, "dividend": 0.01}
     long = {"id": "O", "counterparty": "ACME", "asset": "STOCK", "maturity": 2, "quantity": 1}
     return {
@@ -65,7 +88,7 @@ def published(name):
         "counterparties": [{"name": "ACME", "spread": 0.02, "lgd": 0.6, "spread_vol": 0.6}],
         "trades": [long | trade],
         "risk": {"horizon": "10d", "thresholds": [0]},
-    }, today
+    }
 
 
 # One long option on the market of swap.yaml: (trade, price, today's CVA), by QuantLib 1.44.
@@ -104,9 +127,14 @@ def hedged_cases():
 
 
 @functools.cache
+def exotic_cases():
+    return yaml.safe_load((DATA / "exotics.yaml").read_text())
+
+
+@functools.cache
 def extra_cases():
     plain = yaml.safe_load((DATA / "cases.yaml").read_text())
-    return plain | rates_cases() | margin_and_hazard_cases() | hedged_cases()
+    return plain | rates_cases() | margin_and_hazard_cases() | hedged_cases() | exotic_cases()
 
 
 def own_file(name):

@@ -1,0 +1,1 @@
+"""True figures for digitals, barriers and Heston assets, in cases with one asset and one name."""
