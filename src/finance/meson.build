@@ -43,6 +43,7 @@ sources += files(
   'plan/ledger.c',
   'plan/market_plan.c',
   'plan/netting_plan.c',
+  'plan/pace.c',
   'plan/parts.c',
   'plan/path_plan.c',
   'plan/pooling.c',

@@ -160,12 +160,48 @@ static void path_corrections_keep_their_rate_with_a_memory(void **unused)
     }
 }
 
+/* A plain jump would give 1 in both. The smooth step gives 2 once Milstein's errors are well within
+ * it, and the bridge's survival gives 3/2. */
+static void jumps_are_smoothed_in_the_corrections(void **unused)
+{
+    (void)unused;
+    one_trade c;
+    describe(&c, "digital_call", 105, true, 1);
+    double rate = decay_rate(&c, true, FIRST_LEVEL + 3);
+    printf("payoff level, CEV digital: %.2f\n", rate);
+    assert_near(rate, 2, 0.35);
+    describe(&c, "call", 105, true, 1);
+    c.trade.barrier = 150;
+    c.trade.barrier_type = CVR_UP_OUT;
+    rate = decay_rate(&c, true, FIRST_LEVEL + 1);
+    printf("payoff level, CEV barrier: %.2f\n", rate);
+    assert_near(rate, 1.5, 0.3);
+    rate = decay_rate(&c, false, FIRST_LEVEL - 1);
+    printf("path level, CEV barrier: %.2f\n", rate);
+    assert_near(rate, 1.2, 0.45);
+}
+
+/* Its steps take no levels, so only the halves of the payoffs differ. */
+static void heston_keeps_the_antithetic_rate(void **unused)
+{
+    (void)unused;
+    one_trade c;
+    describe(&c, "forward", 100, false, 1);
+    c.trade.maturity = 0.5;
+    c.assets[0] = (cvr_asset){"A", 100, 0.25, .model = 2, .parameters = {0.2, 1, 0.8, -0.7}};
+    double rate = decay_rate(&c, false, FIRST_LEVEL - 1);
+    printf("path level, Heston forward: %.2f\n", rate);
+    assert_near(rate, 1.5, 0.3);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(milstein_corrections_fall_fourfold),
         cmocka_unit_test(antithetic_corrections_fall_at_the_papers_rate),
         cmocka_unit_test(path_corrections_keep_their_rate_with_a_memory),
+        cmocka_unit_test(jumps_are_smoothed_in_the_corrections),
+        cmocka_unit_test(heston_keeps_the_antithetic_rate),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,7 +1,9 @@
 /* Built once for each instruction set, against the C library. */
 #include "../kernel_testing.h"
 
-#include "simd/functions.h"
+#include "simd/complex.h"
+
+#include <complex.h>
 
 static void exp_and_log_are_good_to_the_last_places(void **unused)
 {
@@ -41,6 +43,24 @@ static void the_normal_tail_keeps_its_relative_accuracy(void **unused)
         assert_near(normal_tail(splat(i * 0.01), bell(splat(i * 0.01)))[0] /
                         (0.5 * erfc(i * 0.01 * sqrt(0.5))),
                     1, 1e-12);
+}
+
+static void assert_complex_near(complex_vec got, double complex wanted)
+{
+    assert_near(cabs((got.re[0] + I * got.im[LANES - 1]) / wanted - 1), 0, 1e-9);
+}
+
+static void complex_functions_hold_at_every_angle(void **unused)
+{
+    (void)unused;
+    for (int k = -31; k <= 31; k++)
+        for (int power = -30; power <= 3; power++) {
+            double complex z = cexp(power + 0.5 + 0.1 * k * I);
+            complex_vec in = {splat(creal(z)), splat(cimag(z))};
+            assert_complex_near(complex_sqrt(in), csqrt(z));
+            assert_complex_near(complex_exp(in), cexp(z));
+            assert_complex_near(complex_log1p(in), power < -12 ? z - z * z / 2 : clog(1 + z));
+        }
 }
 
 static void masks_place_numbers_in_order(void **unused)
@@ -100,6 +120,7 @@ int main(void)
         cmocka_unit_test(exp_gives_its_mirror_image),
         cmocka_unit_test(square_roots_hold_from_zero_up),
         cmocka_unit_test(the_normal_tail_keeps_its_relative_accuracy),
+        cmocka_unit_test(complex_functions_hold_at_every_angle),
         cmocka_unit_test(masks_place_numbers_in_order),
         cmocka_unit_test(lanes_are_multiplied_and_scattered),
         cmocka_unit_test(a_uniform_gives_back_its_word),

@@ -15,6 +15,20 @@ typedef struct {
     cvr_arena *arena; /* check arena->failed after each call */
 } cvr_builder;
 
+/* The first and last of some times above 0, or two zeros. */
+typedef struct {
+    double first;
+    double last;
+} cvr_time_range;
+
+static inline void cvr_widen(cvr_time_range *span, cvr_time_range other)
+{
+    if (span->last == 0 || other.first < span->first)
+        span->first = other.first;
+    if (other.last > span->last)
+        span->last = other.last;
+}
+
 /* A column that an observer keeps about another. Fixings are evenly spaced up to `last_fixing`. */
 typedef struct {
     const cvr_observer *observer;
@@ -23,7 +37,8 @@ typedef struct {
     double last_fixing;
     double level; /* of a barrier */
     size_t column;
-    bool is_bridged; /* in a path plan's copy: the path does not stop for its fixings */
+    cvr_time_range maturities; /* of the cashflows that share it */
+    bool is_bridged;           /* in a path plan's copy: the path does not stop for its fixings */
 } cvr_memory;
 
 /* A date this near to a fixing, in their spacing, is that fixing's. */

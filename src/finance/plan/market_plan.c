@@ -37,6 +37,8 @@ static void place_memories(cvr_layout *market, cvr_netting_plan *nettings, size_
     for (size_t m = 0; m < total; m++)
         if (m == 0 || cvr_compare_memories(&all[market->memory_count - 1], &all[m]) != 0)
             cvr_add_memory(market, all[m]);
+        else
+            cvr_widen(&all[market->memory_count - 1].maturities, all[m].maturities);
     for (cvr_netting_plan *netting = nettings; netting < nettings + count; netting++)
         for (size_t m = 0; m < netting->layout.memory_count; m++) {
             cvr_memory wanted = in_market(netting, m);

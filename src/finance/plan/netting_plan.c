@@ -115,6 +115,7 @@ static void place_cashflow(cvr_layout *layout, cvr_cashflow *flow)
         m++;
     flow->memory =
         m < layout->memory_count ? layout->memories[m].column : cvr_add_memory(layout, memory);
+    cvr_widen(&layout->memories[m].maturities, (cvr_time_range){flow->maturity, flow->maturity});
 }
 
 /* At most one of a strip's coupons is running at the horizon, and its fixing is part of the

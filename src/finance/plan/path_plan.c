@@ -5,34 +5,10 @@
 #include <math.h>
 #include <stdlib.h>
 
-/* At level 0, (vol^2 + |drift|) * step stays below this. Milstein steps then keep a lognormal asset
- * positive, and the first corrections are already small. */
-static const double LONGEST_STEP = 0.25;
-/* The same on the way to the horizon, where no later level removes the bias. */
-static const double LONGEST_SCENARIO_STEP = 2e-4;
-enum { FEWEST_SCENARIO_STEPS = 32, MOST_SCENARIO_STEPS = 1024, JOINT_STEPS = 64 };
-
-/* A set that is nothing but the gap between two extremes is 16% off in one step. That falls faster
- * than steps^-1.5. */
-static const double JOINT_EXTREMES_BIAS = 3e-4;
-
 /* Each memory draws its own bridges. With n of them, two means of fixings miss 1 / (4 n^2) of their
  * covariance, and an exposure less than a quarter of that. */
 enum { JOINT_BRIDGES = 12 };
 static const double JOINT_BRIDGES_BIAS = 4e-4;
-
-/* Two short rates' second Brownian motions have a correlation that is less than their first ones'
- * by (the gap between their mean reversions * step)^2 / 120. With that product below the first
- * number, no covariance of the state is out by more than the second. */
-static const double WIDEST_REVERSION_GAP = 0.25;
-static const double REVERSION_GAP_BIAS = 1.3e-4;
-
-/* For a step that is only nearly exact. At its model's pace, and in at least so many steps, a call
- * near the money is out by less than the bias. An extreme's error falls more slowly. */
-enum { FEWEST_INEXACT_STEPS = 32, MOST_INEXACT_PACE = 1024, WATCHED_SPEEDUP = 2 };
-static const double INEXACT_BIAS = 5e-4;
-/* As LONGEST_STEP, for a Milstein step that no level refines. */
-static const double LONGEST_FIXED_STEP = 1e-3;
 
 static size_t accrual_column(const cvr_builder *builder, const cvr_layout *layout, size_t currency)
 {
@@ -91,13 +67,15 @@ static cvr_process process_of(const cvr_builder *builder, const cvr_path_spec *s
     return process;
 }
 
-static void add_watchers(const cvr_case *book, cvr_path_plan *plan)
+static void add_watchers(const cvr_case *book, const cvr_path_spec *spec, cvr_path_plan *plan)
 {
     const cvr_memory *first = NULL;
     for (const cvr_memory *m = plan->memories; m < plan->memories + plan->memory_count; m++) {
         if (!m->observer->watch)
             continue;
         first = first ? first : m;
+        if (!plan->is_for_mean && spec->end > book->horizon)
+            cvr_widen(&plan->watch, m->maturities);
         plan->draws_extremes |= cvr_draws_extreme(plan, m);
         plan->joins_extremes |= !plan->is_for_mean && (m->source != first->source ||
                                                        m->observer->side != first->observer->side);
@@ -109,7 +87,6 @@ static void add_watchers(const cvr_case *book, cvr_path_plan *plan)
         /* The bridge within a step takes the drift to be constant. */
         plan->refines |= !cvr_has_constant_terms(book, process->asset);
     }
-    plan->bias += plan->joins_extremes ? JOINT_EXTREMES_BIAS : 0;
 }
 
 static bool joins_memories(const cvr_path_plan *plan)
@@ -191,73 +168,13 @@ static void list_events(cvr_path_plan *plan, const cvr_path_spec *spec, double h
     for (const cvr_process *p = plan->processes; p < plan->processes + plan->process_count; p++)
         for (double time = 0; p->vols && (time = cvr_next_vol_change(p->vols, time)) < spec->end;)
             add_event(plan, spec, (cvr_event){time, .kind = CVR_PAUSE});
+    /* The steps that extremes need can lengthen as their trades mature. */
+    for (double time = plan->watch.last; time > 0 && (plan->joins_extremes || plan->has_rates);) {
+        if (time < spec->end)
+            add_event(plan, spec, (cvr_event){time, .kind = CVR_PAUSE});
+        time = time > plan->watch.first ? fmax(time / 2, plan->watch.first) : 0;
+    }
     add_event(plan, spec, (cvr_event){spec->end, .kind = CVR_END});
-}
-
-/* Steps a year. */
-static double pace_of_rates(cvr_path_plan *plan)
-{
-    double pace = 0;
-    double least = INFINITY;
-    double most = -INFINITY;
-    for (const cvr_process *p = plan->processes; p < plan->processes + plan->process_count; p++) {
-        double reversion = p->currency ? p->currency->mean_reversion : 0;
-        pace = fmax(pace, fabs(reversion));
-        if (p->currency && cvr_rate_is_random(p->currency)) {
-            least = fmin(least, reversion);
-            most = fmax(most, reversion);
-        }
-    }
-    plan->bias += most > least ? REVERSION_GAP_BIAS : 0;
-    return fmax(pace, (most - least) / WIDEST_REVERSION_GAP);
-}
-
-static double milstein_speed(const cvr_path_plan *plan)
-{
-    double speed = 0;
-    for (const cvr_process *p = plan->processes; p < plan->processes + plan->process_count; p++)
-        if (p->walk == p->model->milstein)
-            speed = fmax(speed, p->asset->vol * p->asset->vol + fabs(p->drift));
-    return speed;
-}
-
-static double pace_of_assets(const cvr_builder *builder, const cvr_path_plan *plan,
-                             const cvr_path_spec *spec)
-{
-    double speed = milstein_speed(plan);
-    bool is_short = spec->end <= builder->book->horizon;
-    double fewest =
-        plan->joins_extremes ? (is_short ? JOINT_STEPS / 4.0 : JOINT_STEPS) / spec->end : 0;
-    if (!plan->refines || !spec->real_world)
-        return fmax(fewest, speed / LONGEST_STEP);
-    double steps = (double)builder->book->sampling.scenario_steps;
-    if (steps == 0)
-        steps = fmin(fmax(speed * spec->end / LONGEST_SCENARIO_STEP, FEWEST_SCENARIO_STEPS),
-                     MOST_SCENARIO_STEPS);
-    return fmax(fewest, steps / spec->end) / 2; /* scenarios are drawn at level 1 */
-}
-
-/* Steps a year. A watched step of this kind has no coarse form, so its plan takes no levels. */
-static double pace_of_inexact(const cvr_builder *builder, cvr_path_plan *plan,
-                              const cvr_path_spec *spec)
-{
-    double wanted = 0;
-    bool watched = false;
-    for (const cvr_process *p = plan->processes; p < plan->processes + plan->process_count; p++) {
-        double own = p->asset ? cvr_scales_of(p->model, p->asset).pace : 0;
-        wanted = fmax(wanted, p->watched ? WATCHED_SPEEDUP * own : own);
-        watched |= p->watched && own > 0;
-    }
-    if (wanted == 0)
-        return 0;
-    double pace = fmin(wanted, MOST_INEXACT_PACE);
-    plan->bias += INEXACT_BIAS * wanted / pace;
-    if (watched && !spec->real_world) {
-        plan->refines = false;
-        pace = fmax(pace, milstein_speed(plan) / LONGEST_FIXED_STEP);
-    }
-    bool is_baseline = !spec->real_world && spec->end <= builder->book->horizon;
-    return is_baseline ? pace : fmax(pace, FEWEST_INEXACT_STEPS / spec->end);
 }
 
 static void add_events(const cvr_builder *builder, cvr_path_plan *plan, const cvr_path_spec *spec)
@@ -268,17 +185,7 @@ static void add_events(const cvr_builder *builder, cvr_path_plan *plan, const cv
         return;
     list_events(plan, spec, builder->book->horizon);
     qsort(plan->events, plan->event_count, sizeof *plan->events, by_date);
-
-    plan->pace = fmax(pace_of_rates(plan), pace_of_assets(builder, plan, spec));
-    plan->pace = fmax(plan->pace, pace_of_inexact(builder, plan, spec));
-    double before = 0;
-    for (cvr_event *event = plan->events; event < plan->events + plan->event_count; event++) {
-        if (event->time > before)
-            event->steps = (size_t)fmax(1, ceil((event->time - before) * plan->pace - 1e-9));
-        before = event->time;
-        plan->steps += event->steps;
-        plan->work += plan->step_work * (double)event->steps + 0.5 * (event->kind != CVR_END);
-    }
+    cvr_plan_steps(builder, spec, plan);
 }
 
 cvr_path_plan cvr_path_plan_make(const cvr_builder *builder, const cvr_path_spec *spec)
@@ -297,7 +204,7 @@ cvr_path_plan cvr_path_plan_make(const cvr_builder *builder, const cvr_path_spec
         plan.processes[plan.process_count++] = process;
         plan.has_rates |= process.currency != NULL;
     }
-    add_watchers(builder->book, &plan);
+    add_watchers(builder->book, spec, &plan);
     bridge_fixings(builder, &plan, spec);
     for (const cvr_process *p = plan.processes; p < plan.processes + plan.process_count; p++) {
         plan.refines |= p->walk != p->model->exact;

@@ -46,9 +46,10 @@ typedef struct {
     /* One step gives each extreme its right law, but not two extremes their joint law, and no
      * level mends that. Such a plan takes many steps, and what is left is counted as a bias. */
     bool joins_extremes;
-    bool refines; /* more steps give a better path */
-    double pace;  /* steps a year, at level 0 */
-    size_t steps; /* at level 0 */
+    cvr_time_range watch; /* on the way to default: of the maturities of the trades that watch */
+    bool refines;         /* more steps give a better path */
+    double pace;          /* steps a year, at level 0 */
+    size_t steps;         /* at level 0 */
     double step_work;
     double work; /* at level 0 */
     double bias; /* that no level removes, as a share of the exposure */
@@ -81,6 +82,9 @@ typedef struct {
 } cvr_path_spec;
 
 cvr_path_plan cvr_path_plan_make(const cvr_builder *builder, const cvr_path_spec *spec);
+
+/* pace.c. The plan has its events. */
+void cvr_plan_steps(const cvr_builder *builder, const cvr_path_spec *spec, cvr_path_plan *plan);
 
 /* brownians.c. The plan has its processes. */
 void cvr_plan_brownians(const cvr_builder *builder, bool real_world, cvr_path_plan *plan);

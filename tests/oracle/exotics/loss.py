@@ -60,7 +60,9 @@ def _fx_knock_out(case, count, rng, steps=48):
     below, weight, shifts = np.log(trade["barrier"] / currencies[1]["fx"]), 1, 0
     for time in step * (np.arange(steps) + 0.5):
         moves = np.sqrt(step) * root @ rng.standard_normal((3, count))
-        after = np.exp(-a * step) * shifts + np.exp(-a * step / 2) * (quanto * step + sigma * moves[:2])
+        after = np.exp(-a * step) * shifts + np.exp(-a * step / 2) * (
+            quanto * step + sigma * moves[:2]
+        )
         rates = flat + (sigma * np.expm1(-a * time) / a) ** 2 / 2 + (shifts + after) / 2
         end = below - (rates[0] - rates[1] - vol**2 / 2) * step - vol * moves[2]
         survival = -np.expm1(-2 * np.maximum(below * end, 0) / (vol**2 * step))

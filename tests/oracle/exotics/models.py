@@ -1,13 +1,16 @@
 """An asset and the trades on it. A state is the spot, and whether the one barrier is still
 unbroken or else the variance. Values are discounted to today."""
 
+import functools
+
 import numpy as np
 from scipy.interpolate import CubicSpline, RectBivariateSpline
-from scipy.special import ndtr
+from scipy.special import ndtr, roots_legendre
 
 from oracle.formulas import black
 
 BUMP = 1e-4
+legendre_rule = functools.cache(roots_legendre)
 
 
 def side_of(trade):
@@ -134,13 +137,18 @@ class Heston(Model):
     def above(self, forward, strike, variance, time, points):
         """As Lognormal._above, by Gil-Pelaez's inversion along the real line."""
         forward, variance, time = (np.asarray(x)[..., None] for x in (forward, variance, time))
-        nodes, weights = np.polynomial.legendre.leggauss(points)
+        nodes, weights = legendre_rule(points)
         roots, total = (nodes + 1) / 2, (variance + self.theta * np.minimum(time, 1) / 4) * time
         length = points**0.5 * 2.5 / np.sqrt(total)
         u = length * roots**2
         phase = np.exp(1j * u * np.log(forward / strike)) * weights / (np.pi * roots)
-        shares = (0.5 + (phase * self.transform(z, variance, time)).imag.sum(-1) for z in (u - 1j, u))
-        return forward[..., 0] * next(shares), next(shares)
+        shares = (
+            0.5 + (phase * self.transform(z, variance, time)).imag.sum(-1) for z in (u - 1j, u)
+        )
+        # Further out, the points could not follow the phase.
+        is_near = (np.log(forward / strike) ** 2 < total * (points / 8) ** 2)[..., 0]
+        first, second = (np.where(is_near, share, forward[..., 0] > strike) for share in shares)
+        return forward[..., 0] * first, second
 
     def price(self, trade, spot, variance, left, points=64):
         side, strike, forward = side_of(trade), trade["strike"], spot * np.exp(self.carry * left)
@@ -170,7 +178,9 @@ class Heston(Model):
         axes = [np.linspace(x.min() - 1e-9, x.max() + 1e-9, 31) for x in (spots, variances**0.5)]
         axes[1] = np.maximum(axes[1], 0)
         tables = (self._exposure(axes[0][:, None], axes[1] ** 2, start, time) for time in times)
-        return np.transpose([RectBivariateSpline(*axes, t).ev(spots, variances**0.5) for t in tables])
+        return np.transpose(
+            [RectBivariateSpline(*axes, t).ev(spots, variances**0.5) for t in tables]
+        )
 
 
 def model_of(case):
