@@ -1,5 +1,5 @@
-/* The part of the loss that needs no inner sample: the means of the control variates, as Chebyshev
- * curves in each party's spread driver, less today's value. */
+/* The part of the loss that needs no inner sample: the means of the control variates in section 4.1
+ * of the paper, as Chebyshev curves in each party's spread driver, less today's value. */
 #include "finance/estimator/cva_problem.h"
 
 #include "mlmc/chebyshev.h"

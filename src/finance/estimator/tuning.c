@@ -1,5 +1,5 @@
-/* From the survey: how often to draw each term and each path level, the loss's gradient, and the
- * size of the biases that no level removes. */
+/* From the survey: how often to draw each term (section 4.4 of the paper) and each path level, the
+ * loss's gradient, and the size of the biases that no level removes. */
 #include "finance/estimator/survey.h"
 
 enum { LEAST_RARITY = 1, MOST_RARITY = 5 };

@@ -1,6 +1,6 @@
-/* Delta-normal initial margin: a multiple of the instantaneous deviation of a set's value at the
- * last margin call. With sampled trades its deltas are one more inner expectation, which is taken
- * in halves as the value's is. */
+/* Section 3.3 of the paper. Delta-normal initial margin: a multiple of the instantaneous deviation
+ * of a set's value at the last margin call. With sampled trades its deltas are one more inner
+ * expectation, which is taken in halves as the value's is. */
 #ifndef CVR_FINANCE_SIMULATE_INITIAL_MARGIN_H
 #define CVR_FINANCE_SIMULATE_INITIAL_MARGIN_H
 
