@@ -26,15 +26,19 @@ static char *align_up(char *address, size_t alignment)
 
 static struct cvr_arena_block *add_block(cvr_arena *arena, size_t bytes)
 {
-    size_t capacity = bytes > SMALLEST_BLOCK ? bytes : SMALLEST_BLOCK;
+    const bool is_own = bytes > SMALLEST_BLOCK / 16;
+    size_t capacity = is_own ? bytes : SMALLEST_BLOCK;
     /* One spare line to align the start, and one for vector reads past the end. */
     struct cvr_arena_block *block = calloc(1, sizeof *block + capacity + (size_t)2 * CACHE_LINE);
     if (!block)
         return NULL;
-    block->older = arena->newest;
+    /* A large array leaves the newest block in use, so that little of any block is wasted. */
+    struct cvr_arena_block **place =
+        is_own && arena->newest ? &arena->newest->older : &arena->newest;
+    block->older = *place;
     block->next = align_up((char *)(block + 1), CACHE_LINE);
     block->end = block->next + capacity;
-    arena->newest = block;
+    *place = block;
     return block;
 }
 

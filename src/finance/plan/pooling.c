@@ -72,14 +72,17 @@ static int by_leaving(const void *left, const void *right)
     return order ? order : (a->index > b->index) - (a->index < b->index);
 }
 
-/* The times at which the pool changes. */
-static size_t list_changes(const stay *stays, const stay *leaving, size_t count, double *changes)
+/* The times at which the pool changes. If coupons enter as they are fixed, one that finds the pool
+ * empty needs no period of its own: it does not count before its start. */
+static size_t list_changes(const stay *stays, const stay *leaving, size_t count,
+                           bool enter_as_fixed, double *changes)
 {
     size_t found = 0;
     for (size_t in = 0, out = 0; out < count;) {
         bool enters = in < count && stays[in].enters < leaving[out].leaves;
+        bool is_silent = enters && enter_as_fixed && in == out;
         double time = enters ? stays[in++].enters : leaving[out++].leaves;
-        if (found == 0 || time > changes[found - 1])
+        if (!is_silent && (found == 0 || time > changes[found - 1]))
             changes[found++] = time;
     }
     return found;
@@ -161,16 +164,16 @@ static void pool_by_age(const pool *with, const cvr_fixing *coupons, size_t coun
         has_overnight |= coupons[i].kind == CVR_OVERNIGHT_RATE;
     }
     qsort(leaving, count, sizeof *leaving, by_leaving);
-    size_t periods = list_changes(stays, leaving, count, changes);
+    size_t periods = list_changes(stays, leaving, count, youngest == 0, changes);
     cvr_strip *strips = add_stand_ins(with, changes, periods, has_overnight);
     size_t first = 0;
     size_t end = 0;
-    for (size_t p = 1, gone = 0; strips && p < periods; p++) {
-        while (end < count && stays[end].enters <= changes[p - 1])
+    for (size_t p = 0, gone = 0; strips && p < periods; p++) {
+        while (end < count && stays[end].enters < changes[p])
             end++;
-        while (stays[first].leaves <= changes[p - 1])
+        while (stays[first].leaves < changes[p])
             first++;
-        for (; leaving[gone].leaves <= changes[p - 1]; gone++)
+        for (; leaving[gone].leaves < changes[p]; gone++)
             if (leaving[gone].index > first)
                 cvr_drop_coupon(&tree, leaving[gone].index);
         if (first < end)
