@@ -52,6 +52,10 @@ ONE_TRADE = {
     "lookback_call": None,
     "initial_margin": 1e8,
     "wrong_way": 1e8,
+    "digital": 1e8,
+    "barrier": 1e8,
+    "heston": 3e8,
+    "heston_at_zero": 3e8,
 }
 HARD_BOOKS = {
     "plain": None,
