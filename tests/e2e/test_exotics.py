@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import harness
-from agreement import ERRORS, assert_agrees, method
+from agreement import assert_agrees, method
 from oracle import cases
 from oracle.exotics.models import model_of
 
@@ -28,11 +28,6 @@ def printed_values(case, tmp_path):
     done = harness.cvarisk("check", harness.write_case(tmp_path / "case.yaml", case), "--all")
     assert done.returncode == 0, done.stderr
     return [float(text.replace(",", "")) for text in re.findall(r", value (\S+)", done.stdout)]
-
-
-def assert_same_today(one, other):
-    (first, first_error), (second, second_error) = one.today["cva"], other.today["cva"]
-    assert abs(first - second) <= ERRORS * math.hypot(first_error, second_error)
 
 
 @pytest.mark.parametrize("name", cases.PUBLISHED_EXOTICS)
@@ -142,25 +137,6 @@ def test_a_barrier_that_is_already_broken(tmp_path):
     assert (out, knocked_in) == (0, plain)
 
 
-def test_two_short_barriers_keep_their_joint_law_beside_a_long_trade(solve):
-    """The set is an asset only where the upper barrier was broken and the lower was not."""
-    near = {"maturity": 0.25, "strike": 0}
-    pair = [
-        near | {"barrier": 104, "barrier_type": "up_in"},
-        near | {"barrier": 96, "barrier_type": "down_in", "quantity": -1},
-    ]
-    long = {
-        "type": "put",
-        "barrier": 96,
-        "barrier_type": "down_in",
-        "maturity": 8,
-        "quantity": -1e-9,
-    }
-    settings = TODAY_ONLY | method(tolerance=0.005)
-    alone, beside = (solve(with_trades("barrier", *pair, *more), settings) for more in ([], [long]))
-    assert_same_today(alone, beside)
-
-
 @pytest.mark.parametrize("name", ["digital", "near_barrier"])
 def test_heston_with_a_constant_variance_is_geometric_brownian_motion(solve, name):
     case = cases.case(name)
@@ -232,3 +208,20 @@ def test_a_formula_that_does_not_hold_is_refused(case, tmp_path):
     done = harness.cvarisk("check", path)
     assert done.returncode != 0
     assert "has no closed form" in done.stderr
+
+
+@pytest.mark.parametrize("name", ["barrier", "heston"])
+def test_an_unknown_currency_is_reported_where_formulas_are_asked_for(name, tmp_path):
+    case = with_trades(name, {}, asset={"currency": "XXX"}) | {
+        "method": {"exposure": "closed_form"}
+    }
+    case["market"] = cases.case("fx_barrier")["market"] | {"assets": case["market"]["assets"]}
+    done = harness.cvarisk("check", harness.write_case(tmp_path / "case.yaml", case))
+    assert "XXX" in done.stderr
+    assert "closed form" not in done.stderr
+
+
+def test_heston_with_no_variance_at_all(solve):
+    case = with_trades("heston", {"strike": 100}, asset={"vol": 0, "long_vol": 0})
+    price = 100 * (math.exp(-0.02) - math.exp(-0.06))
+    assert_agrees(solve(case, TODAY_ONLY), {TODAY: (price * cases.CVA_OF_A_PRICE, 0)})

@@ -194,6 +194,32 @@ static void heston_keeps_the_antithetic_rate(void **unused)
     assert_near(rate, 1.5, 0.3);
 }
 
+/* No correction mends the joint law of two extremes, so they need many steps, but only as long as
+ * their trades last. */
+static void two_short_barriers_get_their_steps_beside_a_long_trade(void **unused)
+{
+    (void)unused;
+    one_trade c;
+    describe(&c, "call", 100, false, 1);
+    cvr_trade trades[] = {c.trade, c.trade, c.trade};
+    for (int i = 0; i < 2; i++) {
+        trades[i].maturity = 0.25;
+        trades[i].barrier = i ? 110 : 90;
+        trades[i].barrier_type = i ? CVR_UP_OUT : CVR_DOWN_OUT;
+    }
+    trades[2].maturity = 16;
+    c.book.trades = trades;
+    c.book.trade_count = c.set.trade_count = COUNT(trades);
+    cvr_problem *problem = NULL;
+    cvr_error error;
+    assert_int_equal(cvr_cva_problem(&c.book, CVR_ISA_SCALAR, &problem, &error), CVARISK_OK);
+    const cvr_path_plan *plan = &((cva_problem *)problem)->portfolio.nettings->to_default;
+    assert_near(plan->events->time, 0.25, 0);
+    assert_int_equal(plan->events->steps, 64);
+    assert_int_equal(plan->steps, 65);
+    problem->destroy(problem);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -202,6 +228,7 @@ int main(void)
         cmocka_unit_test(path_corrections_keep_their_rate_with_a_memory),
         cmocka_unit_test(jumps_are_smoothed_in_the_corrections),
         cmocka_unit_test(heston_keeps_the_antithetic_rate),
+        cmocka_unit_test(two_short_barriers_get_their_steps_beside_a_long_trade),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -164,10 +164,11 @@ static cvr_scales scales(const cvr_asset *asset)
     const double noise = fmax(1e-200, model.xi * model.xi);
     const double feller = 2 * model.kappa * model.theta / noise;
     const double calm = model.xi > 0 ? fmin(1, feller) * (1 - model.rho * model.rho) : 1;
+    const double usual = today + model.theta * fmin(1, model.kappa);
     return (cvr_scales){
         .least_vol = calm * sqrt(fmin(today, model.theta)),
         .most_vol = sqrt(fmax(today, model.theta)),
-        .pace = fmax(32 * model.kappa, 8 * noise / (today + model.theta + 1e-9)) + 1e-9,
+        .pace = usual > 0 ? fmax(32 * model.kappa, 8 * noise / usual) : 0,
     };
 }
 

@@ -68,6 +68,7 @@ static void read_terms(cvr_draft *draft, cvr_row *row, size_t index, cvr_trade *
 static bool lacks_closed_form(const cvr_draft *draft, const cvr_trade *trade)
 {
     return trade->maturity > 0 && trade->holding_count > 0 &&
+           draft->book->assets[trade->holdings->asset].currency != CVR_NOT_FOUND &&
            !cvr_trade_has_closed_form(trade, draft->book);
 }
 
