@@ -66,6 +66,15 @@ static bool sharpen_offline(cvr_estimation *estimation)
     return false;
 }
 
+/* One heavy sample may have called for many more than the look that followed bears out. */
+static double enough_samples(const cvr_estimation *estimation, double excess_noise)
+{
+    double samples = (double)estimation->state.plan.pilot.samples;
+    double spare = exp2(floor(-log2(fmax(2 * excess_noise, 1.0 / 8))));
+    return fmax((double)cvr_first_pilot_samples(&estimation->problem->traits),
+                samples / fmax(1, spare));
+}
+
 static void plan_scale(cvr_estimation *estimation)
 {
     cvr_plan *plan = &estimation->state.plan;
@@ -97,7 +106,7 @@ static void plan_scale(cvr_estimation *estimation)
         plan->stage = CVR_STAGE_QUANTILES;
         double scenarios = estimation->request.confidence_count ? cvr_pilot_scenarios(estimation)
                                                                 : 2 * FIRST_SCENARIOS;
-        repeat(estimation, inner_samples, fmax(scenarios, found.scenarios));
+        repeat(estimation, enough_samples(estimation, excess_noise), fmax(scenarios, found.scenarios));
     }
 }
 

@@ -30,7 +30,7 @@ static void close_survey(cvr_estimation *estimation)
     plan->pilot.loss_is_constant = problem->loss_is_constant || no_figures;
     plan->stage = plan->pilot.loss_is_constant ? CVR_STAGE_SAMPLING : CVR_STAGE_SCALE;
     cvr_adopt_plan(estimation);
-    plan->pilot.samples = INT64_C(8) << problem->traits.depth_rarity;
+    plan->pilot.samples = cvr_first_pilot_samples(&problem->traits);
     if (plan->estimator == CVR_ESTIMATOR_AUTO)
         plan->estimator = problem->traits.gradient || problem->traits.direction
                               ? CVR_ESTIMATOR_SMOOTHED
