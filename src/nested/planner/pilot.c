@@ -106,7 +106,8 @@ static void plan_scale(cvr_estimation *estimation)
         plan->stage = CVR_STAGE_QUANTILES;
         double scenarios = estimation->request.confidence_count ? cvr_pilot_scenarios(estimation)
                                                                 : 2 * FIRST_SCENARIOS;
-        repeat(estimation, enough_samples(estimation, excess_noise), fmax(scenarios, found.scenarios));
+        repeat(estimation, enough_samples(estimation, excess_noise),
+               fmax(scenarios, found.scenarios));
     }
 }
 
