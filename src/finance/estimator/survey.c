@@ -139,6 +139,19 @@ static cvarisk_status survey(cvr_problem *problem, cvr_random *random, double *m
     return CVARISK_OK;
 }
 
+/* The corrections of path levels have heavy tails, so where it is cheap they get a longer look. */
+static size_t count_chunks(const cva_problem *self)
+{
+    const cvr_portfolio *portfolio = &self->portfolio;
+    double samples = (double)self->problem.survey_samples;
+    double chunks = fmax(FEWEST_CHUNKS, DRAWS_A_TERM * (double)portfolio->term_count / samples);
+    double cheap = fmin(4 * FEWEST_CHUNKS, 1e7 / (samples * self->problem.traits.sample_work));
+    for (size_t i = 0; i < portfolio->loss_term_count; i++)
+        if (portfolio->terms[i].netting->has_levels)
+            return (size_t)fmax(chunks, cheap);
+    return (size_t)chunks;
+}
+
 void prepare_survey(cva_problem *self)
 {
     const cvr_portfolio *portfolio = &self->portfolio;
@@ -162,8 +175,7 @@ void prepare_survey(cva_problem *self)
             drifts > 0 ? contributions_of(&portfolio->terms[i]) + drifts + 1 : DRAWS;
     }
     problem->survey_samples = problem->economical_batch;
-    size_t chunks = DRAWS_A_TERM * portfolio->term_count / problem->survey_samples;
-    problem->survey_chunks = chunks > FEWEST_CHUNKS ? chunks : FEWEST_CHUNKS;
+    problem->survey_chunks = count_chunks(self);
     problem->survey = survey;
     problem->tune = tune;
 }
