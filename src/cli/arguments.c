@@ -1,5 +1,6 @@
 #include "cli/arguments.h"
 
+#include "base/array.h"
 #include "cli/duration.h"
 
 #include <getopt.h>
@@ -239,7 +240,7 @@ static cvarisk_status take_command(const char *word, cvr_command *command, cvr_e
         name = "help";
     else if (strcmp(word, "--version") == 0)
         name = "version";
-    for (size_t i = 0; i < sizeof COMMANDS / sizeof *COMMANDS; i++) {
+    for (size_t i = 0; i < CVR_COUNT(COMMANDS); i++) {
         if (strcmp(name, COMMANDS[i]) == 0) {
             *command = (cvr_command)i;
             return CVARISK_OK;

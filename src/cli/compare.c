@@ -1,5 +1,6 @@
 #include "cli/compare.h"
 
+#include "base/array.h"
 #include "cli/figures.h"
 
 #include <math.h>
@@ -78,9 +79,8 @@ static double size_of_change(const pair *row)
 
 static int by_change(const void *one, const void *other)
 {
-    double gap = size_of_change(other) - size_of_change(one);
-    return gap != 0 ? (gap > 0) - (gap < 0)
-                    : strcmp(((const pair *)one)->label, ((const pair *)other)->label);
+    int order = CVR_ORDER(size_of_change(other), size_of_change(one));
+    return order ? order : strcmp(((const pair *)one)->label, ((const pair *)other)->label);
 }
 
 static section largest_changes(const cvr_listing *first, const cvr_listing *second,
@@ -210,7 +210,7 @@ static void print_if_different(FILE *stream, const char *name, const char *first
     if (!first || !second || !*first || !*second || strcmp(first, second) == 0)
         return;
     const char *const words[] = {name, " differs: ", first, " in A, ", second, " in B"};
-    for (size_t i = 0; i < sizeof words / sizeof *words; i++)
+    for (size_t i = 0; i < CVR_COUNT(words); i++)
         cvr_print_padded(stream, words[i], 0);
     fputc('\n', stream);
 }

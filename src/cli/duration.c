@@ -1,5 +1,7 @@
 #include "cli/duration.h"
 
+#include "base/array.h"
+
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -22,7 +24,7 @@ static double parse_with_unit(const char *text)
     if (end != text + strspn(text, DIGITS "."))
         return 0;
     end += strspn(end, " ");
-    for (size_t i = 0; i < sizeof units / sizeof *units; i++) {
+    for (size_t i = 0; i < CVR_COUNT(units); i++) {
         if (strcasecmp(end, units[i].name) == 0)
             return number * units[i].seconds;
     }
@@ -50,7 +52,7 @@ static double parse_slurm(const char *text)
         text += length + 1;
     }
     double seconds = 0;
-    for (size_t i = 0; i < sizeof forms / sizeof *forms; i++) {
+    for (size_t i = 0; i < CVR_COUNT(forms); i++) {
         for (size_t n = 0; n < 4 && strcmp(marks, forms[i].marks) == 0; n++)
             seconds += numbers[n] * forms[i].units[n];
     }

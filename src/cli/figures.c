@@ -1,5 +1,6 @@
 #include "cli/figures.h"
 
+#include "base/array.h"
 #include "io/input/text.h"
 
 #include <math.h>
@@ -153,8 +154,8 @@ static int by_size(const void *left, const void *right)
 {
     const cvr_entry *one = left;
     const cvr_entry *other = right;
-    double gap = fabs(other->value.estimate) - fabs(one->value.estimate);
-    return gap != 0 ? (gap > 0) - (gap < 0) : strcmp(one->label, other->label);
+    int order = CVR_ORDER(fabs(other->value.estimate), fabs(one->value.estimate));
+    return order ? order : strcmp(one->label, other->label);
 }
 
 void cvr_sort_by_size(cvr_listing *listing)

@@ -1,5 +1,6 @@
 #include "cli/summary.h"
 
+#include "base/array.h"
 #include "cli/figures.h"
 
 #include <inttypes.h>
@@ -24,7 +25,7 @@ static void print_loss(FILE *stream, const cvr_input *input)
     const char *horizon = cvr_setting_value(input, "risk.horizon");
     const char *adjustment = cvr_setting_value(input, "risk.adjustment");
     print_fact(stream, "Horizon:", horizon);
-    for (size_t i = 0; adjustment && i < sizeof meanings / sizeof *meanings; i++)
+    for (size_t i = 0; adjustment && i < CVR_COUNT(meanings); i++)
         if (strcmp(adjustment, meanings[i][0]) == 0)
             fprintf(stream, "%-*s%s (adjustment %s)\n", FACT_WIDTH, "Loss:", meanings[i][1],
                     adjustment);

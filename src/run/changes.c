@@ -1,5 +1,7 @@
 #include "run/changes.h"
 
+#include "base/array.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -22,14 +24,14 @@ static int by_text(const void *left, const void *right)
     const line *a = left;
     const line *b = right;
     int order = memcmp(a->start, b->start, a->length < b->length ? a->length : b->length);
-    return order ? order : (a->length > b->length) - (a->length < b->length);
+    return order ? order : CVR_ORDER(a->length, b->length);
 }
 
 static int by_number(const void *left, const void *right)
 {
     const line *a = left;
     const line *b = right;
-    return (a->number > b->number) - (a->number < b->number);
+    return CVR_ORDER(a->number, b->number);
 }
 
 static int by_text_then_number(const void *left, const void *right)

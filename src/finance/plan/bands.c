@@ -1,5 +1,7 @@
 #include "finance/plan/bands.h"
 
+#include "base/array.h"
+
 #include <math.h>
 #include <stdlib.h>
 
@@ -33,7 +35,7 @@ static int by_maturity(const void *left, const void *right)
 {
     const expiry *a = left;
     const expiry *b = right;
-    return (a->maturity > b->maturity) - (a->maturity < b->maturity);
+    return CVR_ORDER(a->maturity, b->maturity);
 }
 
 /* Works are whole numbers, so the order of ties cannot change a sum. */

@@ -1,5 +1,7 @@
 #include "io/input/calendar.h"
 
+#include "base/array.h"
+
 #include <math.h>
 #include <stdbool.h>
 #include <stdlib.h>
@@ -57,8 +59,7 @@ long cvr_add_months(long day, long months)
 
 static int by_day(const void *left, const void *right)
 {
-    long gap = *(const long *)left - *(const long *)right;
-    return (gap > 0) - (gap < 0);
+    return CVR_ORDER(*(const long *)left, *(const long *)right);
 }
 
 void cvr_sort_holidays(cvr_holidays *holidays)

@@ -51,7 +51,7 @@ static int compare_claims(const cvr_column *left, const cvr_column *right)
 {
     if (left->origin.match != right->origin.match)
         return left->origin.match < right->origin.match ? -1 : 1;
-    return (left->preference > right->preference) - (left->preference < right->preference);
+    return CVR_ORDER(left->preference, right->preference);
 }
 
 /* Two shares of one firm have one name, and two tickers. */

@@ -111,7 +111,7 @@ static int by_pair_then_line(const void *left, const void *right)
         return a->pair.first < b->pair.first ? -1 : 1;
     if (a->pair.second != b->pair.second)
         return a->pair.second < b->pair.second ? -1 : 1;
-    return (a->node->line > b->node->line) - (a->node->line < b->node->line);
+    return CVR_ORDER(a->node->line, b->node->line);
 }
 
 /* A pair may come twice, as in a whole matrix, if the two agree up to rounding. */
@@ -156,9 +156,7 @@ static size_t name_drivers(const cvr_case *book, const bool *blamed, char *text,
 
 static int by_line(const void *left, const void *right)
 {
-    uint32_t first = ((const listing *)left)->node->line;
-    uint32_t second = ((const listing *)right)->node->line;
-    return (first > second) - (first < second);
+    return CVR_ORDER(((const listing *)left)->node->line, ((const listing *)right)->node->line);
 }
 
 static cvr_mistake *report_conflict(const cvr_draft *draft, listing *listings, const bool *blamed)

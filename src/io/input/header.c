@@ -168,9 +168,7 @@ const cvr_column *cvr_column_for(const cvr_header *header, const cvr_field *fiel
 
 static int by_line(const void *line, const void *cell)
 {
-    uint32_t wanted = *(const uint32_t *)line;
-    uint32_t found = (*(const cvr_node *const *)cell)->line;
-    return (wanted > found) - (wanted < found);
+    return CVR_ORDER(*(const uint32_t *)line, (*(const cvr_node *const *)cell)->line);
 }
 
 const cvr_node *cvr_cell_on_line(const cvr_column *column, uint32_t line)

@@ -15,8 +15,7 @@ static int by_name_then_line(const void *left, const void *right)
     const entry *first = left;
     const entry *second = right;
     int order = strcasecmp(first->name, second->name);
-    return order ? order
-                 : (first->row->line > second->row->line) - (first->row->line < second->row->line);
+    return order ? order : CVR_ORDER(first->row->line, second->row->line);
 }
 
 /* Takes a cell out of its row. */

@@ -1,5 +1,6 @@
 #include "io/input/money.h"
 
+#include "base/array.h"
 #include "io/input/text.h"
 
 #include <string.h>
@@ -32,7 +33,7 @@ static const struct {
 /* The codes that a sign may stand for; anything else stands for itself. */
 static const char *meanings(const char *mark)
 {
-    for (size_t i = 0; i < sizeof signs / sizeof *signs; i++)
+    for (size_t i = 0; i < CVR_COUNT(signs); i++)
         if (strcasecmp(mark, signs[i].sign) == 0)
             return signs[i].codes;
     return mark;

@@ -17,9 +17,7 @@ static int by_name(const void *left, const void *right)
 static int by_name_then_row(const void *left, const void *right)
 {
     int order = by_name(left, right);
-    size_t left_row = ((const cvr_name *)left)->row;
-    size_t right_row = ((const cvr_name *)right)->row;
-    return order ? order : (left_row > right_row) - (left_row < right_row);
+    return order ? order : CVR_ORDER(((const cvr_name *)left)->row, ((const cvr_name *)right)->row);
 }
 
 static void sort_and_drop_repeats(cvr_reader *reader, cvr_names *names)

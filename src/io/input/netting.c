@@ -54,24 +54,19 @@ static const char *read_agreement(cvr_row *row, void *item)
     return terms->name;
 }
 
-static int compare(size_t left, size_t right)
-{
-    return (left > right) - (left < right);
-}
-
 static int by_set_then_line(const void *left, const void *right)
 {
     const cvr_loose_trade *first = *(const cvr_loose_trade *const *)left;
     const cvr_loose_trade *second = *(const cvr_loose_trade *const *)right;
     int order = strcasecmp(first->set, second->set);
-    return order ? order : compare(first->node->line, second->node->line);
+    return order ? order : CVR_ORDER(first->node->line, second->node->line);
 }
 
 static int in_canonical_order(const void *left, const void *right)
 {
     const cvr_loose_trade *first = left;
     const cvr_loose_trade *second = right;
-    int order = compare(first->counterparty, second->counterparty);
+    int order = CVR_ORDER(first->counterparty, second->counterparty);
     order = order ? order : strcasecmp(first->set, second->set);
     return order ? order : strcmp(first->trade.id, second->trade.id);
 }

@@ -1,5 +1,6 @@
 #include "io/input/number.h"
 
+#include "base/array.h"
 #include "io/input/text.h"
 
 #include <ctype.h>
@@ -182,7 +183,7 @@ static double scaled(const char *figures, long power)
             digits[length++] = *figures;
             whole = 10 * whole + (*figures - '0');
         }
-    if (length <= DBL_DIG && (size_t)labs(power) < sizeof tens / sizeof *tens) /* both are exact */
+    if (length <= DBL_DIG && (size_t)labs(power) < CVR_COUNT(tens)) /* both are exact */
         return power < 0 ? whole / tens[-power] : whole * tens[power];
     (void)snprintf(digits + length, sizeof digits - length, "e%ld", power);
     errno = 0;
@@ -228,7 +229,7 @@ cvr_numeral cvr_number_text(double value)
 cvr_numeral cvr_time_text(double years)
 {
     static const cvr_unit coarsest_first[] = {CVR_UNIT_YEARS, CVR_UNIT_MONTHS, CVR_UNIT_DAYS};
-    for (size_t i = 0; i < sizeof coarsest_first / sizeof *coarsest_first; i++) {
+    for (size_t i = 0; i < CVR_COUNT(coarsest_first); i++) {
         double per_year = units[coarsest_first[i]].over;
         double count = round(years * per_year);
         if (count / per_year == years) {

@@ -8,9 +8,7 @@
 
 static int by_asset(const void *left, const void *right)
 {
-    size_t left_asset = ((const cvr_holding *)left)->asset;
-    size_t right_asset = ((const cvr_holding *)right)->asset;
-    return (left_asset > right_asset) - (left_asset < right_asset);
+    return CVR_ORDER(((const cvr_holding *)left)->asset, ((const cvr_holding *)right)->asset);
 }
 
 /* Returns the number of holdings with any weight, which is 0 after a mistake. */

@@ -7,8 +7,8 @@ static int by_time_then_line(const void *left, const void *right)
 {
     const cvr_point *a = left;
     const cvr_point *b = right;
-    double gap = a->time != b->time ? a->time - b->time : (double)a->node->line - b->node->line;
-    return (gap > 0) - (gap < 0);
+    int order = CVR_ORDER(a->time, b->time);
+    return order ? order : CVR_ORDER(a->node->line, b->node->line);
 }
 
 cvr_points cvr_sort_points(cvr_reader *reader, cvr_points points)

@@ -3,12 +3,11 @@
 #ifndef CVR_IO_INPUT_READER_H
 #define CVR_IO_INPUT_READER_H
 
+#include "base/array.h"
 #include "io/input.h"
 #include "io/input/date.h"
 #include "io/input/number.h"
 #include "io/input/text.h"
-
-#define CVR_COUNT(array) (sizeof(array) / sizeof *(array))
 
 /* How sure it is that a column holds the field that it was matched to. */
 typedef enum {

@@ -218,8 +218,7 @@ static void read_word(const cvr_row *row, size_t field, const setting *entry, vo
 
 static int rising(const void *left, const void *right)
 {
-    double gap = *(const double *)left - *(const double *)right;
-    return (gap > 0) - (gap < 0);
+    return CVR_ORDER(*(const double *)left, *(const double *)right);
 }
 
 /* `true` leaves room for times and none in it, until the trades are known. */

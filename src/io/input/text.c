@@ -1,5 +1,7 @@
 #include "io/input/text.h"
 
+#include "base/array.h"
+
 #include <limits.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -76,7 +78,7 @@ static const char *accented(char letter, uint32_t accent)
         {0x30A, "Aa", "Åå"},
         {0x327, "Cc", "Çç"},
     };
-    for (size_t i = 0; i < sizeof accents / sizeof *accents; i++) {
+    for (size_t i = 0; i < CVR_COUNT(accents); i++) {
         const char *found = accents[i].accent == accent ? strchr(accents[i].plain, letter) : NULL;
         if (found)
             return accents[i].composed + 2 * (found - accents[i].plain);

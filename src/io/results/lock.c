@@ -2,6 +2,8 @@
 
 #include "io/results/lock.h"
 
+#include "base/array.h"
+
 #include <errno.h>
 #include <fcntl.h>
 #include <mntent.h>
@@ -61,7 +63,7 @@ static bool is_mounted_with_local_locks(dev_t device)
     struct stat facts;
     char line[8192];
     while (!found && getmntent_r(mounts, &mount, line, sizeof line))
-        for (size_t i = 0; !found && i < sizeof options / sizeof *options; i++)
+        for (size_t i = 0; !found && i < CVR_COUNT(options); i++)
             found = hasmntopt(&mount, options[i]) && stat(mount.mnt_dir, &facts) == 0 &&
                     facts.st_dev == device;
     endmntent(mounts);
