@@ -163,11 +163,3 @@ void cvr_sort_by_size(cvr_listing *listing)
     if (listing->count > 0)
         qsort(listing->entries, listing->count, sizeof *listing->entries, by_size);
 }
-
-const char *cvr_setting_value(const cvr_input *input, const char *key)
-{
-    for (size_t i = 0; i < input->setting_count; i++)
-        if (strcmp(input->settings[i].key, key) == 0)
-            return input->settings[i].value;
-    return NULL;
-}

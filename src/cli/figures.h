@@ -32,7 +32,4 @@ cvr_listings cvr_list_figures(const cvr_record *record, cvr_arena *arena);
 /* By falling size, and then by label. */
 void cvr_sort_by_size(cvr_listing *listing);
 
-/* A resolved setting's value, or NULL. */
-const char *cvr_setting_value(const cvr_input *input, const char *key);
-
 #endif

@@ -68,6 +68,9 @@ cvarisk_status cvr_input_refuse_warnings(const cvr_input *input, cvr_error *erro
 
 void cvr_input_free(cvr_input *input);
 
+/* A resolved setting's value, or NULL. */
+const char *cvr_setting_value(const cvr_input *input, const char *key);
+
 /* The name by which correlations know a driver. */
 const char *cvr_driver_name(const cvr_case *book, size_t driver);
 

@@ -4,15 +4,6 @@
 
 #include <string.h>
 
-static const char *value_of(const cvr_input *input, const char *key)
-{
-    for (size_t i = 0; i < input->setting_count; i++) {
-        if (strcmp(input->settings[i].key, key) == 0)
-            return input->settings[i].value;
-    }
-    return NULL;
-}
-
 /* The file's text as this version reads it. So a setting that is newer than the file has its
  * default, and a digest need not be the same from one version to the next. */
 static bool read_again(const cvr_job *job, const cvr_input *stored, cvr_input *again)
@@ -35,10 +26,10 @@ static void compare_settings(cvr_job *job, const cvr_record *record, const cvr_i
     const cvr_input *before = record->state ? record->input : again;
     for (size_t i = 0; i < job->input.setting_count; i++) {
         const cvr_setting *now = &job->input.settings[i];
-        const char *was = value_of(before, now->key);
-        was = was ? was : value_of(again, now->key);
+        const char *was = cvr_setting_value(before, now->key);
+        was = was ? was : cvr_setting_value(again, now->key);
         /* A run that starts again may use the keys that its file's release lacked. */
-        if (!record->state && !value_of(record->input, now->key))
+        if (!record->state && !cvr_setting_value(record->input, now->key))
             continue;
         if (was && !now->may_change && strcmp(was, now->value) != 0)
             cvr_add_line(&job->error, "%s: cannot resume: %s is %s in the file, and %s now",

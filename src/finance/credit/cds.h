@@ -1,7 +1,7 @@
 /* A credit default swap as a quadrature over its life after some start. Seen from then, with the
  * hazard multiplied by X, it is worth the sum over the points of
  *
- *     bond * exp(-X * hazard_since) * (X * protection - premium). */
+ *     bond * exp(-X * hazard since the start) * (X * protection - premium). */
 #ifndef CVR_FINANCE_CREDIT_CDS_H
 #define CVR_FINANCE_CREDIT_CDS_H
 

@@ -108,12 +108,6 @@ size_t cvr_names_find(const cvr_names *names, const char *name)
     return found ? (size_t)(found - names->entries) : CVR_NOT_FOUND;
 }
 
-void cvr_names_guess(const cvr_names *names, cvr_guess *guess)
-{
-    for (size_t i = 0; i < names->count; i++)
-        cvr_guess_try(guess, names->entries[i].name);
-}
-
 size_t cvr_names_resolve(cvr_reader *reader, const cvr_names *names, const char *name,
                          const cvr_node *at)
 {
@@ -122,8 +116,8 @@ size_t cvr_names_resolve(cvr_reader *reader, const cvr_names *names, const char 
         return index;
     cvr_mistake *mistake = cvr_report(reader, at, "unknown %s '%.200s'", names->noun, name);
     cvr_guess guess = {.typed = name};
-    if (mistake)
-        cvr_names_guess(names, &guess);
+    for (size_t i = 0; mistake && i < names->count; i++)
+        cvr_guess_try(&guess, names->entries[i].name);
     cvr_hint_guess(mistake, &guess);
     return CVR_NOT_FOUND;
 }

@@ -38,8 +38,6 @@ size_t cvr_names_find(const cvr_names *names, const char *name);
 size_t cvr_names_resolve(cvr_reader *reader, const cvr_names *names, const char *name,
                          const cvr_node *at);
 
-void cvr_names_guess(const cvr_names *names, cvr_guess *guess);
-
 /* A copy in the input's arena, or NULL if the text is. */
 const char *cvr_keep(cvr_reader *reader, const char *text);
 

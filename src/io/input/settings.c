@@ -391,3 +391,11 @@ void cvr_read_settings(cvr_reader *reader, const cvr_node *risk, const cvr_node 
         check_together(reader, method);
     list_settings(reader->input, is_case);
 }
+
+const char *cvr_setting_value(const cvr_input *input, const char *key)
+{
+    for (size_t i = 0; i < input->setting_count; i++)
+        if (strcmp(input->settings[i].key, key) == 0)
+            return input->settings[i].value;
+    return NULL;
+}

@@ -182,32 +182,13 @@ bool cvr_is_one_of(const char *text, const char *words)
     return cvr_is_listed(&folded, words);
 }
 
-bool cvr_is_like(const char *text, const char *patterns)
-{
-    cvr_folded folded = cvr_fold(text);
-    cvr_folded pattern;
-    while ((patterns = cvr_next_word(patterns, &pattern))) {
-        const char *word = pattern.text + 1;
-        if (pattern.text[0] == '*'   ? strstr(folded.text, word) != NULL
-            : pattern.text[0] == '~' ? cvr_edit_distance(text, word) <= 1U + (strlen(word) >= 10)
-                                     : strcmp(folded.text, pattern.text) == 0)
-            return true;
-    }
-    return false;
-}
-
-bool cvr_is_placeholder(const char *text)
-{
-    return (*text == 'N' || *text == 'n' || *text == '<') &&
-           cvr_is_one_of(text, "na <na> nan nat none");
-}
-
 static unsigned least(unsigned left, unsigned right)
 {
     return left < right ? left : right;
 }
 
-size_t cvr_edit_distance(const char *left, const char *right)
+/* Letters added, dropped, changed or swapped, after folding. */
+static size_t edit_distance(const char *left, const char *right)
 {
     cvr_folded folded[] = {cvr_fold(left), cvr_fold(right)};
     const char *a = folded[0].text;
@@ -229,12 +210,32 @@ size_t cvr_edit_distance(const char *left, const char *right)
     return rows[strlen(a) % 3][b_length];
 }
 
+bool cvr_is_like(const char *text, const char *patterns)
+{
+    cvr_folded folded = cvr_fold(text);
+    cvr_folded pattern;
+    while ((patterns = cvr_next_word(patterns, &pattern))) {
+        const char *word = pattern.text + 1;
+        if (pattern.text[0] == '*'   ? strstr(folded.text, word) != NULL
+            : pattern.text[0] == '~' ? edit_distance(text, word) <= 1U + (strlen(word) >= 10)
+                                     : strcmp(folded.text, pattern.text) == 0)
+            return true;
+    }
+    return false;
+}
+
+bool cvr_is_placeholder(const char *text)
+{
+    return (*text == 'N' || *text == 'n' || *text == '<') &&
+           cvr_is_one_of(text, "na <na> nan nat none");
+}
+
 bool cvr_guess_try(cvr_guess *guess, const char *candidate)
 {
     cvr_folded typed = cvr_fold(guess->typed);
     cvr_folded offered = cvr_fold(candidate);
     size_t shorter = least((unsigned)strlen(typed.text), (unsigned)strlen(offered.text));
-    size_t distance = cvr_edit_distance(typed.text, offered.text);
+    size_t distance = edit_distance(typed.text, offered.text);
     bool abbreviates = shorter >= 3 && strncmp(typed.text, offered.text, shorter) == 0;
     bool near = abbreviates || 3 * distance <= strlen(offered.text) + 1;
     bool wins_tie = abbreviates && distance == guess->distance;

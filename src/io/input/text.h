@@ -31,8 +31,7 @@ bool cvr_folds_alike(const char *left, const char *right);
 bool cvr_is_one_of(const char *text, const char *words);
 bool cvr_is_listed(const cvr_folded *folded, const char *words);
 
-/* The same, but *word may stand anywhere in the text, and ~word may be a slip of the finger away.
- */
+/* The same, but *word may stand anywhere in the text, and ~word may be slightly mistyped. */
 bool cvr_is_like(const char *text, const char *patterns);
 
 /* What R and pandas write for a missing value. */
@@ -40,9 +39,6 @@ bool cvr_is_placeholder(const char *text);
 
 /* Copies the first of the words and returns the rest, or NULL when there is none. */
 const char *cvr_next_word(const char *words, cvr_folded *word);
-
-/* Letters added, dropped, changed or swapped, after folding. */
-size_t cvr_edit_distance(const char *left, const char *right);
 
 /* Finds the candidate that a mistyped word most likely meant. Start with only `typed` set. */
 typedef struct {
