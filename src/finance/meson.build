@@ -50,6 +50,7 @@ sources += files(
   'plan/portfolio.c',
   'plan/smoothing.c',
   'plan/strips.c',
+  'plan/terms.c',
   'plan/tilt.c',
   'products/cashflow.c',
   'products/netting.c',

@@ -3,6 +3,7 @@
 #define CVR_FINANCE_PLAN_PORTFOLIO_H
 
 #include "finance/credit/margin.h"
+#include "finance/plan/bands.h"
 #include "finance/plan/hazard_plan.h"
 #include "finance/plan/market_plan.h"
 
@@ -74,6 +75,9 @@ bool cvr_portfolio_make(const cvr_case *book, const cvr_kinds *kinds, cvr_arena 
 
 cvr_builder cvr_builder_of(const cvr_portfolio *portfolio, const cvr_kinds *kinds,
                            cvr_arena *arena);
+
+/* terms.c. Lists the terms of the planned sets, and sets the scale and the curves. */
+void cvr_add_terms(cvr_portfolio *portfolio, const cvr_builder *builder, const cvr_bands *bands);
 
 /* The part of a term's `gross` that is paid after a time. */
 double cvr_gross_after(const cvr_portfolio *portfolio, const cvr_cva_term *term, double time);
