@@ -1,6 +1,7 @@
 #include "run/changes.h"
 
 #include "base/array.h"
+#include "io/input/text.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -43,17 +44,13 @@ static int by_text_then_number(const void *left, const void *right)
 /* The lines that are neither blank nor comments, without their indent, sorted by text. */
 static page sorted_lines(const char *text, cvr_arena *arena)
 {
-    size_t most = 1;
-    for (const char *next = strchr(text, '\n'); next; next = strchr(next + 1, '\n'))
-        most++;
-    page found = {0, CVR_NEW(arena, line, most)};
+    page found = {0, CVR_NEW(arena, line, cvr_line_at(text, strlen(text)))};
     for (size_t number = 1; found.lines && *text; number++) {
         text += strspn(text, " \t");
         size_t length = strcspn(text, "\r\n");
         if (length > 0 && *text != '#')
             found.lines[found.count++] = (line){text, length, number, false};
-        text += strcspn(text, "\n");
-        text += *text == '\n';
+        text += cvr_line_length(text);
     }
     if (found.lines)
         qsort(found.lines, found.count, sizeof(line), by_text_then_number);

@@ -146,7 +146,8 @@ def test_another_run_is_refused_with_every_reason():
     assert "risk.confidence" in reasons
 
 
-def test_a_refusal_names_what_changed_and_the_remedy(tmp_path):
+@pytest.mark.parametrize("line_end", ["\n", "\r"])
+def test_a_refusal_names_what_changed_and_the_remedy(tmp_path, line_end):
     folder = shutil.copytree(harness.DATA / "spreadsheet", tmp_path / "case")
     case, trades = folder / "book.yaml", folder / "trades.csv"
     harness.solve(case, OUTPUT, QUICK | {"market.rate": 0.03})
@@ -155,7 +156,7 @@ def test_a_refusal_names_what_changed_and_the_remedy(tmp_path):
     assert "--force" in reasons
 
     header, *rows = trades.read_text().replace("1900,1.5", "1950,1.5").splitlines()
-    trades.write_text("\n".join([header, *reversed(rows)]))
+    trades.write_text(line_end.join([header, *reversed(rows)]))
     was, now = refusal(case, "--set", "market.rate=0.03").splitlines()[-3:-1]
     assert re.fullmatch(r"  trades.csv:8 was: C1,.*,1900,1.5", was)
     assert re.fullmatch(r"  trades.csv:3 is now: C1,.*,1950,1.5", now)
