@@ -225,6 +225,20 @@ def plot_sensitivities(
     return figure
 
 
+def _draw_profile(axes: Axes, profile: Any, pfe_confidence: float, errors: float) -> None:
+    curves = {
+        "pfe": (f"PFE {100 * pfe_confidence:.10g}%", RED),
+        "expected": ("expected exposure", BLUE),
+    }
+    for column, (label, colour) in curves.items():
+        values, margins = profile[column], errors * profile[f"{column}_error"]
+        axes.plot(values, ".-", color=colour, linewidth=1.2, markersize=3, label=label)
+        _draw_band(axes, values, margins, (0, np.inf), color=colour)
+    axes.set(xlim=(0, None), ylim=(0, None))
+    axes.tick_params(labelsize="small")
+    show_amounts(axes.yaxis)
+
+
 def plot_exposure(
     results: Results, names: Sequence[str] | None = None, errors: float = 2, *, top: int = 6
 ) -> Figure:
@@ -233,38 +247,19 @@ def plot_exposure(
     if results.exposure.empty or results.pfe_confidence is None:
         raise ValueError(f"{results.path} has no exposure profiles: set risk.profile=true")
     peaks = results.exposure["expected"].groupby(level="name", sort=False).max()
-    chosen = (
-        list(peaks.nlargest(top).index)
-        if names is None
-        else [names]
-        if isinstance(names, str)
-        else list(names)
-    )
+    wanted = peaks.nlargest(top).index if names is None else names
+    chosen = [wanted] if isinstance(wanted, str) else list(wanted)
+    if not chosen:
+        raise ValueError("there is nothing to plot: give at least one name")
     profiles = [results.exposure.xs(name, level="name") for name in chosen]
     columns = min(len(chosen), 3)
     rows = -(-len(chosen) // columns)
     figure = plt.figure(figsize=(7.5, 0.9 + 2 * rows), layout="constrained")
-    curves = {
-        "pfe": (f"PFE {100 * results.pfe_confidence:.10g}%", RED),
-        "expected": ("expected exposure", BLUE),
-    }
     for number, (name, profile) in enumerate(zip(chosen, profiles, strict=True), 1):
         axes = canvas(figure.add_subplot(rows, columns, number), 0)[1]
-        for column, (label, colour) in curves.items():
-            axes.plot(profile[column], ".-", color=colour, linewidth=1.2, markersize=3, label=label)
-            _draw_band(
-                axes,
-                profile[column],
-                errors * profile[f"{column}_error"],
-                (0, np.inf),
-                color=colour,
-            )
+        _draw_profile(axes, profile, results.pfe_confidence, errors)
         set_literal(axes.set_title("-", fontsize="medium"), name, longest=72 // columns)
-        axes.set(
-            xlim=(0, None), ylim=(0, None), xlabel="years" if number > len(chosen) - columns else ""
-        )
-        axes.tick_params(labelsize="small")
-        show_amounts(axes.yaxis)
+        axes.set_xlabel("years" if number > len(chosen) - columns else "")
     figure.axes[0].set_ylabel(_in_currency("exposure", [results]), parse_math=False)
     notes = [f"the largest {top} of {len(peaks):,}"] * (names is None and len(peaks) > top)
     notes += [f"{results.status} run"] * (not results.converged)

@@ -77,6 +77,8 @@ def test_each_name_has_a_panel_of_exposure(known):
     expected = 6e5 * np.array([2, 4, 5, 3, 0])
     np.testing.assert_array_equal(lines(axes)["expected exposure"].T, [TIMES, expected])
     np.testing.assert_array_equal(lines(axes)["PFE 95%"].T, [TIMES, 3 * expected])
+    with pytest.raises(ValueError, match="at least one name"):
+        cvarisk.plot_exposure(known, [])
 
 
 @pytest.mark.parametrize(
