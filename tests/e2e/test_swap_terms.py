@@ -10,20 +10,9 @@ import pytest
 import QuantLib as ql  # noqa: N813
 
 from harness import cvarisk, write_case
+from oracle.dated_swaps import DAY_COUNTS, ROLLS
 
 ACT_365 = ql.Actual365Fixed()
-DAY_COUNTS = {
-    "ACT/360": ql.Actual360(),
-    "ACT/365F": ACT_365,
-    "30/360": ql.Thirty360(ql.Thirty360.BondBasis),
-    "30E/360": ql.Thirty360(ql.Thirty360.European),
-    "ACT/ACT": ql.ActualActual(ql.ActualActual.ISDA),
-}
-ROLLS = {
-    "unadjusted": ql.Unadjusted,
-    "following": ql.Following,
-    "modified_following": ql.ModifiedFollowing,
-}
 PERIODS = ("4w", "1m", "3m", "6m", "1y")
 EURUSD = 1.15
 MEAN_REVERSION, RATE_VOL = 0.04, 0.009
