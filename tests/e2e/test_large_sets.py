@@ -15,7 +15,9 @@ RATE, HAZARD, LGD = 0.03, 0.1, 0.6
 def book(assets, trades, correlations=()):
     return {
         "market": {"rate": RATE, "assets": assets, "correlations": list(correlations)},
-        "counterparties": [{"name": "C", "spread": HAZARD * LGD, "recovery": 1 - LGD, "spread_vol": 0.8}],
+        "counterparties": [
+            {"name": "C", "spread": HAZARD * LGD, "recovery": 1 - LGD, "spread_vol": 0.8}
+        ],
         "trades": [{"id": i, "counterparty": "C"} | trade for i, trade in enumerate(trades)],
         "risk": {"horizon": "10d", "confidence": []},
     }
