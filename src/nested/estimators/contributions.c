@@ -51,11 +51,10 @@ static void bound_strata(const cvr_chunk *chunk, size_t strata, double *tails)
         lowest = fmin(lowest, var);
         highest = fmax(highest, var);
     }
-    double centre = share * (lowest + highest) / 2;
+    /* The ramps and the wide tail begin some way below VaR. */
+    double centre = share * ((lowest + highest) / 2 - 0.6);
     /* The less the gradient explains, the likelier it is that the tail lies on both sides. */
-    double rest = 1 - share * share;
-    double width =
-        hypot(0.56 * sqrt(1 + 4 * rest) + 1.2 * pow(rest, 3), share * (highest - lowest) / 2);
+    double width = hypot(2 - share * share, share * (highest - lowest) / 2);
     for (size_t j = 1; j < strata; j++)
         tails[j] = (double)j / (double)strata;
     chunk->random.kernels->quantiles(tails + 1, strata - 1);
