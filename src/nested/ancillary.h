@@ -17,9 +17,10 @@ typedef struct {
     size_t figure;
     double bound;         /* roughly, on its size; above 0 */
     double relative_bias; /* that nothing removes */
-    double work;          /* of a sample at level 0 */
+    double work;          /* of a sample at level 0, or its share of that with its followers */
     size_t fewest;        /* samples in a batch, which doubles from this */
     size_t most;
+    size_t followers; /* the next summands, which its batches sample too; none has levels */
     bool has_levels;  /* each of which doubles the work, and should halve the bias */
     bool is_quantile; /* of the batch's samples, so that a larger batch has less bias too */
 } cvr_summand;

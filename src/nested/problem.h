@@ -145,10 +145,11 @@ struct cvr_problem {
     void (*offline)(cvr_problem *problem, cvr_random *random, double *values);
     void (*adopt)(cvr_problem *problem, const double *means);
 
-    /* Optional: further figures, in any units. Batches are asked for only once the survey is in. */
+    /* Optional: further figures, in any units. Batches are asked for only once the survey is in.
+     * There is a result for the summand and each of its followers. */
     cvr_ancillary ancillary;
     cvarisk_status (*sample_ancillary)(cvr_problem *problem, const cvr_batch_request *request,
-                                       cvr_random *random, cvr_batch_result *result,
+                                       cvr_random *random, cvr_batch_result *results,
                                        cvr_error *error);
 
     /* Optional: the loss is a sum of parts, whose contributions to ES are wanted. Split adds to

@@ -82,6 +82,32 @@ def test_the_sensitivities_of_a_call_have_a_closed_form(solve, spread, hazard_vo
     assert_matches(results, {(key, None): (value, 0) for key, value in truth.items()}, 0.003)
 
 
+def test_each_of_a_sets_spots_gets_its_own_slope(solve):
+    """Long calls add up."""
+    case = one_trade()
+    (stock,), (call,) = case["market"]["assets"], case["trades"]
+    spots = {"A": 80, "B": 95, "C": 110, "D": 130}
+    case["market"]["assets"] = [stock | {"name": name, "spot": spots[name]} for name in spots]
+    case["trades"] = [call | {"id": name, "asset": name} for name in spots]
+    lost = LGD * -math.expm1(-2 * 0.02 / LGD)
+    slopes = {
+        (f"spot:{name}", None): 50 * (value_of_call(spot * 1.0001) - value_of_call(spot * 0.9999))
+        for name, spot in spots.items()
+    }
+    truth = {key: (lost * slope, 0) for key, slope in slopes.items()}
+    assert_matches(solve(case, method(tolerance=0.002)), truth, 0.002)
+
+
+def test_slopes_that_offset_do_not_count_as_rare(solve):
+    """The delta of this straddle is 0, on paths whose deltas are not."""
+    strike = SPOT * math.exp(2 * (RATE - DIVIDEND + VOL**2 / 2))
+    case = one_trade(CALL | {"strike": strike})
+    case["trades"].append(case["trades"][0] | {"id": "P", "type": "put"})
+    estimate, error = solve(case, method(tolerance=0.5)).breakdown["spot:STOCK", None]
+    one_leg = 0.01 * 1000 * SPOT / 2 * LGD * -math.expm1(-2 * 0.02 / LGD)
+    assert abs(estimate) < ERRORS * error < 0.15 * one_leg
+
+
 @pytest.mark.parametrize("name", breakdowns.NAMES)
 def test_against_the_oracle(solve, name):
     tolerance = 0.1 if name == "margin_on_asian" else 0.02
@@ -186,6 +212,11 @@ def test_the_same_bits_on_any_ranks_and_after_stops():
     """The case has every kind of summand, and most of its work is theirs."""
     case = cases.case("mixed")
     case["counterparties"][1]["hazard_vol"] = 0.4
+    case["trades"] += [
+        CALL
+        | {"id": asset, "asset": asset, "counterparty": "ACME", "netting_set": "C", "quantity": 1}
+        for asset in ("STOCK", "OIL", "GOLD")
+    ]
     case["risk"] |= {"confidence": [], "profile": [0.5, 1.5], "sensitivities": True}
     path = harness.write_case(Path("mixed.yaml"), case)
     settings = method(tolerance=0.04)

@@ -183,3 +183,14 @@ def test_what_is_missing_or_fails_is_named(monkeypatch):
     monkeypatch.setenv("CVARISK", "absent")
     with pytest.raises(cvarisk.ProgramNotFoundError, match="'absent', which is not a program"):
         cvarisk.run(BOOK)
+
+
+def test_sensitivities_and_profiles_are_frames_of_the_files_figures():
+    results = cvarisk.run(BOOK, set=QUICK | {"risk.sensitivities": True, "risk.profile": [0.5, 1]})
+    figures = harness.read_results(results.path).breakdown
+    assert len(results.sensitivities) + 2 * len(results.exposure) == len(figures) == 18
+    for factor, row in results.sensitivities.iterrows():
+        assert (row["delta"], row["error"]) == figures[f"{row['kind']}:{factor}", None]
+    for (name, time), row in results.exposure.iterrows():
+        for figure in ("expected", "pfe"):
+            assert (row[figure], row[f"{figure}_error"]) == figures[f"{figure}:{name}", time]

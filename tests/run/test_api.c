@@ -186,6 +186,34 @@ static void mistakes_reach_every_rank_and_can_be_put_right(void **state)
     assert_int_equal(cvarisk_run_case(b->context, "absent.yaml"), CVARISK_BAD_INPUT);
 }
 
+/* The case is one short forward. Its CVA is 85,361, and nearly in proportion to the spread. */
+static void sensitivities_and_profiles_reach_the_results(void **state)
+{
+    bench *b = *state;
+    cvarisk_set(b->context, "risk.thresholds", "[]");
+    cvarisk_set(b->context, "risk.confidence", "[]");
+    cvarisk_set(b->context, "risk.sensitivities", "true");
+    cvarisk_set(b->context, "risk.profile", "[1, 5]");
+    assert_int_equal(cvarisk_run_case(b->context, "jobs/cases/forward.yaml"), CVARISK_OK);
+    const cvarisk_results *results = cvarisk_get_results(b->context);
+    if (world_rank() > 0)
+        return;
+    assert_int_equal(results->sensitivity_count, 3);
+    const cvarisk_sensitivity *spread = results->sensitivities;
+    assert_string_equal(spread->factor, "ACME");
+    assert_string_equal(spread->kind, "spread");
+    assert_near(spread->delta.estimate, 85361.0 / 180, 70);
+
+    /* By Black's formula for a put, and the forward's value at the spot's 5% quantile. */
+    const cvarisk_exposure *exposure = &results->exposure;
+    assert_int_equal(exposure->name_count, 1);
+    assert_int_equal(exposure->time_count, 2);
+    assert_near(exposure->expected[0].estimate, 705780, 4 * exposure->expected[0].error);
+    assert_near(exposure->pfe[0].estimate, 2666060, 4 * exposure->pfe[0].error);
+    assert_true(exposure->pfe[0].error <= 0.02 * exposure->pfe[0].estimate);
+    assert_near(exposure->pfe[1].estimate + exposure->pfe[1].error, 0, 0);
+}
+
 /* Rewrites the file as if each chunk of each level had been drawn 2^doublings times. */
 static void inflate_file(const bench *b, int doublings)
 {
@@ -254,6 +282,7 @@ int main(void)
         TEST(a_bad_sample_on_one_rank_ends_all_and_leaves_the_file),
         TEST(mistakes_reach_every_rank_and_can_be_put_right),
         TEST(a_case_gives_contributions_with_a_row_for_each_name),
+        TEST(sensitivities_and_profiles_reach_the_results),
         TEST(counts_past_2_to_the_32_are_sampled_on_and_saved),
     };
     return cmocka_run_group_tests(tests, start_mpi, finish_mpi);

@@ -2,7 +2,7 @@
 #include "finance/estimator/ancillary.h"
 
 static cvarisk_status sample_ancillary(cvr_problem *problem, const cvr_batch_request *request,
-                                       cvr_random *random, cvr_batch_result *result,
+                                       cvr_random *random, cvr_batch_result *results,
                                        cvr_error *error)
 {
     cva_problem *self = (cva_problem *)problem;
@@ -14,7 +14,10 @@ static cvarisk_status sample_ancillary(cvr_problem *problem, const cvr_batch_req
     state->planned = is_ready && !problem->poll.stopped ? of : NULL; /* a stop breaks into a plan */
     if (!state->planned)
         return is_ready ? CVARISK_OK : cvr_out_of_memory(error);
-    *result = (is_profile ? sample_profile : sample_sensitivity)(self, request, random);
+    if (of->is_pathwise)
+        sample_pathwise(self, request, random, results);
+    else
+        *results = (is_profile ? sample_profile : sample_sensitivity)(self, request, random);
     return CVARISK_OK;
 }
 

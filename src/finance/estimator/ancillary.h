@@ -13,6 +13,7 @@ typedef struct {
     uint32_t column;
     uint32_t first_term; /* a sensitivity has one whole term, and a profile those of its name */
     uint32_t term_count;
+    bool is_pathwise;
 } subject;
 
 /* One whole term in a market of its own. It must not move. */
@@ -51,6 +52,10 @@ void add_summand(cva_problem *self, subject of, cvr_summand summand) PER_ISA(add
 cvr_summand summand_of_mean(const cva_problem *self, const cvr_cva_term *term)
     PER_ISA(summand_of_mean);
 
+/* Runs so many evenly spread samples of order.only_term, at order.level. */
+void sample_level(cva_problem *self, batch_order order, size_t count, cvr_random *random)
+    PER_ISA(sample_level);
+
 /* The mean of what `use` adds to its last argument, over tiles of one term. */
 cvr_batch_result sample_mean(cva_problem *self, const cvr_cva_term *term, tile_user *use,
                              const cvr_batch_request *request, cvr_random *random)
@@ -61,6 +66,8 @@ void list_sensitivities(cva_problem *self) PER_ISA(list_sensitivities);
 bool plan_sensitivity(cva_problem *self, const subject *of) PER_ISA(plan_sensitivity);
 cvr_batch_result sample_sensitivity(cva_problem *self, const cvr_batch_request *request,
                                     cvr_random *random) PER_ISA(sample_sensitivity);
+void sample_pathwise(cva_problem *self, const cvr_batch_request *request, cvr_random *random,
+                     cvr_batch_result *results) PER_ISA(sample_pathwise);
 
 void list_profiles(cva_problem *self) PER_ISA(list_profiles);
 bool plan_profile(cva_problem *self, const subject *of) PER_ISA(plan_profile);

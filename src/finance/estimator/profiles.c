@@ -70,7 +70,7 @@ void list_profiles(cva_problem *self)
         for (cvr_breakdown_table table = CVR_EXPECTED_EXPOSURES; table <= CVR_FUTURE_EXPOSURES;
              table++)
             for (uint32_t time = 0; time < book->breakdown.profile_count; time++) {
-                subject of = {table, (uint32_t)name, time, first, end - first};
+                subject of = {table, (uint32_t)name, time, first, .term_count = end - first};
                 cvr_summand summand = summand_of_name(self, &of);
                 if (summand.bound > 0)
                     add_summand(self, of, summand);

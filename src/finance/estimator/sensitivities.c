@@ -1,6 +1,7 @@
-/* The slopes of today's adjustment, set by set. For a market factor the set is planned again, a
- * little below and above, and the two are sampled on the same random numbers. A spread changes only
- * the weight of each default time and path. */
+/* The slopes of today's adjustment, set by set. Where they can be, its spots' slopes are those of
+ * each path, and all come at once. For any other market factor the set is planned again, a little
+ * below and above, and the two are sampled on the same random numbers. A spread changes only the
+ * weight of each default time and path. */
 #include "finance/estimator/ancillary.h"
 
 #include "finance/credit/bootstrap.h"
@@ -37,6 +38,39 @@ static bool depends_on_base_rate(const cvr_cva_term *term)
     return depends;
 }
 
+/* A formula's delta is the whole slope if the path scales with the spot, and nothing else does. */
+static bool is_pathwise(const cvr_cva_term *term, size_t column)
+{
+    const cvr_netting_plan *netting = term->netting;
+    const cvr_process *process = &netting->to_default.processes[column];
+    return term->size > 0 && !netting->has_levels && term->margin.confidence == 0 &&
+           netting->layout.memory_count == netting->strip_count && process->asset &&
+           process->asset->foreign == 0 && process->model->lognormal;
+}
+
+static void list_pathwise(cva_problem *self, uint32_t index)
+{
+    const cvr_cva_term *term = &self->ancillary->whole_terms[index];
+    const cvr_layout *layout = &term->netting->layout;
+    size_t count = 0;
+    for (size_t c = 0; c < layout->driver_count; c++)
+        count += is_pathwise(term, c);
+    if (count == 0)
+        return;
+    cvr_summand summand = summand_of_mean(self, term);
+    summand.work *= 1.5 / (double)count;
+    summand.bound = PERCENT * term->size;
+    summand.followers = count - 1;
+    for (size_t c = 0; c < layout->driver_count; c++) {
+        if (!is_pathwise(term, c))
+            continue;
+        add_summand(self,
+                    (subject){CVR_SPOT_DELTAS, (uint32_t)layout->drivers[c], 0, index, 1, true},
+                    summand);
+        summand.followers = 0;
+    }
+}
+
 static void list_market_factor(cva_problem *self, uint32_t index, size_t driver)
 {
     const size_t assets = self->portfolio.book->asset_count;
@@ -50,7 +84,7 @@ static void list_market_factor(cva_problem *self, uint32_t index, size_t driver)
     summand.bound = term->size * (is_spot ? PERCENT : PERCENT / 4);
     cvr_breakdown_table table = is_spot ? CVR_SPOT_DELTAS : CVR_RATE_DELTAS;
     uint32_t row = (uint32_t)(is_spot ? driver : driver - assets);
-    add_summand(self, (subject){table, row, 0, index, 1}, summand);
+    add_summand(self, (subject){table, row, 0, index, 1, false}, summand);
 }
 
 static void list_term(cva_problem *self, uint32_t index)
@@ -63,11 +97,14 @@ static void list_term(cva_problem *self, uint32_t index)
     cvr_summand summand = summand_of_mean(self, term);
     summand.work *= term->moving ? 2 : 1;
     summand.bound = BASIS_POINT * term->end * term->gross;
-    add_summand(self, (subject){CVR_SPREAD_DELTAS, (uint32_t)term->party, 0, index, 1}, summand);
+    add_summand(self, (subject){CVR_SPREAD_DELTAS, (uint32_t)term->party, 0, index, 1, false},
+                summand);
     if (book->currency_count == 0)
         list_market_factor(self, index, book->asset_count); /* the flat rate */
     for (size_t c = 0; c < layout->driver_count; c++)
-        list_market_factor(self, index, layout->drivers[c]);
+        if (!is_pathwise(term, c))
+            list_market_factor(self, index, layout->drivers[c]);
+    list_pathwise(self, index);
 }
 
 void list_sensitivities(cva_problem *self)
@@ -173,6 +210,8 @@ bool plan_sensitivity(cva_problem *self, const subject *of)
     const cvr_case *book = self->portfolio.book;
     const cvr_cva_term *whole = &state->whole_terms[of->first_term];
     cvr_arena_free(&state->arena);
+    if (of->is_pathwise)
+        return true;
     if (of->table == CVR_SPREAD_DELTAS)
         plan_reweighting(self, whole);
     else
@@ -262,4 +301,29 @@ cvr_batch_result sample_sensitivity(cva_problem *self, const cvr_batch_request *
     tile_user *of_spread = whole->moving ? add_refitted : add_reweighted;
     return sample_mean(self, whole, of->table == CVR_SPREAD_DELTAS ? of_spread : add_difference,
                        request, random);
+}
+
+static void add_deltas(cva_problem *self, tile *samples, const uint32_t *members, double weight,
+                       double *sums)
+{
+    (void)members;
+    samples->with_deltas = true;
+    sample_exposures(&self->sampler, samples);
+    for (size_t c = 0; c < samples->term->netting->layout.driver_count; c++)
+        if (is_pathwise(samples->term, c))
+            *sums++ += weight * column_sum(samples->deltas + c * self->sampler.engine.stride,
+                                           samples->lanes);
+}
+
+void sample_pathwise(cva_problem *self, const cvr_batch_request *request, cvr_random *random,
+                     cvr_batch_result *results)
+{
+    const ancillary_state *state = self->ancillary;
+    const cvr_cva_term *whole = &state->whole_terms[state->planned->first_term];
+    double sums[CVR_MAX_ASSETS] = {0};
+    sample_level(self, (batch_order){.use = add_deltas, .out = sums, .only_term = whole},
+                 request->samples, random);
+    double weight = PERCENT * sign_of(self->portfolio.book, whole) * self->portfolio.scale;
+    for (size_t k = 0; k <= state->summands[request->summand].followers; k++)
+        results[k] = (cvr_batch_result){.fine = weight * sums[k] / (double)request->samples};
 }

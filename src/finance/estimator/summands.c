@@ -27,6 +27,19 @@ cvr_summand summand_of_mean(const cva_problem *self, const cvr_cva_term *term)
                          .has_levels = term->netting->has_levels};
 }
 
+void sample_level(cva_problem *self, batch_order order, size_t count, cvr_random *random)
+{
+    double shifts[2];
+    cvr_uniforms(random, shifts, 2);
+    order.terms = &self->ancillary->lone_term;
+    order.with_leads = true;
+    for (size_t done = 0; done < count && !self->problem.poll.stopped; done += order.count) {
+        order.count = smaller(self->problem.batch, count - done);
+        place_points(&self->samples, 0, shifts, done, order.count);
+        run_batch(self, &order, random);
+    }
+}
+
 /* The path levels get set numbers of samples, and stop short. A random level would leave no bias,
  * but a slope's corrections fall too slowly for its variance to be trusted. */
 cvr_batch_result sample_mean(cva_problem *self, const cvr_cva_term *term, tile_user *use,
@@ -37,14 +50,8 @@ cvr_batch_result sample_mean(cva_problem *self, const cvr_cva_term *term, tile_u
     for (int level = 0; level <= top; level++) {
         size_t count = request->samples << request->level >> (level > 0 ? level + 1 : 0);
         double sum = 0;
-        double shifts[2];
-        batch_order order = {&self->ancillary->lone_term, 0, level, true, false, use, &sum, term};
-        cvr_uniforms(random, shifts, 2);
-        for (size_t done = 0; done < count && !self->problem.poll.stopped; done += order.count) {
-            order.count = smaller(self->problem.batch, count - done);
-            place_points(&self->samples, 0, shifts, done, order.count);
-            run_batch(self, &order, random);
-        }
+        batch_order order = {.level = level, .use = use, .out = &sum, .only_term = term};
+        sample_level(self, order, count, random);
         result.fine += sum / (double)count;
         result.correction = level > 0 ? sum / (double)count : 0;
     }

@@ -1,5 +1,6 @@
 #include "nested/estimators/ancillary.h"
 
+#include <math.h>
 #include <string.h>
 
 /* How many summands' batches all end by this point of the round. */
@@ -33,6 +34,7 @@ static void add_batch(const cvr_summand *summand, double samples, cvr_batch_resu
     sums[CVR_SAMPLES] += samples;
     sums[CVR_VALUES] += samples * value;
     sums[CVR_VALUE_SQUARES] += samples * value * value;
+    sums[CVR_VALUE_SIZES] += samples * fabs(value);
     if (!cvr_is_biased(summand))
         return;
     sums[CVR_CORRECTIONS] += samples * correction;
@@ -49,7 +51,8 @@ cvarisk_status cvr_sample_ancillary(const cvr_estimation *estimation, int64_t ch
     int64_t to = from + CVR_ANCILLARY_CHUNK_WORK;
     size_t first = summands_before(series, from);
     size_t end = summands_before(series, to - 1);
-    end += end < series->wanted.summand_count;
+    const cvr_summand *summands = series->wanted.summands;
+    end += end < series->wanted.summand_count ? 1 + summands[end].followers : 0;
     *span = (cvr_span){span->first + series->first_sums[first],
                        series->first_sums[end] - series->first_sums[first]};
     memset(values, 0, span->count * sizeof *values);
@@ -57,13 +60,13 @@ cvarisk_status cvr_sample_ancillary(const cvr_estimation *estimation, int64_t ch
         const cvr_batches batches = cvr_batches_of(series, s);
         for (int64_t b = batches_begun(&batches, from - series->starts[s]);
              b < batches_begun(&batches, to - series->starts[s]); b++) {
-            cvr_batch_result result = {0};
             cvarisk_status status =
-                problem->sample_ancillary(problem, &batches.each, random, &result, error);
+                problem->sample_ancillary(problem, &batches.each, random, series->results, error);
             if (status != CVARISK_OK || problem->poll.stopped)
                 return status;
-            add_batch(&series->wanted.summands[s], (double)batches.each.samples, result,
-                      values + series->first_sums[s] - series->first_sums[first]);
+            for (size_t k = s; k <= s + summands[s].followers; k++)
+                add_batch(&summands[k], (double)batches.each.samples, series->results[k - s],
+                          values + series->first_sums[k] - series->first_sums[first]);
         }
     }
     return CVARISK_OK;

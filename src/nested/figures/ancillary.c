@@ -18,15 +18,17 @@ static double variance_of_mean(const double *sums, size_t values)
 }
 
 /* What one event, too rare to have been drawn, would have added; no such event moves a quantile of
- * exact values. And the sums lose the squares of tiny terms. */
-static double unseen_error(const cvr_summand *summand, const cvr_summand_reading *reading,
-                           double batches)
+ * exact values. Events count by their sizes, since a mean may be small because its signs offset.
+ * And the sums lose the squares of tiny terms. */
+static double unseen_error(const cvr_summand *summand, const double *sums)
 {
-    double lost = fmin(fabs(reading->mean), sqrt(CVR_SUM_GRAIN) * cvr_unit_of(summand));
+    double size = sums[CVR_VALUE_SIZES] / sums[CVR_SAMPLES];
+    double lost = fmin(size, sqrt(CVR_SUM_GRAIN)) * cvr_unit_of(summand);
     if (summand->is_quantile && !summand->has_levels)
         return lost;
-    double events = cvr_effective_events(reading->mean, sqrt(reading->variance), batches);
-    return lost + exp(-events) * summand->bound / reading->samples;
+    double square = fmax(size * size, sums[CVR_VALUE_SQUARES] / sums[CVR_SAMPLES]);
+    double events = square > 0 ? sums[CVR_BATCHES] * size * size / square : 0;
+    return lost + exp(-events) * summand->bound / sums[CVR_SAMPLES];
 }
 
 cvr_summand_reading cvr_read_summand(const cvr_estimation *estimation, size_t summand)
@@ -50,7 +52,7 @@ cvr_summand_reading cvr_read_summand(const cvr_estimation *estimation, size_t su
         .correction = unit * sums[CVR_CORRECTIONS] / sums[CVR_SAMPLES],
         .correction_variance = unit * unit * variance_of_mean(sums, CVR_CORRECTIONS),
     };
-    reading.variance += pow(unseen_error(of, &reading, sums[CVR_BATCHES]), 2);
+    reading.variance += pow(unseen_error(of, sums), 2);
     return reading;
 }
 

@@ -100,6 +100,15 @@ static void plan_summand(cvr_estimation *estimation, size_t index, double tolera
         fmax(0, samples_to_reach(estimation, index, figure, in_the_end) - *samples);
 }
 
+static void let_leaders_sample(const cvr_ancillary_series *series)
+{
+    for (size_t s = 0; s < series->wanted.summand_count; s++)
+        for (size_t k = s + 1; k <= s + series->wanted.summands[s].followers; k++) {
+            series->samples[s] = fmax(series->samples[s], series->samples[k]);
+            series->samples[k] = 0;
+        }
+}
+
 /* While the loss's figures go on, these keep step with them, so that a stop finds both as good. */
 static double tolerance_of_round(const cvr_estimation *estimation)
 {
@@ -121,6 +130,7 @@ void cvr_plan_ancillary(cvr_estimation *estimation)
     series->header[CVR_WORK_TO_COME] = 0;
     for (size_t s = 0; s < series->wanted.summand_count; s++)
         plan_summand(estimation, s, tolerance);
+    let_leaders_sample(series);
     for (size_t f = 0; f < series->figure_count; f++)
         series->levels[f] += decide(&figures[f], series->levels[f], tolerance).rise;
     series->header[CVR_ROUND_START] = (double)plan->done[CVR_SERIES_ANCILLARY];

@@ -19,8 +19,12 @@ cvr_ancillary_series cvr_ancillary_series_make(cvr_ancillary wanted, cvr_arena *
     for (size_t t = 0; t < wanted.table_count; t++)
         series.figure_count += wanted.tables[t].rows * wanted.tables[t].columns;
     series.figures = CVR_NEW(arena, cvr_ancillary_figure, series.figure_count);
-    for (size_t s = 0; series.first_sums && s < wanted.summand_count; s++)
+    size_t most = 0;
+    for (size_t s = 0; series.first_sums && s < wanted.summand_count; s++) {
         series.first_sums[s + 1] = series.sum_count += sums_of(&wanted.summands[s]);
+        most = wanted.summands[s].followers > most ? wanted.summands[s].followers : most;
+    }
+    series.results = CVR_NEW(arena, cvr_batch_result, 1 + most);
     return series;
 }
 
@@ -51,7 +55,7 @@ cvr_batches cvr_batches_of(const cvr_ancillary_series *series, size_t summand)
 {
     const cvr_summand *of = &series->wanted.summands[summand];
     double samples = series->samples[summand];
-    double work = cvr_sample_work(series, of);
+    double work = cvr_sample_work(series, of) * (double)(1 + of->followers);
     double largest = fmin(samples / CVR_FEWEST_BATCHES, 8 * CVR_ANCILLARY_CHUNK_WORK / work);
     size_t size = of->fewest;
     while (2 * size <= of->most && (double)(2 * size) <= largest)

@@ -17,6 +17,7 @@ enum {
     CVR_SAMPLES,
     CVR_VALUES,
     CVR_VALUE_SQUARES,
+    CVR_VALUE_SIZES,
     CVR_CORRECTIONS,
     CVR_CORRECTION_SQUARES,
     CVR_SUMMAND_SUMS
@@ -57,6 +58,7 @@ typedef struct {
     double *levels;
     double *samples;
     int64_t *starts;               /* likewise, in work from the start of the round */
+    cvr_batch_result *results;     /* room for one batch's */
     cvr_ancillary_figure *figures; /* room for the master to read them */
 } cvr_ancillary_series;
 
