@@ -2,15 +2,21 @@
 
 #include <math.h>
 
+/* The work must not grow with the number of small names, nor go to a factor that is hedged. */
+static const double LEAST_OF_NAMES = 1e-3;
+static const double LEAST_OF_FACTORS = 0.05;
+
 cvr_ancillary_table cvr_breakdown_shape(const cvr_case *book, cvr_breakdown_table table)
 {
     const cvr_breakdown *asked = &book->breakdown;
     if (table >= CVR_EXPECTED_EXPOSURES)
         return (cvr_ancillary_table){asked->profile_count > 0 ? book->counterparty_count : 0,
-                                     asked->profile_count};
+                                     asked->profile_count, LEAST_OF_NAMES};
     const size_t factors[] = {book->party_count, book->currency_count ? book->currency_count : 1,
                               book->asset_count};
-    return (cvr_ancillary_table){asked->sensitivities ? factors[table] : 0, 1};
+    double share = fmin(LEAST_OF_FACTORS, 1 / fmax(1, (double)factors[table]));
+    return (cvr_ancillary_table){asked->sensitivities ? factors[table] : 0, 1,
+                                 table == CVR_SPREAD_DELTAS ? LEAST_OF_NAMES : share};
 }
 
 size_t cvr_first_figure(const cvr_case *book, cvr_breakdown_table table)

@@ -7,10 +7,11 @@
 #include <stddef.h>
 
 /* Figures are numbered through the tables, row by row. A row is held to the tolerance times its
- * largest figure. */
+ * largest figure, or times a share of all rows' if that is more. */
 typedef struct {
     size_t rows;
     size_t columns;
+    double least_share;
 } cvr_ancillary_table;
 
 typedef struct {

@@ -98,14 +98,14 @@ def test_each_of_a_sets_spots_gets_its_own_slope(solve):
     assert_matches(solve(case, method(tolerance=0.002)), truth, 0.002)
 
 
-def test_slopes_that_offset_do_not_count_as_rare(solve):
+def test_slopes_that_offset_do_not_get_the_wide_errors_of_rare_ones(solve):
     """The delta of this straddle is 0, on paths whose deltas are not."""
     strike = SPOT * math.exp(2 * (RATE - DIVIDEND + VOL**2 / 2))
     case = one_trade(CALL | {"strike": strike})
     case["trades"].append(case["trades"][0] | {"id": "P", "type": "put"})
-    estimate, error = solve(case, method(tolerance=0.5)).breakdown["spot:STOCK", None]
-    one_leg = 0.01 * 1000 * SPOT / 2 * LGD * -math.expm1(-2 * 0.02 / LGD)
-    assert abs(estimate) < ERRORS * error < 0.15 * one_leg
+    runs = [solve(case, method(tolerance=0.5, seed=seed)) for seed in range(1, 17)]
+    estimates, errors = np.transpose([run.breakdown["spot:STOCK", None] for run in runs])
+    assert 0.45 < np.sqrt(np.mean(estimates**2)) / np.mean(errors) < 1.4
 
 
 @pytest.mark.parametrize("name", breakdowns.NAMES)
@@ -127,7 +127,9 @@ def test_with_every_trade_sampled(solve, name):
 
 
 PAR = {"spread": {"1y": 0.15, "3y": 0.2}, "bootstrap": True}
+HESTON = {"model": "heston", "long_vol": 0.3, "mean_reversion": 2, "vol_of_vol": 0.4, "rho": -0.6}
 BUMPED = {
+    "heston": (one_trade(asset=HESTON), ("spot", "STOCK", 0.04)),
     "par_spreads": (one_trade(party=PAR), ("spread", "ACME", 0.02)),
     "par_spreads_that_move": (one_trade(party=PAR | {"hazard_vol": 0.5}), ("spread", "ACME", 0.02)),
     "digital": (one_trade(CALL | {"type": "digital_put"}), ("spot", "STOCK", 0.03)),
@@ -153,6 +155,13 @@ def test_against_runs_of_bumped_cases(solve, case, bump):
     assert truth[1] < 0.01 * abs(truth[0])
     results = solve(case, method(tolerance=0.003 if kind == "spread" else 0.01))
     assert_matches(results, {(f"{kind}:{factor}", None): truth}, 0.03)
+
+
+def test_a_heston_call_keeps_its_value_on_average(solve):
+    results = solve(one_trade(asset=HESTON, profile=[1], sensitivities=False))
+    growth = math.exp(RATE) / (LGD * -math.expm1(-2 * 0.02 / LGD))
+    truth = [growth * part for part in results.today["cva"]]
+    assert_matches(results, {("expected:ACME", 1): truth}, 0.011)
 
 
 def test_what_the_book_proves_to_be_0_has_no_error(solve):

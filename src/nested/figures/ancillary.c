@@ -4,10 +4,8 @@
 
 #include <math.h>
 
-/* A figure whose summands offset each other is held to this share of their sizes, and a row to this
- * share of all its table's rows, so that the work does not grow with the small ones' number. */
+/* A figure whose summands offset each other is held to this share of their sizes. */
 static const double LEAST_OF_GROSS = 0.1;
-static const double LEAST_OF_TABLE = 1e-3;
 
 /* Of a mean of batches whose variances fall with their samples. Dividing by n - 3 gives that of
  * Student's t. */
@@ -48,6 +46,7 @@ cvr_summand_reading cvr_read_summand(const cvr_estimation *estimation, size_t su
         .is_known = true,
         .samples = sums[CVR_SAMPLES],
         .mean = unit * sums[CVR_VALUES] / sums[CVR_SAMPLES],
+        .size = unit * sums[CVR_VALUE_SIZES] / sums[CVR_SAMPLES],
         .variance = unit * unit * variance_of_mean(sums, CVR_VALUES),
         .correction = unit * sums[CVR_CORRECTIONS] / sums[CVR_SAMPLES],
         .correction_variance = unit * unit * variance_of_mean(sums, CVR_CORRECTIONS),
@@ -66,6 +65,7 @@ static void add_summand(const cvr_estimation *estimation, size_t index,
     figure->total.is_known &= reading.is_known;
     figure->total.samples += reading.samples;
     figure->total.mean += reading.mean;
+    figure->total.size += reading.size;
     figure->total.variance += reading.variance;
     figure->total.correction += reading.correction;
     figure->total.correction_variance += reading.correction_variance;
@@ -84,7 +84,9 @@ static void find_error(cvr_ancillary_figure *figure)
     const cvr_summand_reading *total = &figure->total;
     figure->bias = sqrt(fmax(0, pow(total->correction, 2) - total->correction_variance));
     double noise = sqrt(total->variance);
-    noise = figure->gross > 0 ? cvr_widened_error(figure->gross, noise) : noise;
+    if (figure->gross > 0) /* samples are skewed only so far as they have one sign */
+        noise += (cvr_widened_error(figure->gross, noise) - noise) *
+                 pow(figure->gross / fmax(figure->gross, total->size), 2);
     figure->error = hypot(noise, hypot(figure->bias, figure->floor));
 }
 
@@ -104,7 +106,7 @@ static cvr_ancillary_figure *find_scales(const cvr_ancillary_table *table,
     for (size_t r = 0; r < table->rows; r++)
         all_peaks += peak_of(row + r * table->columns, table->columns);
     for (size_t r = 0; r < table->rows; r++, row += table->columns) {
-        double scale = fmax(peak_of(row, table->columns), LEAST_OF_TABLE * all_peaks);
+        double scale = fmax(peak_of(row, table->columns), table->least_share * all_peaks);
         for (size_t c = 0; c < table->columns; c++)
             row[c].scale = scale;
     }

@@ -30,6 +30,7 @@ typedef struct {
     bool is_known; /* it has enough batches, if only from the level before */
     double samples;
     double mean;
+    double size;     /* the mean of the batches' sizes */
     double variance; /* of the mean, with what events that were not seen could add */
     double correction;
     double correction_variance;
