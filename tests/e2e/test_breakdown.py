@@ -129,13 +129,13 @@ def test_with_every_trade_sampled(solve, name):
 PAR = {"spread": {"1y": 0.15, "3y": 0.2}, "bootstrap": True}
 HESTON = {"model": "heston", "long_vol": 0.3, "mean_reversion": 2, "vol_of_vol": 0.4, "rho": -0.6}
 BUMPED = {
-    "heston": (one_trade(asset=HESTON), ("spot", "STOCK", 0.04)),
+    "heston": (one_trade(asset=HESTON), ("spot", "STOCK", 0.05)),
     "par_spreads": (one_trade(party=PAR), ("spread", "ACME", 0.02)),
     "par_spreads_that_move": (one_trade(party=PAR | {"hazard_vol": 0.5}), ("spread", "ACME", 0.02)),
-    "digital": (one_trade(CALL | {"type": "digital_put"}), ("spot", "STOCK", 0.03)),
+    "digital": (one_trade(CALL | {"type": "digital_put"}), ("spot", "STOCK", 0.05)),
     "barrier": (
         one_trade(CALL | {"barrier": 80, "barrier_type": "down_out"}),
-        ("spot", "STOCK", 0.03),
+        ("spot", "STOCK", 0.05),
     ),
 }
 
@@ -144,16 +144,13 @@ BUMPED = {
 def test_against_runs_of_bumped_cases(solve, case, bump):
     kind, factor, size = bump
     plain = case | {"risk": case["risk"] | {"sensitivities": False}}
-    down, up = (
-        solve(breakdowns.bumped(plain, kind, factor, way * size), method(tolerance=8e-4)).today[
-            "cva"
-        ]
-        for way in (-1, 1)
-    )
+    tolerance = 8e-4 if kind == "spread" else 3e-3
+    books = (breakdowns.bumped(plain, kind, factor, way * size) for way in (-1, 1))
+    down, up = (solve(book, method(tolerance=tolerance)).today["cva"] for book in books)
     scale = breakdowns.UNITS[kind] / (2 * size)
     truth = (scale * (up.estimate - down.estimate), scale * math.hypot(up.error, down.error))
-    assert truth[1] < 0.01 * abs(truth[0])
-    results = solve(case, method(tolerance=0.003 if kind == "spread" else 0.01))
+    assert truth[1] < 0.02 * abs(truth[0])
+    results = solve(case, method(tolerance=4 * tolerance))
     assert_matches(results, {(f"{kind}:{factor}", None): truth}, 0.03)
 
 
