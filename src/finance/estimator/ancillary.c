@@ -31,8 +31,9 @@ static void plan_whole_terms(cva_problem *self)
     self->ancillary->whole_term_count = count;
     cvr_cva_term *terms = self->ancillary->whole_terms = CVR_NEW(&self->arena, cvr_cva_term, count);
     for (size_t i = 0; i < count && !self->arena.failed; i++)
-        terms[i] =
-            cvr_whole_term(portfolio, &builder, i % book->set_count, i < book->set_count ? 1 : -1);
+        terms[i] = i < book->set_count
+                       ? cvr_whole_term(portfolio, &builder, i, 1)
+                       : cvr_whole_term(portfolio, &builder, i - book->set_count, -1);
     for (size_t i = 0; terms && i < portfolio->term_count; i++) {
         const cvr_cva_term *term = &portfolio->terms[i];
         if (term->netting == terms[term->set].netting && term->end == terms[term->set].end)

@@ -285,7 +285,7 @@ static void add_refitted(cva_problem *self, tile *samples, const uint32_t *membe
                          double *sum)
 {
     (void)members;
-    double g[MOST_LANES];
+    double g[MOST_LANES] = {0};
     sample_down_and_up(self, samples, g);
     for (size_t i = 0; i < samples->lanes; i++) {
         double g_slope = (samples->baseline[i] - g[i]) / hazard_bump(&self->ancillary->up.term);
