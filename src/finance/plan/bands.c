@@ -38,7 +38,7 @@ static int by_maturity(const void *left, const void *right)
     return CVR_ORDER(a->maturity, b->maturity);
 }
 
-/* Works are whole numbers, so the order of ties cannot change a sum. */
+/* Each work is a whole number, so the order of ties cannot change a sum. */
 static void cut(cvr_bands *bands, const expiry *expiries, size_t count, size_t most)
 {
     double work = FIXED_WORK;

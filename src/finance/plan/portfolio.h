@@ -34,7 +34,7 @@ typedef struct {
     size_t *curves; /* late terms: for each driver's column, which curve holds its party's delta */
 } cvr_cva_term;
 
-/* That no level removes, as a share of its value. */
+/* The bias that no level removes, as a share of its value. */
 static inline double cvr_term_bias(const cvr_cva_term *term)
 {
     return term->netting->bias + (term->moving ? CVR_MOVING_HAZARD_BIAS : 0);

@@ -24,9 +24,12 @@ static double work_of(const cvr_cashflow *flows, size_t count)
     return work;
 }
 
-/* The flows on each asset stand together, by rising maturity. Returns how many from `first`. */
+/* The flows on each asset stand together, by rising maturity. Returns how many from `first` could
+ * share a table; one that no table can hold stands alone. */
 static size_t on_one_asset(const cvr_netting_plan *netting, const cvr_cashflow *first)
 {
+    if (!can_be_tabled(netting, first))
+        return 1;
     const cvr_cashflow *flow = first;
     while (flow < netting->cashflows + netting->cashflow_count && can_be_tabled(netting, flow) &&
            flow->holdings->asset == first->holdings->asset)
@@ -134,9 +137,10 @@ static cvr_netting_plan with_flows(const cvr_netting_plan *netting, cvr_cashflow
     return part;
 }
 
-static bool is_worth_a_table(const cvr_cashflow *flows, size_t count)
+static bool is_worth_a_table(const cvr_netting_plan *flows)
 {
-    return work_of(flows, count) > 2.5 * TABLE_WORK;
+    return can_be_tabled(flows, flows->cashflows) &&
+           work_of(flows->cashflows, flows->cashflow_count) > 2.5 * TABLE_WORK;
 }
 
 /* Sorts the set's flows into the tabled and the rest, and tables the first. */
@@ -150,11 +154,10 @@ static void fill_tables(const pricer *with, const cvr_cva_term *term, spot_table
     for (size_t i = 0, count = 0; i < netting->cashflow_count && !arena->failed; i += count) {
         cvr_cashflow *first = &netting->cashflows[i];
         count = on_one_asset(netting, first);
-        cvr_netting_plan *part = is_worth_a_table(first, count) ? &made->tabled : &made->rest;
         const cvr_netting_plan flows = with_flows(netting, first, count);
+        cvr_netting_plan *part = is_worth_a_table(&flows) ? &made->tabled : &made->rest;
         if (part == &made->tabled)
             made->tables[made->count++] = make_table(with, term, &flows, states, arena);
-        count += count == 0;
         memcpy(part->cashflows + part->cashflow_count, first, count * sizeof *first);
         part->cashflow_count += count;
         part->priced_count += first->priced ? count : 0;
@@ -170,11 +173,11 @@ const spot_tables *make_spot_tables(const pricer *with, const cvr_cva_term *term
     size_t tabled = 0;
     size_t bytes = netting->cashflow_count * sizeof(cvr_cashflow);
     double work = 0;
-    for (size_t i = 0, count = 0; i < netting->cashflow_count; i += count + (count == 0)) {
+    for (size_t i = 0, count = 0; i < netting->cashflow_count; i += count) {
         count = on_one_asset(netting, &netting->cashflows[i]);
-        if (!is_worth_a_table(&netting->cashflows[i], count))
-            continue;
         const cvr_netting_plan flows = with_flows(netting, &netting->cashflows[i], count);
+        if (!is_worth_a_table(&flows))
+            continue;
         tables++;
         tabled += count;
         bytes += list_rows(term, &flows, NULL) * NODES * sizeof(double);

@@ -8,7 +8,7 @@
 #include <string.h>
 #include <strings.h>
 
-/* A slip in a number, such as 3.5 %%, is not taken for the name of a file. */
+/* A slip in a number, such as 3.5 %, is not taken for the name of a file. */
 static bool names_file(const cvr_node *cell)
 {
     const char *dot = strrchr(cell->text, '.');

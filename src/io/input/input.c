@@ -58,7 +58,7 @@ static cvr_table open_with_rows(const cvr_row *section, size_t field)
 }
 
 /* Legs are valued on curves, so a flat rate then becomes one. */
-static bool settle_base_currency(cvr_draft *draft)
+static void settle_base_currency(cvr_draft *draft)
 {
     cvr_case *book = draft->book;
     draft->reader->input->currency = cvr_settle_marks(draft->reader);
@@ -66,7 +66,6 @@ static bool settle_base_currency(cvr_draft *draft)
         book->currency_count = 1;
     if (!book->currencies->name)
         book->currencies->name = "RATE";
-    return true;
 }
 
 static void finish_book(cvr_draft *draft, const cvr_node *market)
@@ -101,9 +100,11 @@ static void read_book(const cvr_row *top)
         cvr_read_parties(&draft, open_with_rows(top, COUNTERPARTIES), top->cells[BANK]) &&
         cvr_read_trades(&draft, cvr_table_open(top, TRADES)) &&
         cvr_read_hedges(&draft, cvr_table_open(top, HEDGES)) &&
-        cvr_read_netting_sets(&draft, cvr_table_open(top, NETTING_SETS)) &&
-        settle_base_currency(&draft) &&
-        cvr_read_correlations(&draft, cvr_table_open(&market, MARKET_CORRELATIONS));
+        cvr_read_netting_sets(&draft, cvr_table_open(top, NETTING_SETS));
+    if (!had_memory)
+        return;
+    settle_base_currency(&draft);
+    had_memory = cvr_read_correlations(&draft, cvr_table_open(&market, MARKET_CORRELATIONS));
     if (had_memory && reader->mistake_count == 0 && !reader->input->arena.failed &&
         !reader->scratch.failed)
         finish_book(&draft, market.node);

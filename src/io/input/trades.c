@@ -99,9 +99,7 @@ static int by_id_then_line(const void *left, const void *right)
     const cvr_loose_trade *first = left;
     const cvr_loose_trade *second = right;
     int order = strcmp(first->trade.id, second->trade.id);
-    return order ? order
-                 : (first->node->line > second->node->line) -
-                       (first->node->line < second->node->line);
+    return order ? order : CVR_ORDER(first->node->line, second->node->line);
 }
 
 static void sort_and_check_ids(cvr_reader *reader, cvr_loose_trade *trades, size_t count)
