@@ -111,8 +111,10 @@ static bool list_changed_lines(const cvr_source *before, const cvr_source *now, 
 /* The case file, which comes first, may have moved. */
 static const cvr_source *counterpart(const cvr_input *own, size_t index, const cvr_input *other)
 {
+    if (!other->sources || other->source_count == 0)
+        return NULL;
     if (index == 0)
-        return other->source_count > 0 ? other->sources : NULL;
+        return other->sources;
     for (size_t i = 1; i < other->source_count; i++)
         if (strcmp(other->sources[i].name, own->sources[index].name) == 0)
             return &other->sources[i];
