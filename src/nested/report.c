@@ -64,6 +64,9 @@ cvr_outlook cvr_report_outlook(const cvr_estimation *estimation)
      */
     double asked_for = cvr_work_to_reach(estimation, (const double[CVR_SERIES_COUNT]){0});
     outlook.has_forecast = plan->stage == CVR_STAGE_SAMPLING || asked_for > 0.6 * outlook.work_left;
+    /* The contributions can cost more than all else, and only their first chunks can tell. */
+    outlook.has_forecast &= estimation->spans[CVR_SERIES_CONTRIBUTIONS].count == 0 ||
+                            plan->done[CVR_SERIES_CONTRIBUTIONS] > 0;
     cvr_contributions_outlook parts = cvr_foresee_contributions(estimation, &figures);
     outlook.error_ratio = fmax(cvr_error_ratio(estimation, &figures), parts.error_ratio);
     outlook.work_left += parts.work;
