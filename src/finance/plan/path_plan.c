@@ -202,7 +202,7 @@ cvr_path_plan cvr_path_plan_make(const cvr_builder *builder, const cvr_path_spec
     for (size_t i = 0; i < spec->driver_count; i++) {
         cvr_process process = process_of(builder, spec, spec->drivers[i]);
         plan.processes[plan.process_count++] = process;
-        plan.has_rates |= process.currency != NULL;
+        plan.has_rates |= process.driver >= builder->book->asset_count;
     }
     add_watchers(builder->book, spec, &plan);
     bridge_fixings(builder, &plan, spec);
