@@ -125,7 +125,8 @@ static void tune_terms(cva_problem *self, const double *means)
     double *noise = self->laws.shares;
     for (size_t i = 0; i < portfolio->loss_term_count; i++)
         noise[i] = sqrt(means[moments_of(self, &portfolio->terms[i]) + INNER_SQUARE]);
-    traits->sample_work = weigh_terms(self, &self->laws.inner, 0);
+    /* Where only hedges move the loss there is no term to draw, and a sample is still not free. */
+    traits->sample_work = fmax(SAMPLE_OVERHEAD, weigh_terms(self, &self->laws.inner, 0));
     for (size_t i = 0; i < portfolio->term_count; i++)
         noise[i] = offline_noise(self, &portfolio->terms[i],
                                  means + moments_of(self, &portfolio->terms[i]));
