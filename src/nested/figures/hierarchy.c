@@ -112,6 +112,18 @@ static void extrapolate(const cvr_moments *last, cvr_reading *reading)
     reading->bias = fmax(reading->bias - EXTRAPOLATION * sure, reading->bias / 2);
 }
 
+/* If the loss follows one factor, only one stratum straddles a point, and a few groups may all fall
+ * on one side. Suppose that one had not: such a stratum holds up to a quarter of the tail. */
+static double unseen_in_strata(const cvr_estimation *estimation, size_t series,
+                               const cvr_moments *base)
+{
+    cvr_shape shape = cvr_shape_of(estimation, series);
+    if (shape.group == 1 || shape.nodes > 1 || base->samples == 0)
+        return 0;
+    double stratum = fmax(0, fmin(base->mean, 1 - base->mean)) / 4;
+    return pow(stratum * base->group, 2) / base->samples;
+}
+
 cvr_reading cvr_read_hierarchy(const cvr_estimation *estimation, cvr_measure measure, size_t point)
 {
     const cvr_plan *plan = &estimation->state.plan;
@@ -123,6 +135,9 @@ cvr_reading cvr_read_hierarchy(const cvr_estimation *estimation, cvr_measure mea
         reading.start--;
     cvr_moments base = cvr_level_moments(estimation, cvr_series_of(hierarchy, reading.start),
                                          CVR_FINE, measure, point);
+    if (measure == CVR_EXCEEDS)
+        base.variance +=
+            unseen_in_strata(estimation, cvr_series_of(hierarchy, reading.start), &base);
     add_level(estimation, &base, &reading);
 
     cvr_moments corrections[CVR_MAX_LEVEL];
