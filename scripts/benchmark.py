@@ -31,6 +31,7 @@ sys.path[:0] = [str(TESTS), str(TESTS / "e2e")]
 import harness  # noqa: E402
 from oracle import cases  # noqa: E402
 
+STOPPED = 3  # the exit status
 BUILD = harness.PROGRAM.parent
 PAPER = harness.CASES / "paper.yaml"
 SIMULATED_PROBABILITY = {"method.exposure": "simulated", "risk.confidence": []}
@@ -78,6 +79,7 @@ class Cost:
     inner_samples: int
     work: float
     megabytes: float
+    is_finished: bool
 
 
 @dataclass
@@ -86,16 +88,20 @@ class Figure:
     value: float | None  # None if this processor cannot measure it
     most: float | None = None
     least: float | None = None
+    is_finished: bool = True
 
     def misses(self) -> bool:
         if self.value is None:
             return False
-        return not (self.least or 0) <= self.value <= (self.most or self.value)
+        is_within = (self.least or 0) <= self.value <= (self.most or self.value)
+        return not (is_within and self.is_finished)
 
     def shown(self) -> str:
         if self.value is None:
             return "not on this processor"
-        return re.sub(r"e\+?0?", "e", f"{self.value:.{2 if self.value >= 1e3 else 3}g}")
+        form = ".2g" if self.value >= 1e4 else ".0f" if self.value >= 100 else ".3g"
+        number = re.sub(r"e\+0?", "e", format(self.value, form))
+        return number if self.is_finished else f"unfinished after {number}"
 
     def __str__(self) -> str:
         target = f"<= {self.most:g}" if self.most else f">= {self.least:g}" if self.least else ""
@@ -138,17 +144,21 @@ class Bench:
             *arguments, *harness.set_options(settings), ranks=ranks, stdout=subprocess.DEVNULL
         )
         status, cpu, megabytes = wait(process)
-        if status != 0:
+        if status != 0 and not (
+            "--max-time" in flags and os.waitstatus_to_exitcode(status) == STOPPED
+        ):
             sys.exit(f"{case} did not converge: {process.stderr.read()}")
         run = harness.read_results(self.output).run
         seconds = cpu - self.start_seconds
         draws = seconds / ((before + time_draw()) / 2)
         counts = (run["inner_samples"], run["work"])
-        return Cost(draws, seconds, cpu, run["seconds"], *counts, megabytes)
+        return Cost(draws, seconds, cpu, run["seconds"], *counts, megabytes, status == 0)
 
-    def run(self, case: Path, settings: dict[str, Any]) -> Cost:
+    def run(self, case: Path, settings: dict[str, Any], *flags: str) -> Cost:
         """The run of median cost. Repeats draw the same samples."""
-        costs = [self.run_once(case, settings) for _ in range(self.repeats)]
+        costs = [self.run_once(case, settings, *flags)]
+        while len(costs) < self.repeats and costs[0].is_finished:
+            costs.append(self.run_once(case, settings, *flags))
         return sorted(costs, key=lambda cost: cost.draws)[len(costs) // 2]
 
 
@@ -204,7 +214,8 @@ def whole_runs(bench: Bench) -> Iterator[Figure]:
 
 def hard_books(bench: Bench) -> Iterator[Figure]:
     for name, most in HARD_BOOKS.items():
-        yield Figure(f"`{name}`: draws", bench.run(bench.file_of(name), {}).draws, most)
+        cost = bench.run(bench.file_of(name), {}, "--max-time", "2min")
+        yield Figure(f"`{name}`: draws", cost.draws, most, is_finished=cost.is_finished)
 
 
 def growth_of_work(bench: Bench, name: str, case: Path) -> Figure:
