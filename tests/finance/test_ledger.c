@@ -278,8 +278,9 @@ static void add_law(sums *to_sums, valuation value, swap_book *b, double time, d
 {
     double variance = 0;
     double covariance = 0;
-    for (double from = fmax(0, margin_period > 0 ? time - margin_period : 0), to = 0; from < time;
-         from = to) {
+    double to = margin_period > 0 ? fmax(0, time - margin_period) : 0;
+    while (to < time) {
+        const double from = to;
         to = next_break(b, from, time);
         double middle = 0.5 * (from + to);
         double weight = pow(cvr_vol_after(&b->currency.rate_vol, middle), 2) * (to - from);

@@ -29,9 +29,9 @@ static size_t moments_needed(double deviation)
 {
     double reach = deviation * (2.5 + 2 * deviation);
     size_t order = 1;
-    for (double term = reach; term > NEGLIGIBLE && order < CVR_MOST_MOMENTS;
-         term *= reach / (double)order)
-        order++;
+    double term = reach;
+    while (term > NEGLIGIBLE && order < CVR_MOST_MOMENTS)
+        term *= reach / (double)++order;
     return order < 2 ? 2 : order;
 }
 
@@ -46,14 +46,18 @@ static void add_up_moments(cvr_ledger *ledger, const cvr_flows *flows, double me
         double end = ledger->ends[r] = bond[-1].last_payment;
         double decay = exp(-mean_reversion * (ledger->ends[r + 1] - end));
         double power = 1;
-        for (size_t k = 0; k < order; k++, power *= decay)
+        for (size_t k = 0; k < order; k++) {
             row[k] = power * row[order + k];
+            power *= decay;
+        }
         for (; bond > flows->bonds && bond[-1].last_payment == end; bond--) {
             double g = cvr_bond_loading(mean_reversion, ledger->last_date - end) -
                        cvr_bond_loading(mean_reversion, bond[-1].date - end);
             double term = bond[-1].amount;
-            for (size_t k = 0; k < order; term *= g / (double)++k)
+            for (size_t k = 0; k < order; k++) {
                 row[k] += term;
+                term *= g / (double)(k + 1);
+            }
         }
         const double large_move = 0.03;
         ledger->size = fmax(ledger->size, fabs(row[0]) + large_move * fabs(row[1]));

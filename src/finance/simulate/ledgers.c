@@ -180,7 +180,7 @@ void price_ledger(const pricer *with, const valued_rows *at, const cvr_ledger *l
         lanes.time = load(at->times + i);
         lanes.default_time = load(at->state->times[AT_DEFAULT] + i);
         lanes.variance = column_in(&lanes, 0, lanes.in.variance);
-        lanes.running.ends = NULL;
+        lanes.running = (periods){0};
         if (!less_mask(lanes.default_time, splat(ledger->last_payment)) ||
             (is_optional &&
              less_mask(lanes.time, splat(*ledger->strips->starts)) == (1U << LANES) - 1))
