@@ -134,11 +134,12 @@ static void stale_numbers_do_not_reach_the_fast_paths(void **unused)
 
 static cvarisk_value todays_value(cvr_isa isa, const char *override)
 {
-    enum { CHUNKS = 24 };
+    enum { SAMPLES = 1 << 16 };
     sampler *from = open_sampler(BOOK, isa, override);
+    const double chunks = ceil(SAMPLES / (double)from->problem->offline_samples);
     double sum = 0;
     double squares = 0;
-    for (uint64_t chunk = 0; chunk < CHUNKS; chunk++) {
+    for (uint64_t chunk = 0; (double)chunk < chunks; chunk++) {
         cvr_random random = cvr_random_open(isa, 1 + (uint64_t)isa, 2, chunk);
         from->problem->offline(from->problem, &random, from->values);
         double value = from->values[CVR_PROBES + CVR_TOTAL_CVA];
@@ -146,8 +147,8 @@ static cvarisk_value todays_value(cvr_isa isa, const char *override)
         squares += value * value;
     }
     close_sampler(from);
-    return (cvarisk_value){sum / CHUNKS,
-                           sqrt((squares - sum * sum / CHUNKS) / (CHUNKS - 1) / CHUNKS)};
+    return (cvarisk_value){sum / chunks,
+                           sqrt((squares - sum * sum / chunks) / (chunks - 1) / chunks)};
 }
 
 static void instruction_sets_agree(void **unused)
