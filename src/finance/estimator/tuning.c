@@ -39,6 +39,34 @@ static double term_work(const cva_problem *self, const cvr_cva_term *term)
     return SAMPLE_OVERHEAD + term->netting->to_horizon.work + levels * level_work(self, term);
 }
 
+/* Terms of one kind have much the same noise for their size: late or early, margined or not. */
+static size_t kind_of(const cvr_cva_term *term)
+{
+    return 2 * (size_t)term->early + term->margin.is_called;
+}
+
+/* Where each term had few draws, one that seemed quiet would later give rare, huge samples. So its
+ * noise is blended with that of its kind. */
+static void pool_noises(cva_problem *self, size_t count)
+{
+    enum { KINDS = 4, TRUSTED_DRAWS = 32 };
+    const cvr_cva_term *terms = self->portfolio.terms;
+    double *noise = self->laws.shares;
+    double noises[KINDS] = {0};
+    double sizes[KINDS] = {0};
+    for (size_t i = 0; i < count; i++) {
+        noises[kind_of(&terms[i])] += noise[i];
+        sizes[kind_of(&terms[i])] += terms[i].size;
+    }
+    double draws = (double)(self->problem.survey_chunks * self->problem.survey_samples) /
+                   (double)self->portfolio.term_count;
+    double doubt = TRUSTED_DRAWS / (TRUSTED_DRAWS + draws);
+    for (size_t i = 0; i < count; i++) {
+        size_t kind = kind_of(&terms[i]);
+        noise[i] += doubt * (noises[kind] * terms[i].size / sizes[kind] - noise[i]);
+    }
+}
+
 /* From each term's noise in laws.shares. Shares in proportion to noise over the root of work are
  * the best. Returns the mean work. */
 static double weigh_terms(cva_problem *self, cvr_discrete_law *law, double even_share)
@@ -125,11 +153,13 @@ static void tune_terms(cva_problem *self, const double *means)
     double *noise = self->laws.shares;
     for (size_t i = 0; i < portfolio->loss_term_count; i++)
         noise[i] = sqrt(means[moments_of(self, &portfolio->terms[i]) + INNER_SQUARE]);
+    pool_noises(self, portfolio->loss_term_count);
     /* Where only hedges move the loss there is no term to draw, and a sample is still not free. */
     traits->sample_work = fmax(SAMPLE_OVERHEAD, weigh_terms(self, &self->laws.inner, 0));
     for (size_t i = 0; i < portfolio->term_count; i++)
         noise[i] = offline_noise(self, &portfolio->terms[i],
                                  means + moments_of(self, &portfolio->terms[i]));
+    pool_noises(self, portfolio->term_count);
     double sample_work = weigh_terms(self, &self->laws.offline, EVEN_SHARE) +
                          traits->node_work * (double)self->known.nodes;
     traits->offline_work = sample_work * (double)self->problem.offline_samples +
