@@ -49,7 +49,7 @@ static const char HELP[] =
     "  1  failure while running\n"
     "  2  bad input or usage\n"
     "  3  stopped early; go on with --resume\n"
-    "  4  the level limit was reached short of the tolerance\n";
+    "  4  the run ended short of the tolerance, and says why\n";
 
 static const char *const COMMANDS[] = {"run", "levels", "check", "show", "help", "version"};
 

@@ -49,6 +49,7 @@ sources += files(
   'plan/pooling.c',
   'plan/portfolio.c',
   'plan/smoothing.c',
+  'plan/strip_periods.c',
   'plan/strips.c',
   'plan/terms.c',
   'plan/tilt.c',

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from agreement import ERRORS, assert_agrees, method, without_quantiles
+from agreement import ERRORS, assert_agrees, method, reported, without_quantiles
 from oracle import cases, loss
 
 
@@ -38,9 +38,18 @@ def test_a_tight_tolerance_shows_no_bias(solve, name):
 
 @pytest.mark.parametrize(("estimator", "gamma"), [("mlmc", 1), ("mlmc", 2), ("nested_mc", 1)])
 def test_the_baseline_estimators(solve, estimator, gamma):
-    results = solve("forward", method(estimator=estimator, gamma=gamma, tolerance=0.03))
-    assert results.run["estimator"] == estimator
-    assert_agrees(results, cases.truth("forward"), errors=3)
+    """The mean of three runs shows a smaller bias than one run could."""
+    keys = method(estimator=estimator, gamma=gamma, tolerance=0.03)
+    runs = [solve("forward", keys | method(seed=seed)) for seed in (1, 2, 3)]
+    truth = cases.truth("forward")
+    for results in runs:
+        assert results.run["estimator"] == estimator
+        assert_agrees(results, truth)
+    for key, (value, uncertainty) in truth.items():
+        estimates, errors = np.transpose([reported(results)[key] for results in runs])
+        assert abs(estimates.mean() - value) <= 3 * np.hypot(
+            np.linalg.norm(errors) / 3, uncertainty
+        )
 
 
 def test_the_portable_kernels_agree_too(solve):

@@ -70,9 +70,9 @@ def test_names_what_will_count_for_little():
 )
 def test_any_encoding_gives_the_same_names(sheets, encoding, line_end):
     for file in sheets.iterdir():
-        text = file.read_text(encoding="utf-8-sig").replace("ALDER", "AŒÉ")
+        text = file.read_text(encoding="utf-8-sig").replace("ALDER", "ALŒÉR")
         file.write_text(text, encoding=encoding, newline=line_end)
-    assert shown(sheets / "book.yaml") == shown(CASES / "book.yaml").replace("ALDER", "AŒÉ")
+    assert shown(sheets / "book.yaml") == shown(CASES / "book.yaml").replace("ALDER", "ALŒÉR")
 
 
 def test_a_decimal_comma_locale_changes_nothing(sheets, tmp_path):

@@ -62,6 +62,8 @@ cvr_ledger cvr_ledger_make(const cvr_builder *builder, const cvr_flows *flows,
 /* strips.c. The ledger has its table. */
 void cvr_plan_strips(const cvr_builder *builder, const cvr_flows *flows, double margin_period,
                      cvr_ledger *ledger);
+
+/* strip_periods.c */
 bool cvr_make_room_in_strip(cvr_strip *strip, cvr_arena *arena); /* for `count` periods */
 /* The period has its loading. */
 void cvr_set_fixing(cvr_strip *strip, size_t period, double start, double amount,
