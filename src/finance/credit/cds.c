@@ -26,7 +26,9 @@ cvr_cds_plan cvr_cds_plan_make(const cvr_case *book, const cvr_cds *cds, double 
                          .hazards_since = CVR_NEW(arena, double, room),
                          .loadings = CVR_NEW(arena, double, room)};
     double mean_reversion = book->currency_count > 0 ? book->currencies->mean_reversion : 0;
-    for (double from = start, to = 0; !arena->failed && from < cds->maturity; from = to) {
+    double to = start;
+    while (!arena->failed && to < cds->maturity) {
+        const double from = to;
         to = end_of_span(&curve, from, cds->maturity);
         for (size_t n = 0; n < CVR_GAUSS_POINTS; n++) {
             size_t i = plan.count++;

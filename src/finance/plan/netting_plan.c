@@ -282,7 +282,7 @@ cvr_netting_plan cvr_netting_plan_make(const cvr_builder *builder, const cvr_tra
         add_ledgers(&netting, builder, flows, is_margined ? set->margin_period : 0);
         lay_out(&netting, builder, &scratch);
     }
-    if (!arena->failed && !scratch.failed)
+    if (!arena->failed && netting.layout.drivers)
         place_flows(&netting, builder);
     if (!arena->failed && netting.last_payment > 0 && !scratch.failed)
         add_paths(&netting, builder, is_margined, &scratch);

@@ -55,7 +55,8 @@ static double reach_of(const cvr_case *book, const cvr_path_plan *plan, const cv
 {
     if (flow->payoff && flow->payoff->never_negative && side * flow->amount < 0)
         return 0;
-    for (const cvr_holding *h = flow->holdings; h < flow->holdings + flow->holding_count; h++)
+    for (const cvr_holding *h = flow->holdings;
+         flow->payoff && h < flow->holdings + flow->holding_count; h++)
         if (h->asset == process->column)
             return fmax(reach_on_asset(book, plan, flow, h, direction, side),
                         reach_to_barrier(process->asset, flow, direction));

@@ -8,8 +8,10 @@ ALWAYS_INLINE vec quoted_hazard(const cvr_hazard_curve *curve, vec time)
     vec sum = {0};
     double before = 0;
     for (const cvr_hazard_piece *piece = curve->pieces; piece < curve->pieces + curve->count;
-         before = piece++->hazard)
+         piece++) {
         sum += (piece->hazard - before) * positive_part(time - piece->time);
+        before = piece->hazard;
+    }
     return sum;
 }
 

@@ -74,7 +74,9 @@ void find_deviations(const pricer *with, const valued_rows *at, const cvr_cashfl
     const forward_drivers of = drivers_of(with, at, flow);
     const size_t lanes = at->state->lanes;
     fill_column(deviations, 0, lanes);
-    for (double from = 0, to = 0; from < flow->maturity; from = to) {
+    double to = 0;
+    while (to < flow->maturity) {
+        const double from = to;
         double vols[FORWARD_DRIVERS] = {0};
         to = fmin(flow->maturity, from + 1 / (of.pace + 1e-9));
         for (size_t k = 0; k < of.count; k++) {

@@ -87,7 +87,8 @@ static void pay_at_maturity(const valuer *with, const payoff_job *job, const cvr
         multiply_column(weights, job->weights, paths->lanes);
         at.weights = weights;
     }
-    for (int scheme = FINE; scheme <= (job->level > 0); scheme++, at.scale = -at.scale) {
+    for (int scheme = FINE; scheme <= (job->level > 0); scheme++) {
+        at.scale = scheme == FINE ? job->scale : -job->scale;
         at.states = group->by_growth ? at.states : paths->to[scheme];
         pay_cashflow(&with->prices, &at, flow, group->by_growth ? paths->to[scheme] : NULL);
     }

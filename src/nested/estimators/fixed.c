@@ -37,7 +37,8 @@ static void add_loss(const cvr_chunk *chunk, const estimate *found, const double
     const double *known = chunk->scenarios.known + found->scenario * nodes;
     double losses[CVR_MAX_NODES];
     double per_sample = 1 / samples;
-    for (size_t k = 0; k < nodes; k++)
+    losses[0] = cvr_standardise(plan, known[0] + sums[0] * per_sample);
+    for (size_t k = 1; k < nodes; k++)
         losses[k] = cvr_standardise(plan, known[k] + sums[k] * per_sample);
     if (nodes > 1)
         chunk->tally->add_line(&estimation->grid, chunk->line, losses, weight, to);
@@ -64,16 +65,17 @@ static void add_estimate(const cvr_chunk *chunk, estimate found, double weight, 
     size_t nodes = chunk->shape.nodes;
     size_t middle = nodes / 2;
     const double *quiet = found.halves;
-    if (quiet && fabs(quiet[nodes + middle]) < fabs(quiet[middle]))
+    if (chunk->shape.damps && fabs(quiet[nodes + middle]) < fabs(quiet[middle]))
         quiet += nodes;
-    double steps = quiet ? fabs(found.sums[middle] - 2 * quiet[middle]) /
-                               longest_step(&chunk->estimation->state.plan.pilot, found.samples)
-                         : 0;
+    double steps = chunk->shape.damps
+                       ? fabs(found.sums[middle] - 2 * quiet[middle]) /
+                             longest_step(&chunk->estimation->state.plan.pilot, found.samples)
+                       : 0;
     if (steps <= 1) {
         add_loss(chunk, &found, found.sums, found.samples, weight, to);
         return;
     }
-    double stepped[CVR_MAX_NODES];
+    double stepped[CVR_MAX_NODES] = {0};
     for (size_t k = 0; k < nodes; k++)
         stepped[k] = 2 * quiet[k] + (found.sums[k] - 2 * quiet[k]) / steps;
     add_loss(chunk, &found, stepped, found.samples, weight * steps, to);
@@ -103,7 +105,8 @@ static estimate part_of(const cvr_chunk *chunk, size_t scenario, size_t leaves, 
 void cvr_sample_fixed(cvr_chunk *chunk, double *sums)
 {
     const cvr_shape *shape = &chunk->shape;
-    size_t parts = chunk->coupled ? shape->parts : 1;
+    const bool coupled = chunk->coupled;
+    size_t parts = coupled ? shape->parts : 1;
     size_t leaves = parts << shape->damps;
     if (!cvr_sample_in_parts(chunk, leaves))
         return;
@@ -114,11 +117,11 @@ void cvr_sample_fixed(cvr_chunk *chunk, double *sums)
         add_up_tree(chunk->inner.sums + s * cvr_slots_for(leaves) * shape->nodes, leaves,
                     shape->nodes);
         add_estimate(chunk, part_of(chunk, s, leaves, 1, 0), weight, &fine);
-        for (size_t part = 0; chunk->coupled && part < parts; part++)
+        for (size_t part = 0; coupled && part < parts; part++)
             add_estimate(chunk, part_of(chunk, s, leaves, parts, part), weight / (double)parts,
                          &coarse);
         if ((s + 1) % shape->group == 0)
-            chunk->tally->close_group(&chunk->estimation->grid, &fine,
-                                      chunk->coupled ? &coarse : NULL, sums + CVR_LEVEL_TALLY);
+            chunk->tally->close_group(&chunk->estimation->grid, &fine, coupled ? &coarse : NULL,
+                                      sums + CVR_LEVEL_TALLY);
     }
 }
