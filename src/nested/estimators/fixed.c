@@ -20,7 +20,7 @@ typedef struct {
     size_t scenario;
     double samples;
     const double *sums;
-    const double *halves; /* the two, side by side; or NULL, not to damp */
+    const double *halves; /* the two, side by side, if the shape damps */
 } estimate;
 
 static double blur_width(const cvr_pilot_findings *pilot, double samples)
@@ -99,7 +99,7 @@ static estimate part_of(const cvr_chunk *chunk, size_t scenario, size_t leaves, 
     const double *slots = chunk->inner.sums + scenario * cvr_slots_for(leaves) * nodes;
     size_t slot = 2 * (leaves - parts) + part;
     return (estimate){scenario, (double)chunk->shape.inner / (double)parts, slots + slot * nodes,
-                      chunk->shape.damps ? slots + 2 * (slot - leaves) * nodes : NULL};
+                      slots + (chunk->shape.damps ? 2 * (slot - leaves) * nodes : 0)};
 }
 
 void cvr_sample_fixed(cvr_chunk *chunk, double *sums)
