@@ -111,15 +111,15 @@ typedef struct {
     size_t holding_count;  /* a single asset is one holding of weight 1 */
     cvr_holding *holdings; /* by rising asset */
     size_t fixings;
-    cvr_barrier barrier_type;
     double barrier; /* above 0 */
+    cvr_barrier barrier_type;
 
     /* A cap or floor has one term leg, received. A swaption has the two that its holder may enter
      * on their common first date, which is after today; if it settles in cash, that is its
      * maturity. */
+    bool settles_in_cash;
     size_t leg_count;
     cvr_swap_leg *legs;
-    bool settles_in_cash;
 } cvr_trade;
 
 /* A hedge. Its premium is paid without a break. */

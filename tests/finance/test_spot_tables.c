@@ -35,8 +35,8 @@ static double miss_of(const cvr_case *book)
         cvr_cva_term plain = self->portfolio.terms[t];
         plain.tables = NULL;
         for (uint64_t stream = 0; stream < SAMPLES / MOST_LANES; stream++) {
-            double full[MOST_LANES];
-            double tabled[MOST_LANES];
+            double full[MOST_LANES] = {0};
+            double tabled[MOST_LANES] = {0};
             squares += baselines(self, &plain, stream, full);
             baselines(self, &self->portfolio.terms[t], stream, tabled);
             for (size_t i = 0; i < MOST_LANES; i++)
