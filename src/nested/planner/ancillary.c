@@ -7,7 +7,6 @@
 #include "nested/planner/schedule.h"
 
 #include <math.h>
-#include <string.h>
 
 /* A figure's budget, times the square of the tolerance. */
 static const double MOST_SAMPLES = 0x1p8;
@@ -61,8 +60,10 @@ static void begin_again(cvr_estimation *estimation, size_t summand)
 {
     cvr_sum *sums = estimation->state.sums + estimation->spans[CVR_SERIES_ANCILLARY].first +
                     estimation->ancillary.first_sums[summand];
-    memcpy(sums + CVR_SUMMAND_SUMS, sums, CVR_SUMMAND_SUMS * sizeof *sums);
-    memset(sums, 0, CVR_SUMMAND_SUMS * sizeof *sums);
+    for (size_t i = 0; i < CVR_SUMMAND_SUMS; i++) {
+        sums[CVR_SUMMAND_SUMS + i] = sums[i];
+        sums[i] = (cvr_sum){0};
+    }
 }
 
 /* The further samples that give the figure this variance. */
