@@ -70,6 +70,8 @@ cvr_outlook cvr_report_outlook(const cvr_estimation *estimation)
     cvr_contributions_outlook parts = cvr_foresee_contributions(estimation, &figures);
     outlook.error_ratio = fmax(cvr_error_ratio(estimation, &figures), parts.error_ratio);
     outlook.work_left += parts.work;
+    /* A far forecast rests on a start that may yet move, and is often several times too high. */
+    outlook.has_forecast &= outlook.work_left < fmax(2 * outlook.work_done, 1.5 * asked_for);
     outlook.first_level = (int)plan->levels.start[cvr_hierarchy_for(plan, CVR_EXCEEDS)];
     outlook.last_level = (int)plan->levels.top[cvr_hierarchy_for(plan, CVR_EXCEEDS)];
     return outlook;

@@ -220,12 +220,27 @@ static void two_short_barriers_get_their_steps_beside_a_long_trade(void **unused
     problem->destroy(problem);
 }
 
+/* Its deltas are sampled in halves, as the value is. */
+static void path_corrections_keep_their_rate_with_initial_margin(void **state)
+{
+    (void)state;
+    one_trade c;
+    describe(&c, "call", 90, false, 1);
+    c.set.collateralised = c.set.two_way = true;
+    c.set.margin_period = 0.04;
+    c.set.initial_margin = 0.99;
+    double rate = decay_rate(&c, false, FIRST_LEVEL + 2);
+    printf("path level, call under initial margin: %.2f\n", rate);
+    assert_true(rate > 17.0 / 16);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(milstein_corrections_fall_fourfold),
         cmocka_unit_test(antithetic_corrections_fall_at_the_papers_rate),
         cmocka_unit_test(path_corrections_keep_their_rate_with_a_memory),
+        cmocka_unit_test(path_corrections_keep_their_rate_with_initial_margin),
         cmocka_unit_test(jumps_are_smoothed_in_the_corrections),
         cmocka_unit_test(heston_keeps_the_antithetic_rate),
         cmocka_unit_test(two_short_barriers_get_their_steps_beside_a_long_trade),
