@@ -1,5 +1,6 @@
 #include "finance/plan/netting_plan.h"
 
+#include "base/array.h"
 #include "finance/plan/smoothing.h"
 
 #include <math.h>
@@ -33,7 +34,7 @@ static int compare_ledgers(cvr_ledger_key a, cvr_ledger_key b)
 {
     if (a.currency != b.currency)
         return a.currency < b.currency ? -1 : 1;
-    return (a.swaption > b.swaption) - (a.swaption < b.swaption);
+    return CVR_ORDER(a.swaption, b.swaption);
 }
 
 /* Takes the flows of the first ledger off the front of the rest. */

@@ -1,5 +1,6 @@
 #include "finance/plan/path_plan.h"
 
+#include "base/array.h"
 #include "finance/market/curve.h"
 
 #include <math.h>
@@ -126,7 +127,7 @@ static int by_date(const void *left, const void *right)
         return a->time < b->time ? -1 : 1;
     if (a->kind != b->kind)
         return a->kind < b->kind ? -1 : 1;
-    return (a->cashflow > b->cashflow) - (a->cashflow < b->cashflow);
+    return CVR_ORDER(a->cashflow, b->cashflow);
 }
 
 /* Counts the events, and writes them unless there is no list yet. */

@@ -1,5 +1,6 @@
 #include "finance/plan/pooling.h"
 
+#include "base/array.h"
 #include "finance/market/curve.h"
 #include "finance/plan/coupon_moments.h"
 
@@ -69,7 +70,7 @@ static int by_leaving(const void *left, const void *right)
     const stay *a = left;
     const stay *b = right;
     int order = compare_times(&a->leaves, &b->leaves);
-    return order ? order : (a->index > b->index) - (a->index < b->index);
+    return order ? order : CVR_ORDER(a->index, b->index);
 }
 
 /* The times at which the pool changes. If coupons enter as they are fixed, one that finds the pool

@@ -199,7 +199,7 @@ void shape_state(exposure_sampler *sampler, tile *samples)
     state->lanes = samples->lanes;
     state->rows = variants_of(sampler, samples) << (samples->level > 0);
     state->row_stride = state->netting->layout.column_count * sampler->engine.stride;
-    state->branches = samples->term->margin.is_called ? 2 : 1;
+    state->branches = branches_of(samples->term);
     state->margin_period = samples->term->margin.period;
     samples->default_times = state->times[AT_DEFAULT];
     bool is_broken = moving_hazard_of(samples) && !samples->term->early;

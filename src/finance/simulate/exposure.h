@@ -58,6 +58,11 @@ static inline const cvr_hazard_plan *moving_hazard_of(const tile *samples)
     return samples->uniforms ? samples->term->moving : NULL;
 }
 
+static inline size_t branches_of(const cvr_cva_term *term)
+{
+    return term->margin.is_called ? 2 : 1;
+}
+
 /* In each scheme's rows the scenario comes first, if there is one. */
 static inline size_t baselines_of(const exposure_sampler *sampler, const tile *samples)
 {

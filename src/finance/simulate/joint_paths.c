@@ -1,13 +1,9 @@
 #include "finance/simulate/joint_paths.h"
 
+#include "base/array.h"
 #include "finance/simulate/ledgers.h"
 
 #include <stdlib.h>
-
-static size_t branches_of(const cvr_cva_term *term)
-{
-    return term->margin.is_called ? 2 : 1;
-}
 
 static size_t slots_of(const cvr_cva_term *term)
 {
@@ -48,7 +44,7 @@ static int by_date(const void *left, const void *right)
 {
     const observation *a = left;
     const observation *b = right;
-    return (a->date > b->date) - (a->date < b->date);
+    return CVR_ORDER(a->date, b->date);
 }
 
 static double date_of(const joint_paths *joint, const cvr_cva_term *term, size_t branch)

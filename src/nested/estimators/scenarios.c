@@ -3,6 +3,8 @@
  * and each weighs its true mass. */
 #include "nested/estimators/chunk.h"
 
+#include "base/array.h"
+
 #include <math.h>
 #include <stdlib.h>
 
@@ -94,7 +96,7 @@ static void place_bounds(const cvr_chunk *chunk, bell density, size_t count, dou
 
 static int compare_bounds(const void *a, const void *b)
 {
-    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+    return CVR_ORDER(*(const double *)a, *(const double *)b);
 }
 
 /* tails[j] = P(normal > the lower bound of stratum j). The bounds reach widely, in case the loss
