@@ -11,7 +11,7 @@
 #include "finance/credit/cds.h"
 #include "finance/cva.h"
 #include "finance/estimator/discrete_law.h"
-#include "finance/simulate/exposure.h"
+#include "finance/simulate/margin_step.h"
 
 /* The offline curves cover spread drivers up to this size, which is passed once in 1e18 draws. */
 #define DRIVER_RANGE 9.0

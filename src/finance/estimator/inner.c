@@ -63,6 +63,7 @@ static void sample_tile(cva_problem *self, tile *samples)
         sample_exposures(&self->sampler, samples);
     else
         sample_under_own_law(self, samples);
+    control_margin_step(&self->sampler, samples);
     subtract_controls(self, samples);
 }
 

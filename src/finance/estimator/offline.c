@@ -70,6 +70,7 @@ static void add_tile(cva_problem *self, tile *samples, const uint32_t *members, 
     samples->with_deltas =
         has_curves && samples->level == 0 && self->portfolio.book->sampling.delta_control;
     sample_exposures(&self->sampler, samples);
+    control_margin_step(&self->sampler, samples);
     weight /= (double)self->problem.offline_samples;
     add_todays_value(self, samples, weight, values);
     if (has_curves)

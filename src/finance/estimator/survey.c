@@ -101,6 +101,7 @@ static void survey_tile(cva_problem *self, tile *samples, const uint32_t *member
         survey_tilt(&self->sampler.tilted, samples, mean_weight, moments);
     if (term->tilt->count > 0 && samples->with_deltas)
         survey_aim(self, samples, mean_weight, moments);
+    control_margin_step(&self->sampler, samples);
     moments[BASELINE_SQUARE] +=
         square_weight * dot(samples->baseline, samples->baseline, samples->lanes);
     if (samples->with_deltas)

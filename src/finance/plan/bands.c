@@ -82,19 +82,20 @@ cvr_bands cvr_bands_of(const cvr_builder *builder, const cvr_netting_set *set)
     return bands;
 }
 
-cvr_netting_plan cvr_band_plan_make(const cvr_builder *builder, const cvr_netting_set *set,
-                                    double start)
+cvr_netting_plan cvr_band_plan_make(cvr_builder builder, const cvr_netting_set *set,
+                                    double start, double end)
 {
-    const cvr_trade *first = builder->book->trades + set->first_trade;
+    const cvr_trade *first = builder.book->trades + set->first_trade;
     size_t count = 0;
     for (const cvr_trade *trade = first; trade < first + set->trade_count; trade++)
         count += trade->maturity > start;
-    cvr_trade *left = CVR_NEW(builder->arena, cvr_trade, count);
+    cvr_trade *left = CVR_NEW(builder.arena, cvr_trade, count);
     if (!left)
         return (cvr_netting_plan){0};
     count = 0;
     for (const cvr_trade *trade = first; trade < first + set->trade_count; trade++)
         if (trade->maturity > start)
             left[count++] = *trade;
-    return cvr_netting_plan_make(builder, left, count, set);
+    builder.band_end = end;
+    return cvr_netting_plan_make(&builder, left, count, set);
 }

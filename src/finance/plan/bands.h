@@ -17,7 +17,13 @@ typedef struct {
 
 cvr_bands cvr_bands_of(const cvr_builder *builder, const cvr_netting_set *set);
 
-cvr_netting_plan cvr_band_plan_make(const cvr_builder *builder, const cvr_netting_set *set,
-                                    double start);
+/* A lone band goes by the plan of the whole set. */
+static inline size_t cvr_band_plan_count(const cvr_bands *bands)
+{
+    return bands->count > 1 ? bands->count : 0;
+}
+
+cvr_netting_plan cvr_band_plan_make(cvr_builder builder, const cvr_netting_set *set, double start,
+                                    double end);
 
 #endif

@@ -1,6 +1,7 @@
 #include "finance/plan/netting_plan.h"
 
 #include "base/array.h"
+#include "finance/plan/joint_shares.h"
 #include "finance/plan/smoothing.h"
 
 #include <math.h>
@@ -226,12 +227,14 @@ static void add_paths(cvr_netting_plan *netting, const cvr_builder *builder, boo
 {
     const cvr_case *book = builder->book;
     const cvr_layout *layout = &netting->layout;
+    const cvr_joint_shares joint =
+        cvr_joint_shares_of(builder, layout, netting->cashflows, netting->cashflow_count);
     cvr_path_spec spec = {
         layout,           layout->driver_count, layout->drivers, layout->memory_count,
-        layout->memories, .end = book->horizon, .exact = true};
+        layout->memories, .end = book->horizon, .exact = true, .joint = &joint};
     netting->to_horizon = cvr_path_plan_make(builder, &spec);
     spec.memory_count -= netting->strip_count; /* after the horizon each lane has its own dates */
-    spec.end = netting->last_payment;
+    spec.end = fmin(netting->last_payment, builder->band_end > 0 ? builder->band_end : INFINITY);
     spec.exact = builder->by_formula;
     netting->to_default = cvr_path_plan_make(builder, &spec);
     netting->bias += netting->to_default.bias;

@@ -28,6 +28,11 @@ static const double INEXACT_BIAS = 5e-4;
 /* As LONGEST_STEP, for a Milstein step that no level refines. */
 static const double LONGEST_FIXED_STEP = 1e-3;
 
+static double joint_steps(const cvr_path_plan *plan)
+{
+    return plan->joins_extremes ? JOINT_STEPS * pow(plan->joint.extremes, 2.0 / 3) : 0;
+}
+
 /* Steps a year. */
 static double pace_of_rates(cvr_path_plan *plan)
 {
@@ -60,7 +65,7 @@ static double pace_of_assets(const cvr_builder *builder, const cvr_path_plan *pl
 {
     double speed = milstein_speed(plan);
     bool is_short = spec->end <= builder->book->horizon;
-    double fewest = plan->joins_extremes && is_short ? JOINT_STEPS / 4.0 / spec->end : 0;
+    double fewest = is_short ? joint_steps(plan) / 4 / spec->end : 0;
     if (!plan->refines || !spec->real_world)
         return fmax(fewest, speed / LONGEST_STEP);
     double steps = (double)builder->book->sampling.scenario_steps;
@@ -100,7 +105,7 @@ static double pace_of_extremes(const cvr_path_plan *plan, double time)
     if (time > plan->watch.last)
         return 0;
     if (plan->joins_extremes)
-        return JOINT_STEPS / fmax(time, plan->watch.first);
+        return joint_steps(plan) / fmax(time, plan->watch.first);
     return plan->refines && plan->has_rates;
 }
 

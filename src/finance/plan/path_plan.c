@@ -99,22 +99,24 @@ static bool joins_memories(const cvr_path_plan *plan)
  * what lies within a bridge. */
 static size_t fewest_bridges(const cvr_path_plan *plan)
 {
-    return joins_memories(plan) ? JOINT_BRIDGES : 2;
+    return joins_memories(plan) ? (size_t)fmax(2, ceil(JOINT_BRIDGES * sqrt(plan->joint.fixings)))
+ : 2;
 }
 
 /* A path that ends by the horizon may be mirrored, and has few fixings anyway. */
 static void bridge_fixings(const cvr_builder *builder, cvr_path_plan *plan,
                            const cvr_path_spec *spec)
 {
+    const size_t fewest_fixings = fewest_bridges(plan) * (plan->process_count > 2 ? 1 : 2);
     for (cvr_memory *m = plan->memories; m < plan->memories + plan->memory_count; m++) {
         if (m->observer != builder->kinds->sum_of_fixings ||
-            m->fixings <= 2 * fewest_bridges(plan) || plan->has_rates ||
+            m->fixings <= fewest_fixings ||  plan->has_rates ||
             spec->end <= builder->book->horizon)
             continue;
         const cvr_process *process = cvr_process_in(plan, m->source);
         m->is_bridged = process->model->lognormal && process->walk == process->model->exact;
         plan->bridges_fixings |= m->is_bridged;
-        plan->work += m->is_bridged ? (double)m->fixings : 0;
+        plan->work += m->is_bridged ? (double)m->fixings * fmin(1, spec->end / m->last_fixing) : 0;
     }
     plan->bias += plan->bridges_fixings && joins_memories(plan) ? JOINT_BRIDGES_BIAS : 0;
 }
@@ -195,6 +197,7 @@ cvr_path_plan cvr_path_plan_make(const cvr_builder *builder, const cvr_path_spec
         .processes = CVR_NEW(builder->arena, cvr_process, spec->driver_count),
         .memories = CVR_NEW(builder->arena, cvr_memory, spec->memory_count),
         .is_for_mean = spec->cashflow_count > 0,
+        .joint = spec->joint ? *spec->joint : (cvr_joint_shares){1, 1},
     };
     if (builder->arena->failed)
         return plan;

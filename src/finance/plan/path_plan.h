@@ -26,6 +26,13 @@ typedef struct {
     const cvr_cashflow *cashflow; /* of a maturity */
 } cvr_event;
 
+/* From 0 to 1: how much it matters that two extremes have their joint law, and two sums of fixings
+ * theirs. */
+typedef struct {
+    double extremes;
+    double fixings;
+} cvr_joint_shares;
+
 typedef struct {
     size_t process_count;
     cvr_process *processes; /* each depends only on later ones */
@@ -46,6 +53,7 @@ typedef struct {
     /* One step gives each extreme its right law, but not two extremes their joint law, and no
      * level mends that. Such a plan takes many steps, and what is left is counted as a bias. */
     bool joins_extremes;
+    cvr_joint_shares joint;
     cvr_time_range watch; /* on the way to default: of the maturities of the trades that watch */
     bool refines;         /* more steps give a better path */
     double pace;          /* steps a year, at level 0 */
@@ -79,6 +87,7 @@ typedef struct {
     double end;
     bool exact;      /* take exact steps in the models that have them */
     bool real_world; /* all drivers move, at their own drifts, by the scenario's factors */
+    const cvr_joint_shares *joint; /* or NULL, if they are 1 */
 } cvr_path_spec;
 
 cvr_path_plan cvr_path_plan_make(const cvr_builder *builder, const cvr_path_spec *spec);

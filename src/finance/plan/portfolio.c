@@ -41,8 +41,10 @@ static const cvr_bands *cut_bands(cvr_portfolio *portfolio, const cvr_builder *b
     const cvr_case *book = portfolio->book;
     cvr_bands *bands = CVR_NEW(builder->arena, cvr_bands, book->set_count);
     size_t count = 0;
-    for (size_t s = 0; bands && s < book->set_count; count += bands[s++].count)
+    for (size_t s = 0; bands && s < book->set_count; s++) {
         bands[s] = cvr_bands_of(builder, &book->sets[s]);
+        count += 1 + cvr_band_plan_count(&bands[s]);
+    }
     portfolio->nettings = CVR_NEW(builder->arena, cvr_netting_plan, count + 1);
     portfolio->terms = CVR_NEW(builder->arena, cvr_cva_term, 2 * (count + book->set_count));
     return bands;
@@ -59,8 +61,9 @@ static void plan_sets(cvr_portfolio *portfolio, const cvr_builder *builder, cons
             cvr_netting_plan_make(builder, book->trades + set->first_trade, set->trade_count, set);
         if (!portfolio->obstacle)
             find_obstacle(portfolio, &portfolio->nettings[s], builder->arena);
-        for (size_t k = 1; k < bands[s].count; k++)
-            portfolio->nettings[count++] = cvr_band_plan_make(builder, set, bands[s].starts[k]);
+        for (size_t k = 0; k < cvr_band_plan_count(&bands[s]); k++)
+            portfolio->nettings[count++] =
+                cvr_band_plan_make(*builder, set, bands[s].starts[k], bands[s].starts[k + 1]);
     }
     for (size_t i = 0; i < count; i++)
         if (portfolio->nettings[i].layout.column_count > portfolio->most_columns)
@@ -94,7 +97,7 @@ static void fit_moving_hazards(cvr_portfolio *portfolio, cvr_arena *arena)
 cvr_builder cvr_builder_of(const cvr_portfolio *portfolio, const cvr_kinds *kinds, cvr_arena *arena)
 {
     return (cvr_builder){portfolio->book, kinds, &portfolio->drivers,
-                         portfolio->book->sampling.exposure != CVR_EXPOSURE_SIMULATED, arena};
+                         portfolio->book->sampling.exposure != CVR_EXPOSURE_SIMULATED, .arena = arena};
 }
 
 bool cvr_portfolio_make(const cvr_case *book, const cvr_kinds *kinds, cvr_arena *arena,

@@ -21,6 +21,7 @@ typedef struct {
     cvr_tilt *tilt;                       /* of the path to default; the survey tunes it */
     const cvr_hazard_plan *moving;        /* or NULL, if the hazard is the quoted one */
     const struct cvr_spot_tables *tables; /* or NULL; the sampler makes them */
+    bool step_is_linear; /* nearly, in the Brownian motions, from the margin call to default */
     bool early;
     double start; /* of its paths */
     double first; /* default times run from this to the end */
@@ -56,7 +57,7 @@ typedef struct {
     const cvr_case *book;
     cvr_drivers drivers;
     double scale;
-    cvr_netting_plan *nettings; /* one for each set, the hedges', then each set's later bands' */
+    cvr_netting_plan *nettings; /* one for each set, the hedges', then each set's bands' */
     const cvr_netting_plan *hedges;
     cvr_market market;
     cvr_default_law *laws; /* one for each party */

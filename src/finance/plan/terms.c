@@ -97,11 +97,32 @@ static cvr_cva_term within(const cvr_portfolio *portfolio, cvr_cva_term term, do
     return term;
 }
 
+/* A sampled flow's delta is noisy, and one with a memory has its delta to the whole path. Those to
+ * short rates are for a move at the horizon. */
+static bool step_is_linear(const cvr_cva_term *term)
+{
+    const double most_unsure = 0.25;
+    const cvr_netting_plan *netting = term->netting;
+    if (term->margin.period == 0 || term->margin.confidence > 0 || term->moving ||
+        netting->to_default.has_rates)
+        return false;
+    double all = 0;
+    double unsure = 0;
+    for (size_t i = 0; i < netting->cashflow_count; i++) {
+        const cvr_cashflow *flow = &netting->cashflows[i];
+        double square = pow(notional_of(&netting->layout, flow), 2);
+        all += square;
+        unsure += flow->priced && !flow->payoff->observer ? 0 : square;
+    }
+    return unsure <= most_unsure * all;
+}
+
 static void add_term(cvr_portfolio *portfolio, const cvr_builder *builder, cvr_cva_term term)
 {
     if (!(term.end > term.first && term.size > 0))
         return;
     term.tilt = tilt_for(builder, &term);
+    term.step_is_linear = step_is_linear(&term);
     portfolio->terms[portfolio->term_count++] = term;
 }
 
@@ -120,13 +141,13 @@ static double end_of_early_term(const cvr_builder *builder, const cvr_cva_term *
 }
 
 static void add_terms(cvr_portfolio *portfolio, const cvr_builder *builder, size_t set,
-                      const cvr_bands *bands, const cvr_netting_plan *later, double side)
+                      const cvr_bands *bands, const cvr_netting_plan *plans, double side)
 {
     const cvr_cva_term whole = term_of(portfolio, builder, set, &portfolio->nettings[set], side);
     const double early_end = end_of_early_term(builder, &whole);
     add_term(portfolio, builder, within(portfolio, whole, 0, early_end));
     for (size_t k = 0; k < bands->count; k++) {
-        cvr_cva_term term = k > 0 ? term_of(portfolio, builder, set, &later[k - 1], side) : whole;
+        cvr_cva_term term = bands->count > 1 ? term_of(portfolio, builder, set, &plans[k], side) : whole;
         term.counts_from = early_end;
         add_term(portfolio, builder,
                  within(portfolio, term, bands->starts[k], bands->starts[k + 1]));
@@ -163,11 +184,11 @@ static int loss_terms_then_by_party(const void *left, const void *right)
 static void list_terms(cvr_portfolio *portfolio, const cvr_builder *builder, const cvr_bands *bands)
 {
     const cvr_case *book = portfolio->book;
-    const cvr_netting_plan *later = portfolio->hedges + 1;
-    for (size_t s = 0; s < book->set_count; later += bands[s++].count - 1) {
-        add_terms(portfolio, builder, s, &bands[s], later, 1);
+    const cvr_netting_plan *plans = portfolio->hedges + 1;
+    for (size_t s = 0; s < book->set_count; plans += cvr_band_plan_count(&bands[s++])) {
+        add_terms(portfolio, builder, s, &bands[s], plans, 1);
         if (book->adjustment != CVR_ADJUSTMENT_CVA)
-            add_terms(portfolio, builder, s, &bands[s], later, -1);
+            add_terms(portfolio, builder, s, &bands[s], plans, -1);
     }
     qsort(portfolio->terms, portfolio->term_count, sizeof(cvr_cva_term), loss_terms_then_by_party);
     for (size_t i = 0; i < portfolio->term_count; i++)

@@ -17,6 +17,9 @@ void make_exposure_sampler(exposure_sampler *sampler, const cvr_portfolio *portf
     sampler->tilted = make_tilted_paths(stride, brownians, arena);
     sampler->past_margin = make_tilted_paths(stride, brownians, arena);
     sampler->margins = make_initial_margins(stride, columns, brownians, arena);
+    sampler->step = (margin_step){CVR_NEW(arena, double, brownians *stride),
+                                  CVR_NEW(arena, double, MOST_ROWS *columns *stride),
+                                  CVR_NEW(arena, double, 2 * brownians * LANES)};
     sampler->state = (defaults){
         .times = {CVR_NEW(arena, double, stride), CVR_NEW(arena, double, stride)},
         .states = CVR_NEW(arena, double, MOST_ROWS *columns *stride),

@@ -32,6 +32,13 @@ typedef struct {
     double *deltas; /* [driver's column]: the baseline's slope in that driver's move */
 } tile;
 
+/* What margin_step.c works with. */
+typedef struct {
+    double *moves;        /* [Brownian motion], from the call to default */
+    double *volatilities; /* laid out like states */
+    double *gradients;    /* [baseline][factor], for one vector of lanes */
+} margin_step;
+
 typedef struct {
     const cvr_portfolio *portfolio;
     stepper engine;
@@ -40,6 +47,7 @@ typedef struct {
     tilted_paths tilted;      /* on the way to default */
     tilted_paths past_margin; /* from the call to default, with initial margin */
     initial_margins margins;
+    margin_step step;
     hazard_paths to_horizon;
     hazard_paths to_default;
     double unbroken[MOST_LANES];
@@ -56,6 +64,11 @@ ALWAYS_INLINE vec likelihood_ratio(vec hazard_scale, vec hazard)
 static inline const cvr_hazard_plan *moving_hazard_of(const tile *samples)
 {
     return samples->uniforms ? samples->term->moving : NULL;
+}
+
+static inline bool controls_margin_step(const tile *samples)
+{
+    return samples->with_deltas && samples->term->step_is_linear;
 }
 
 static inline size_t branches_of(const cvr_cva_term *term)

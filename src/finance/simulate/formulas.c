@@ -24,7 +24,7 @@ static double value_of(const pricer *with, const cvr_trade *trade, bool *failed)
     if (trade->maturity > 0 && !cvr_trade_has_closed_form(trade, book))
         return NAN;
     cvr_arena scratch = {0};
-    cvr_builder builder = {book, &ISA_NAME(cvr_kinds), with->drivers, true, &scratch};
+    cvr_builder builder = {book, &ISA_NAME(cvr_kinds), with->drivers, true, .arena = &scratch};
     cvr_netting_plan alone = cvr_netting_plan_make(&builder, trade, 1, NULL);
     double *states = CVR_NEW(&scratch, double, alone.layout.column_count * with->engine->stride);
     double value = scratch.failed ? 0 : value_today(with, &alone, 0, states);

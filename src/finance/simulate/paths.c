@@ -196,6 +196,17 @@ static void advance_clock(const stepper *engine, size_t lanes, size_t steps)
         add_to(scratch(engine, BEGIN) + i, (double)steps * load(scratch(engine, STEP) + i));
 }
 
+static void add_moves(const path_block *paths, const cvr_walk *walk)
+{
+    for (size_t s = 0; s < walk->steps; s++)
+        for (size_t b = 0; b < paths->plan->brownian_count; b++) {
+            const double *normals = walk->normals + s * walk->normal_stride + b * walk->lanes;
+            for (size_t i = 0; i < walk->lanes; i += LANES)
+                add_to(paths->moves + b * walk->stride + i,
+                       load(walk->root_step + i) * load(normals + i));
+        }
+}
+
 /* Then no process can take several steps before the others have taken one. */
 static bool goes_step_by_step(const cvr_path_plan *plan)
 {
@@ -230,6 +241,8 @@ static void take_steps(stepper *engine, path_block *paths, size_t steps, double 
                      .rows = paths->rows,
                      .row_stride = paths->row_stride,
                      .stride = engine->stride};
+    if (paths->moves)
+        add_moves(paths, &walk);
     if (plan->bridges_fixings)
         fix_on_bridges(engine, paths, walk, done);
     int fine_schemes = plan->refines ? 1 : schemes_of(paths);

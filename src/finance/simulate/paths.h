@@ -34,6 +34,7 @@ typedef struct {
     const double *from[SCHEMES];
     double *to[SCHEMES];
     const tilted_paths *tilted; /* or NULL */
+    double *moves;              /* or NULL: each Brownian motion adds its moves to a column */
     hazard_paths *hazards;      /* or NULL; they go with the first row */
     /* Or NULL: for each scenario factor, a column that holds where its Brownian motion must end.
      * All lanes then share their dates, and fill whole vectors. */

@@ -182,6 +182,10 @@ static void step_to_default(exposure_sampler *sampler, const tile *samples)
         paths = paths_from(sampler, samples, state->states);
         paths.tilted = term->margin.confidence > 0 ? call_initial_margin(sampler, samples) : tilted;
         paths.hazards = hazards;
+        paths.moves = controls_margin_step(samples) ? sampler->step.moves : NULL;
+        if (paths.moves)
+            clear_columns(paths.moves, paths.plan->brownian_count, sampler->engine.stride,
+                          samples->lanes);
         step_through_fixings(sampler, paths, now, state->times[AT_DEFAULT]);
     }
     if (tilted)
