@@ -1,7 +1,7 @@
 /* A first look at the book: the means that tuning.c works from. */
 #include "finance/estimator/survey.h"
 
-enum { SURVEY_SCENARIOS = 64, FEWEST_CHUNKS = 16, DRAWS_A_TERM = 12 };
+enum { SURVEY_SCENARIOS = 64, FEWEST_CHUNKS = 16, FEWEST_SAMPLES = 1 << 14, DRAWS_A_TERM = 12 };
 
 static void survey_deltas(const cva_problem *self, const tile *samples, double weight,
                           double square_weight, double *means)
@@ -147,6 +147,7 @@ static size_t count_chunks(const cva_problem *self)
     double samples = (double)self->problem.survey_samples;
     double chunks = fmax(FEWEST_CHUNKS, DRAWS_A_TERM * (double)portfolio->term_count / samples);
     double cheap = fmin(4 * FEWEST_CHUNKS, 1e7 / (samples * self->problem.traits.sample_work));
+    chunks = fmax(chunks, FEWEST_SAMPLES / samples);
     for (size_t i = 0; i < portfolio->loss_term_count; i++)
         if (portfolio->terms[i].netting->has_levels)
             return (size_t)fmax(chunks, cheap);

@@ -15,6 +15,8 @@ static const double MOST_OFFLINE_SAMPLES = 0x1p27;
 static const double FIRST_SCENARIOS = 256;
 /* If this many all give the same loss, it is taken to be constant. */
 static const double MOST_SCENARIOS = 0x1p20;
+/* About what the levels take at least, in scenarios like the pilot's. */
+static const double FIRST_ROUND = 2048;
 static const double WINDOW_SPACING = 0.1;
 
 typedef struct {
@@ -75,6 +77,32 @@ static double enough_samples(const cvr_estimation *estimation, double excess_noi
                 samples / fmax(1, spare));
 }
 
+/* Along a line the tail is smooth, so the grid serves well even if it is laid a little off. */
+static double scenarios_for_quantiles(const cvr_estimation *estimation)
+{
+    bool is_smooth = estimation->state.plan.estimator == CVR_ESTIMATOR_SMOOTHED &&
+                     estimation->problem->traits.direction_slope >
+                         0.3 * estimation->state.plan.pilot.loss_scale;
+    if (estimation->request.confidence_count == 0)
+        return 2 * FIRST_SCENARIOS;
+    return cvr_pilot_scenarios(estimation) / (is_smooth ? 4 : 1);
+}
+
+/* The levels' first samples keep the offline means that they met. If those samples are dear, it is
+ * cheaper to sharpen the means now than to water them down later. */
+static void prepare_offline_for_levels(cvr_estimation *estimation)
+{
+    const cvr_plan *plan = &estimation->state.plan;
+    if (!estimation->problem->offline || estimation->request.study)
+        return;
+    double error = estimation->request.tolerance * CVR_PROBE_DISTANCE * plan->pilot.loss_scale / 2;
+    double wanted = cvr_offline_variance(estimation, CVR_PROBE_DISTANCE) / (error * error);
+    double first_round =
+        FIRST_ROUND * (double)plan->pilot.samples * estimation->problem->traits.sample_work;
+    cvr_ask_for(estimation, CVR_SERIES_OFFLINE,
+                fmin(wanted, first_round / cvr_chunk_cost(estimation, CVR_SERIES_OFFLINE)));
+}
+
 static void plan_scale(cvr_estimation *estimation)
 {
     cvr_plan *plan = &estimation->state.plan;
@@ -104,10 +132,9 @@ static void plan_scale(cvr_estimation *estimation)
         repeat(estimation, fmin(MOST_PILOT_SAMPLES, growth * inner_samples), FIRST_SCENARIOS);
     } else if (sharpen_offline(estimation)) {
         plan->stage = CVR_STAGE_QUANTILES;
-        double scenarios = estimation->request.confidence_count ? cvr_pilot_scenarios(estimation)
-                                                                : 2 * FIRST_SCENARIOS;
         repeat(estimation, enough_samples(estimation, excess_noise),
-               fmax(scenarios, found.scenarios));
+               fmax(scenarios_for_quantiles(estimation), found.scenarios));
+        prepare_offline_for_levels(estimation);
     }
 }
 

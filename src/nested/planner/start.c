@@ -28,15 +28,29 @@ static int64_t last_shallow_level(const cvr_estimation *estimation, cvr_hierarch
     }
 }
 
-/* Below this level inner noise swamps the loss, or fewer inner samples would save little work. */
+/* As a share of the loss's variance. A line and the strata leave little variance but the inner
+ * noise's, and then more inner samples do as well as more scenarios and need fewer corrections.
+ * They need not pass the last level's, whose noise biases a figure by about half of that share. */
+static double noise_to_start_with(const cvr_estimation *estimation, cvr_hierarchy hierarchy)
+{
+    cvr_shape shape = cvr_shape_of(estimation, cvr_series_of(hierarchy, 0));
+    if (shape.nodes == 1 || shape.group == 1)
+        return 1;
+    double unexplained = 1 - pow(cvr_gradient_share(estimation), 2);
+    return fmax(fmax(0.01, 0.1 * unexplained), estimation->request.tolerance);
+}
+
+/* Below this level there is too much inner noise, or fewer inner samples would save little work. */
 static int64_t lowest_useful_level(const cvr_estimation *estimation, cvr_hierarchy hierarchy)
 {
     const cvr_pilot_findings *pilot = &estimation->state.plan.pilot;
     const cvr_traits *traits = &estimation->problem->traits;
     double wanted = pilot->inner_variance / (pilot->loss_scale * pilot->loss_scale);
+    wanted /= noise_to_start_with(estimation, hierarchy);
     wanted = fmax(wanted, traits->scenario_work / (2 * traits->sample_work));
     int64_t level =
         lesser(last_shallow_level(estimation, hierarchy), estimation->request.max_level);
+    wanted = fmin(wanted, cvr_most_starting_samples(estimation));
     while (level < estimation->request.max_level - 2 &&
            (double)cvr_shape_of(estimation, cvr_series_of(hierarchy, level + 1)).inner <= wanted)
         level++;

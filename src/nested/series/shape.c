@@ -10,6 +10,8 @@ static const double CHUNK_WORK = 3e6;
 /* A line that holds less of the loss's deviation than this smooths less than blurring does. */
 static const double LEAST_SHARE = 0.03;
 
+enum { SMALLEST_STARTING_GROUP = 16 };
+
 static cvr_shape level_shape(const cvr_estimation *estimation, size_t series)
 {
     const cvr_request *request = &estimation->request;
@@ -73,15 +75,20 @@ static cvr_shape contributions_shape(const cvr_estimation *estimation)
     return shape;
 }
 
+double cvr_most_starting_samples(const cvr_estimation *estimation)
+{
+    const cvr_traits *traits = &estimation->problem->traits;
+    const double in_a_chunk = CHUNK_WORK / (SMALLEST_STARTING_GROUP * traits->sample_work);
+    return fmax(fmax(4 * (double)estimation->state.plan.pilot.samples, in_a_chunk),
+                traits->scenario_work / traits->sample_work);
+}
+
 /* Large groups stratify best, which matters to a starting level and hardly to a correction. */
 static size_t group_for(const cvr_estimation *estimation, cvr_shape shape)
 {
-    const cvr_traits *traits = &estimation->problem->traits;
-    double inner = (double)shape.inner;
-    bool may_start = inner <= 4 * (double)estimation->state.plan.pilot.samples ||
-                     inner * traits->sample_work <= traits->scenario_work;
+    bool may_start = (double)shape.inner <= cvr_most_starting_samples(estimation);
     shape.scenarios = CVR_LARGEST_GROUP;
-    while (shape.scenarios > (may_start ? 16 : 2) && is_too_long(estimation, &shape, CHUNK_WORK))
+    while (shape.scenarios > (may_start ? SMALLEST_STARTING_GROUP : 2) && is_too_long(estimation, &shape, CHUNK_WORK))
         shape.scenarios /= 2;
     return shape.scenarios;
 }
@@ -136,7 +143,9 @@ int cvr_depth_reached(const cvr_traits *traits, uint64_t samples)
 int64_t cvr_fewest_chunks(const cvr_estimation *estimation, size_t series)
 {
     cvr_shape shape = cvr_shape_of(estimation, series);
-    size_t scenarios = shape.group == 1 ? 64 : shape.group > 8 ? 16 * shape.group : 128;
+    /* On a line every scenario tells, and not just those that fall near a figure. */
+    bool groups_will_do = shape.group > 8 || shape.nodes > 1;
+    size_t scenarios = shape.group == 1 ? 64 : groups_will_do ? 16 * shape.group : 128;
     return (int64_t)((scenarios + shape.scenarios - 1) / shape.scenarios);
 }
 

@@ -39,4 +39,7 @@ double cvr_inner_samples_in(const cvr_estimation *estimation, size_t series);
 double cvr_inner_samples_done(const cvr_estimation *estimation);
 double cvr_work_done(const cvr_estimation *estimation);
 
+/* A level with more inner samples has groups too small to start from. */
+double cvr_most_starting_samples(const cvr_estimation *estimation);
+
 #endif
