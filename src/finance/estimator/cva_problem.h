@@ -136,6 +136,13 @@ static inline bool controls_follow_spread(const cva_problem *self)
     return sampling->change_of_measure && sampling->credit_control;
 }
 
+/* It needs the scenario and the baseline on one path. */
+static inline bool takes_margin_control(const cva_problem *self)
+{
+    const cvr_sampling *sampling = &self->portfolio.book->sampling;
+    return sampling->change_of_measure && sampling->delta_control;
+}
+
 /* batch.c. `use` gets a tile with its inputs filled, the samples in it, and the inverse of the
  * chance of their term and level. */
 typedef void tile_user(cva_problem *self, tile *samples, const uint32_t *members, double weight,

@@ -59,6 +59,7 @@ static void sample_tile(cva_problem *self, tile *samples)
 {
     const cvr_sampling *sampling = &self->portfolio.book->sampling;
     samples->with_deltas = samples->level == 0 && sampling->delta_control;
+    samples->with_margin_control = takes_margin_control(self);
     if (sampling->change_of_measure)
         sample_exposures(&self->sampler, samples);
     else

@@ -69,6 +69,7 @@ static void add_tile(cva_problem *self, tile *samples, const uint32_t *members, 
     bool has_curves = samples->term->curves && has_figures(self);
     samples->with_deltas =
         has_curves && samples->level == 0 && self->portfolio.book->sampling.delta_control;
+    samples->with_margin_control = takes_margin_control(self);
     sample_exposures(&self->sampler, samples);
     control_margin_step(&self->sampler, samples);
     weight /= (double)self->problem.offline_samples;

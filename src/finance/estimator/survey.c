@@ -81,6 +81,7 @@ static void survey_tile(cva_problem *self, tile *samples, const uint32_t *member
     const cvr_cva_term *term = samples->term;
     bool in_loss = term->curves != NULL;
     samples->with_deltas = in_loss && samples->level == 0;
+    samples->with_margin_control = takes_margin_control(self);
     if (!in_loss)
         samples->scenario_states = NULL;
     double corrections[MOST_LANES];

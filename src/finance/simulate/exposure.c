@@ -19,7 +19,7 @@ void make_exposure_sampler(exposure_sampler *sampler, const cvr_portfolio *portf
     sampler->margins = make_initial_margins(stride, columns, brownians, arena);
     sampler->step = (margin_step){CVR_NEW(arena, double, brownians *stride),
                                   CVR_NEW(arena, double, MOST_ROWS *columns *stride),
-                                  CVR_NEW(arena, double, 2 * brownians * LANES)};
+                                  CVR_NEW(arena, double, brownians * LANES)};
     sampler->state = (defaults){
         .times = {CVR_NEW(arena, double, stride), CVR_NEW(arena, double, stride)},
         .states = CVR_NEW(arena, double, MOST_ROWS *columns *stride),
@@ -224,12 +224,17 @@ static void make_up_for_tables(exposure_sampler *sampler, tile samples, const do
                    (load(weights + i) - 1) * (load(outputs[k] + i) - load(rough[k] + i)));
 }
 
+static bool needs_deltas(const tile *samples)
+{
+    return samples->with_deltas || controls_margin_step(samples);
+}
+
 static void find_by_tables(exposure_sampler *sampler, const tile *samples)
 {
     const spot_tables *tables = samples->term->tables;
     double weights[MOST_LANES];
     value_by_tables(&sampler->valuation, tables, sampler->state, samples->level,
-                    samples->with_deltas, weights);
+                    needs_deltas(samples), weights);
     write_exposures(sampler, samples);
     if (price_in_full(&sampler->valuation, tables, &sampler->state, samples->level, weights))
         make_up_for_tables(sampler, *samples, weights);
@@ -241,7 +246,7 @@ void find_exposures(exposure_sampler *sampler, const tile *samples)
         find_by_tables(sampler, samples);
         return;
     }
-    value_at_default(&sampler->valuation, &sampler->state, samples->level, samples->with_deltas);
+    value_at_default(&sampler->valuation, &sampler->state, samples->level, needs_deltas(samples));
     write_exposures(sampler, samples);
 }
 

@@ -19,7 +19,8 @@ typedef struct {
     const double *scenario_states; /* or NULL for no scenario: [market column][scenario] */
     size_t scenario_stride;
     const uint32_t *scenarios;
-    bool with_deltas;
+    bool with_deltas; /* only at level 0 */
+    bool with_margin_control; /* the caller will take it off: see margin_step.h */
 
     /* Outputs. Amounts are in units of the scale, and include the loss given default, the chance
      * of default in the term's span and the path's weight. */
@@ -36,7 +37,7 @@ typedef struct {
 typedef struct {
     double *moves;        /* [Brownian motion], from the call to default */
     double *volatilities; /* laid out like states */
-    double *gradients;    /* [baseline][factor], for one vector of lanes */
+    double *gradient;    /* [factor], for one vector of lanes */
 } margin_step;
 
 typedef struct {
@@ -68,7 +69,7 @@ static inline const cvr_hazard_plan *moving_hazard_of(const tile *samples)
 
 static inline bool controls_margin_step(const tile *samples)
 {
-    return samples->with_deltas && samples->term->step_is_linear;
+    return samples->with_margin_control && samples->term->step_is_linear;
 }
 
 static inline size_t branches_of(const cvr_cva_term *term)

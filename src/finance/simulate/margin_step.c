@@ -3,8 +3,8 @@
 /* In deviations of the step. Further off, the linear exposure is too rare to make up for its mean.
  */
 static const double FURTHEST = 2.5;
-/* Mirrored baselines that end this near, in deviations at the horizon, tell little of a gamma. */
-static const double NEAREST_MIRROR = 0.2;
+/* Rows that end this near, in deviations at the horizon, tell little of a gamma. */
+static const double NEAREST_ROWS = 0.2;
 
 /* One vector of lanes at the margin call. Values are from the side that stands to lose. */
 typedef struct {
@@ -16,32 +16,45 @@ typedef struct {
     vec discount;
 } call;
 
-/* Of one row: the exposure is (owed + move)+, where the move is normal. */
+/* A row's value from the call to default, to first order. Its slopes are in step.gradient. */
 typedef struct {
-    vec control;
-    vec is_unsecured; /* 1 if a change in the value at the call changes what is owed, else 0 */
-    vec is_exposed;
-    vec chance;  /* of that */
-    vec by_size; /* the mean's slope in half of the move's variance, times the span */
+    vec move;
+    vec deviation;
+} linear_step;
+
+/* (What is owed at the call + the move)+. */
+typedef struct {
+    vec control;    /* that less its mean */
+    vec is_exposed; /* 1 or 0 */
+    vec by_value;   /* the control's slope in the value at the call */
+    vec density;    /* of the move, where the exposure begins */
 } linear_exposure;
 
-ALWAYS_INLINE size_t place_of(const call *at, size_t row, size_t column)
+ALWAYS_INLINE size_t place_of(const call *at, size_t row, const cvr_process *process)
 {
     const defaults *state = &at->sampler->state;
-    return (state->rows + row) * state->row_stride + column * at->sampler->engine.stride + at->lane;
+    return (state->rows + row) * state->row_stride + process->column * at->sampler->engine.stride +
+           at->lane;
+}
+
+ALWAYS_INLINE vec value_of(const call *at, size_t row, size_t half)
+{
+    const defaults *state = &at->sampler->state;
+    const size_t place = (half * all_rows(state) + state->rows + row) * at->sampler->engine.stride;
+    return at->samples->term->side * load(at->sampler->valuation.values + place + at->lane);
 }
 
 ALWAYS_INLINE vec delta_of(const call *at, size_t row, const cvr_process *process)
 {
     return at->samples->term->side *
-           load(at->sampler->valuation.deltas + place_of(at, row, process->column));
+           load(at->sampler->valuation.deltas + place_of(at, row, process));
 }
 
 /* The value's slope in the process's Brownian motion. */
 ALWAYS_INLINE vec loading_of(const call *at, size_t row, const cvr_process *process)
 {
     return delta_of(at, row, process) *
-           load(at->sampler->step.volatilities + place_of(at, row, process->column));
+           load(at->sampler->step.volatilities + place_of(at, row, process));
 }
 
 ALWAYS_INLINE vec move_of(const call *at, const cvr_process *process)
@@ -50,10 +63,10 @@ ALWAYS_INLINE vec move_of(const call *at, const cvr_process *process)
                 at->lane);
 }
 
-/* Returns the linear move, and leaves its slope in each factor in `gradient`. */
-ALWAYS_INLINE vec find_gradient(const call *at, size_t row, double *gradient)
+ALWAYS_INLINE linear_step linearise(const call *at, size_t row)
 {
     const cvr_path_plan *plan = at->plan;
+    double *gradient = at->sampler->step.gradient;
     vec move = {0};
     fill_column(gradient, 0, plan->factors * LANES);
     for (const cvr_process *p = plan->processes; p < plan->processes + plan->process_count; p++) {
@@ -63,80 +76,95 @@ ALWAYS_INLINE vec find_gradient(const call *at, size_t row, double *gradient)
         for (const cvr_loading *on = own->loadings; on < own->loadings + own->count; on++)
             add_to(gradient + on->factor * LANES, on->weight * loading);
     }
-    return move;
+    vec variance = {0};
+    for (size_t f = 0; f < plan->factors * LANES; f += LANES)
+        variance += load(gradient + f) * load(gradient + f);
+    return (linear_step){move, positive_sqrt(vec_max(splat(1e-200), at->span * variance))};
 }
 
-ALWAYS_INLINE linear_exposure linearise(const call *at, size_t row, double *gradient)
+ALWAYS_INLINE linear_exposure expose(const call *at, linear_step step, vec value)
 {
-    const exposure_sampler *sampler = at->sampler;
-    const cvr_cva_term *term = at->samples->term;
-    vec move = find_gradient(at, row, gradient);
-    vec variance = {0};
-    for (size_t f = 0; f < at->plan->factors * LANES; f += LANES)
-        variance += load(gradient + f) * load(gradient + f);
-    vec deviation = positive_sqrt(vec_max(splat(1e-200), at->span * variance));
-
-    vec value = term->side * load(sampler->valuation.values +
-                                  (sampler->state.rows + row) * sampler->engine.stride + at->lane);
-    vec unsecured = vec_max(-term->margin.post_above * at->discount,
-                            vec_min(term->margin.call_above * at->discount, value));
-    vec owed = unsecured - term->margin.independent_amount * at->discount;
-    vec distance = vec_min(splat(20), vec_max(splat(-20), owed / deviation));
+    const cvr_margin_rule *rule = &at->samples->term->margin;
+    vec unsecured =
+        vec_max(-rule->post_above * at->discount, vec_min(rule->call_above * at->discount, value));
+    vec owed = unsecured - rule->independent_amount * at->discount;
+    vec distance = vec_min(splat(20), vec_max(splat(-20), owed / step.deviation));
     vec counts = if_positive(distance + FURTHEST, splat(1));
     vec height = bell(distance);
     vec chance = counts * normal_tail(-distance, height);
     vec density = counts * NORMAL_PEAK * height;
-    return (linear_exposure){counts * positive_part(owed + move) -
-                                 (owed * chance + deviation * density),
-                             if_less(splat(0), vec_abs(value - unsecured), splat(0), splat(1)),
-                             if_positive(owed + move, counts), chance,
-                             at->span * density / deviation};
+    vec is_exposed = if_positive(owed + step.move, counts);
+    return (linear_exposure){
+        is_exposed * (owed + step.move) - (owed * chance + step.deviation * density), is_exposed,
+        if_less(splat(0), vec_abs(value - unsecured), splat(0), is_exposed - chance),
+        density / step.deviation};
 }
 
-/* A loading's slope in the log of its spot, from how the baselines differ. Failing that, it is
+/* A loading's slope in the log of its spot, from how the last two rows differ. Failing that, it is
  * taken to be in proportion to the spot. */
-ALWAYS_INLINE vec gamma_of(const call *at, const size_t rows[2], const cvr_process *process)
+ALWAYS_INLINE vec gamma_of(const call *at, const cvr_process *process)
 {
-    const double *states = at->sampler->state.states;
-    const double vol = process->asset->vol;
-    vec first = load(states + place_of(at, rows[0], process->column));
-    vec second = load(states + place_of(at, rows[1], process->column));
+    const defaults *state = &at->sampler->state;
+    const size_t rows[] = {state->rows > 1 ? state->rows - 2 : 0, state->rows - 1};
+    vec first = load(state->states + place_of(at, rows[0], process));
+    vec second = load(state->states + place_of(at, rows[1], process));
     vec gap = 2 * (first - second) / (first + second + 1e-200);
-    vec loadings[2] = {loading_of(at, rows[0], process), loading_of(at, rows[1], process)};
+    vec loadings[] = {loading_of(at, rows[0], process), loading_of(at, rows[1], process)};
     vec mean = 0.5 * (loadings[0] + loadings[1]);
-    double nearest = NEAREST_MIRROR * NEAREST_MIRROR * vol * vol * at->samples->term->start;
-    return mean + gap * (loadings[0] - loadings[1] - mean * gap) / (gap * gap + nearest + 1e-20);
+    const double nearest = NEAREST_ROWS * process->asset->vol;
+    return mean + gap * (loadings[0] - loadings[1] - mean * gap) /
+                      (gap * gap + nearest * nearest * at->samples->term->start + 1e-20);
 }
 
 /* The control's own deltas have a mean of 0 too, whatever the gammas are taken to be. */
-ALWAYS_INLINE void control_deltas(const call *at, const size_t rows[2],
-                                  const linear_exposure found[2], const double *gradients,
+ALWAYS_INLINE void control_deltas(const call *at, size_t row, const linear_exposure *found,
                                   vec weight)
 {
     const cvr_path_plan *plan = at->plan;
     for (const cvr_process *p = plan->processes; p < plan->processes + plan->process_count; p++) {
-        vec gamma = gamma_of(at, rows, p);
-        vec sum = {0};
-        for (size_t k = 0; k < 2; k++) {
-            vec covariance = combine_factors(&plan->brownians[p->brownian],
-                                             gradients + k * plan->factors * LANES, LANES);
-            sum += (found[k].is_exposed - found[k].chance) * found[k].is_unsecured *
-                       delta_of(at, rows[k], p) +
-                   gamma * (found[k].is_exposed * move_of(at, p) - found[k].by_size * covariance);
-        }
+        vec covariance = at->span * combine_factors(&plan->brownians[p->brownian],
+                                                    at->sampler->step.gradient, LANES);
+        vec by_loading = found->is_exposed * move_of(at, p) - found->density * covariance;
         add_to(at->samples->deltas + p->column * at->sampler->engine.stride + at->lane,
-               -weight * sum);
+               -weight * (found->by_value * delta_of(at, row, p) + by_loading * gamma_of(at, p)));
     }
 }
 
-static void find_volatilities(exposure_sampler *sampler)
+/* Fine less coarse, as the exposure is. All three take the fine row's step. */
+ALWAYS_INLINE vec correction_of(const call *at, size_t row, linear_step step)
+{
+    const size_t coarse = at->sampler->state.rows / 2 + row;
+    return expose(at, step, 0.5 * (value_of(at, row, 0) + value_of(at, row, 1))).control -
+           0.5 * (expose(at, step, value_of(at, coarse, 0)).control +
+                  expose(at, step, value_of(at, coarse, 1)).control);
+}
+
+ALWAYS_INLINE void control_row(const call *at, size_t row)
+{
+    const tile *samples = at->samples;
+    const bool is_baseline = row > 0 || !samples->scenario_states;
+    double *output = (is_baseline ? samples->baseline : samples->in_scenario) + at->lane;
+    const vec weight = load(at->sampler->chances + at->lane) *
+                       (is_baseline ? 1 / (double)baselines_of(at->sampler, samples) : 1);
+    const linear_step step = linearise(at, row);
+    if (samples->level > 0) {
+        add_to(output, -weight * correction_of(at, row, step));
+        return;
+    }
+    const linear_exposure found = expose(at, step, value_of(at, row, 0));
+    add_to(output, -weight * found.control);
+    if (is_baseline && samples->with_deltas)
+        control_deltas(at, row, &found, weight);
+}
+
+static void find_volatilities(exposure_sampler *sampler, size_t rows)
 {
     const defaults *state = &sampler->state;
     const cvr_path_plan *plan = &state->netting->to_default;
     const size_t stride = sampler->engine.stride;
     for (const cvr_process *p = plan->processes; p < plan->processes + plan->process_count; p++) {
         cvr_walk walk = {p, p->asset->vol, .lanes = state->lanes, .stride = stride};
-        for (size_t row = state->rows; row < all_rows(state); row++) {
+        for (size_t row = state->rows; row < state->rows + rows; row++) {
             size_t column = row * state->row_stride + p->column * stride;
             walk.from = state->states + column;
             p->model->volatility(&walk, sampler->step.volatilities + column);
@@ -149,21 +177,14 @@ void control_margin_step(exposure_sampler *sampler, const tile *samples)
     if (!controls_margin_step(samples))
         return;
     const defaults *state = &sampler->state;
-    const size_t rows[] = {state->rows - baselines_of(sampler, samples), state->rows - 1};
-    double *gradients = sampler->step.gradients;
+    const size_t variants = variants_of(sampler, samples);
     call at = {sampler, samples, &state->netting->to_default, .lane = 0};
-    find_volatilities(sampler);
-    for (size_t i = 0; i < samples->lanes; at.lane = i += LANES) {
-        vec time = load(state->times[AT_CALL] + i);
-        vec weight = load(sampler->chances + i);
-        at.span = load(state->times[AT_DEFAULT] + i) - time;
+    find_volatilities(sampler, variants);
+    for (; at.lane < samples->lanes; at.lane += LANES) {
+        vec time = load(state->times[AT_CALL] + at.lane);
+        at.span = load(state->times[AT_DEFAULT] + at.lane) - time;
         at.discount = vec_exp(-sampler->portfolio->book->rate * time);
-        if (samples->scenario_states)
-            add_to(samples->in_scenario + i, -weight * linearise(&at, 0, gradients).control);
-        const linear_exposure found[] = {
-            linearise(&at, rows[0], gradients),
-            linearise(&at, rows[1], gradients + at.plan->factors * LANES)};
-        add_to(samples->baseline + i, -0.5 * weight * (found[0].control + found[1].control));
-        control_deltas(&at, rows, found, gradients, 0.5 * weight);
+        for (size_t row = 0; row < variants; row++)
+            control_row(&at, row);
     }
 }

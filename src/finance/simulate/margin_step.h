@@ -7,8 +7,8 @@
 
 #include "finance/simulate/exposure.h"
 
-/* Takes it off the outputs of a tile that has just been sampled, if that has deltas and its term
- * allows it. They keep their means, but may then be below 0. */
+/* Takes it off the outputs of a tile that has just been sampled, if that asked for it and
+ * its term allows it. They keep their means, but may then be below 0. */
 void control_margin_step(exposure_sampler *sampler, const tile *samples)
     PER_ISA(control_margin_step);
 

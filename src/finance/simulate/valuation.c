@@ -27,6 +27,7 @@ valuer make_valuer(stepper *engine, const cvr_drivers *drivers, size_t most_colu
         .paths = {CVR_NEW(arena, double, states), CVR_NEW(arena, double, states)},
         .picked_values = CVR_NEW(arena, double, rows),
         .copies_values = CVR_NEW(arena, double, rows),
+        .copies_deltas = CVR_NEW(arena, double, states),
     };
 }
 
@@ -240,6 +241,12 @@ static void double_lanes(const valuer *with, defaults *state)
     state->lanes *= 2;
 }
 
+static void add_up_copies(double *copies, size_t lanes, size_t kept)
+{
+    for (size_t half = lanes / 2; half >= kept; half /= 2)
+        add_column(copies, copies + half, half);
+}
+
 /* Copies of the samples stand side by side: one for each half, and more to fill the lanes. */
 static void sample_halves(valuer *with, const payoff_job *owner, int level)
 {
@@ -249,13 +256,20 @@ static void sample_halves(valuer *with, const payoff_job *owner, int level)
     defaults wide = *owner->state;
     for (; level > 0 && 2 * wide.lanes <= with->engine->width; level--)
         double_lanes(with, &wide);
-    payoff_job job = {&wide, 0, owner->weights, owner->scale, .values = with->copies_values};
+    payoff_job job = {&wide, 0, owner->weights, owner->scale, with->copies_values,
+                      owner->deltas ? with->copies_deltas : NULL};
+    const size_t columns = job.deltas ? rows * wide.netting->layout.column_count : 0;
     clear_columns(job.values, rows, stride, wide.lanes);
+    clear_columns(job.deltas, columns, stride, wide.lanes);
     sample_passes(with, job, with->payoff_samples << level);
+    for (size_t column = 0; column < columns * stride; column += stride) {
+        add_up_copies(job.deltas + column, wide.lanes, lanes);
+        for (size_t i = 0; i < lanes; i += LANES)
+            add_to(owner->deltas + column + i, 0.5 * load(job.deltas + column + i));
+    }
     for (size_t row = 0; row < rows * stride; row += stride) {
         double *copies = job.values + row;
-        for (size_t half = wide.lanes / 2; half >= 2 * lanes; half /= 2)
-            add_column(copies, copies + half, half);
+        add_up_copies(copies, wide.lanes, 2 * lanes);
         add_column(owner->values + row, copies, lanes);
         add_column(owner->values + rows * stride + row, copies + lanes, lanes);
     }

@@ -46,6 +46,7 @@ typedef struct {
     double *paths[SCHEMES];
     double *picked_values;
     double *copies_values;
+    double *copies_deltas;
 } valuer;
 
 static inline size_t half_stride(const valuer *with, const defaults *state)
@@ -63,7 +64,7 @@ valuer make_valuer(stepper *engine, const cvr_drivers *drivers, size_t most_colu
 
 /* Writes the value of the priced trades plus the mean of 2^level * payoff_samples samples of the
  * others. Above level 0, it writes one such value for each half of those samples, and there must be
- * room for twice the lanes. Deltas exist at level 0 only. */
+ * room for twice the lanes. The deltas are those of both halves together. */
 void value_at_default(valuer *with, const defaults *state, int level, bool with_deltas)
     PER_ISA(value_at_default);
 
