@@ -16,6 +16,11 @@ static const double WIDE_SHARE = 0.3;
  * even in all the factors. */
 static const double LEAST_GRADIENT_SHARE = 0.3;
 
+/* An estimate is held this near to its quieter half, in deviations of the loss or of its own noise.
+ * Otherwise one heavy sample would bring a scenario of great weight into the tail. */
+static const double LEAST_REACH = 0.5;
+static const double NOISES_IN_REACH = 4;
+
 struct cvr_split_room {
     cvr_run runs[CVR_LARGEST_GROUP];
     double per_sample[CVR_LARGEST_GROUP];
@@ -116,6 +121,12 @@ void cvr_draw_pairs(cvr_chunk *chunk)
     cvr_set_scenarios(chunk);
 }
 
+static double noise_of(const cvr_chunk *chunk)
+{
+    const cvr_pilot_findings *pilot = &chunk->estimation->state.plan.pilot;
+    return sqrt(pilot->inner_variance / (double)chunk->shape.inner) / pilot->loss_scale;
+}
+
 /* A sharp edge would often part a scenario from its mirror image, so a tail begins with a ramp. Its
  * bias is like that of the inner noise, and falls with the level as that does. */
 typedef struct {
@@ -127,16 +138,19 @@ static ramp ramp_for(const cvr_chunk *chunk, size_t confidence)
 {
     const cvr_plan *plan = &chunk->estimation->state.plan;
     double excess = plan->contributions.mean_excesses[confidence];
-    double noise =
-        sqrt(plan->pilot.inner_variance / (double)chunk->shape.inner) / plan->pilot.loss_scale;
     double wanted = fmin(1, 3 * excess) * exp2(-0.5 * (double)plan->contributions.level);
-    double width = fmax(1e-9, fmin(1, fmax(3 * noise, wanted)));
+    double width = fmax(1e-9, fmin(1, fmax(3 * noise_of(chunk), wanted)));
     return (ramp){width, width * width / (6 * fmax(excess, 1.0 / 3))};
 }
 
 static double share_in_tail(ramp edge, double excess)
 {
     return fmax(0, fmin(1, 0.5 + 0.5 * (excess - edge.shift) / edge.width));
+}
+
+static double held_near(double centre, double furthest, double value)
+{
+    return fmax(centre - furthest, fmin(centre + furthest, value));
 }
 
 /* A scenario's weight in each tail. Its inner sums are two halves, and the rare depths. */
@@ -151,13 +165,17 @@ static void weigh_scenario(const cvr_chunk *chunk, size_t scenario, size_t confi
     double weight = chunk->scenarios.weights[scenario] / mass;
     double known = cvr_standardise(plan, chunk->scenarios.known[scenario]) - var;
     double unit = (double)chunk->shape.inner * plan->pilot.loss_scale;
-    double excess = known + (sums[0] + sums[1] + sums[2]) / unit;
+    const double quiet = 2 * sums[fabs(sums[1]) < fabs(sums[0])] / unit;
+    const double furthest = fmax(LEAST_REACH, NOISES_IN_REACH * noise_of(chunk));
+    double excess = known + held_near(quiet, furthest, (sums[0] + sums[1] + sums[2]) / unit);
 
     const ramp edge = ramp_for(chunk, confidence);
     const ramp coarse_edge = {sqrt(2) * edge.width, 2 * edge.shift};
     double fine = share_in_tail(edge, excess);
-    double coarse = 0.5 * (share_in_tail(coarse_edge, known + 2 * sums[0] / unit) +
-                           share_in_tail(coarse_edge, known + 2 * sums[1] / unit));
+    double coarse = 0;
+    for (size_t half = 0; half < 2; half++)
+        coarse += 0.5 * share_in_tail(coarse_edge, known + held_near(quiet, sqrt(2) * furthest,
+                                                                     2 * sums[half] / unit));
     weights[CVR_TAIL] = weight * (fine + CVR_EXTRAPOLATION * (fine - coarse));
     weights[CVR_WIDE_TAIL] = weight * WIDE_SHARE * share_in_tail(edge, excess + WIDENING);
     weights[CVR_COARSE_TAIL] = weight * coarse;

@@ -144,16 +144,19 @@ static void raise_level(cvr_estimation *estimation, double bias_ratio)
 
 /* The levels of ES show how many inner samples it takes to see the loss. The slopes take out most
  * of the bias, so the contributions can stay some way below the top. But where noise makes much of
- * the tail, halving the samples no longer shows the bias. */
+ * the tail, halving the samples no longer shows the bias. And the ramp must suit the tolerance from
+ * the first, since a narrower one costs little more and raising the level later wastes samples. */
 static void follow_levels(cvr_estimation *estimation)
 {
     const double lag = 5;
     const double most_noise = 0.35;
+    const double tolerance_at_level_zero = 0.008;
     cvr_plan *plan = &estimation->state.plan;
     double samples = plan->pilot.inner_variance / square(most_noise * plan->pilot.loss_scale);
     double quiet = ceil(log2(fmax(1, samples / (double)estimation->request.base_samples)));
     double top = (double)plan->levels.top[cvr_hierarchy_for(plan, CVR_EXCESS)];
-    int64_t level = (int64_t)fmax(top - lag, fmin(quiet, top));
+    double sharp = ceil(log2(tolerance_at_level_zero / estimation->request.tolerance));
+    int64_t level = (int64_t)fmax(top - lag, fmin(fmax(quiet, sharp), top));
     if (plan->contributions.level < level)
         plan->contributions.level = level;
 }
