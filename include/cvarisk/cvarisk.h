@@ -102,7 +102,7 @@ typedef struct {
     double seconds_left; /* a forecast; 0 where there is none */
 
     /* Since 1.1. One word for what the run is doing: "surveying", "valuing", "scaling",
-     * "deepening" or "sampling". */
+     * "deepening", "sampling" or "finishing". */
     const char *activity;
 } cvarisk_progress;
 

@@ -44,6 +44,27 @@ static const char *activity_of(const cvr_plan *plan)
     return plan->stage == CVR_STAGE_START ? "deepening" : "scaling";
 }
 
+/* What lies beyond this round rests on variances that err on the safe side, and a forecast of the
+ * whole run is good to about a tenth. So it is of no use at the very end, nor while the start may
+ * yet move. */
+static void forecast(const cvr_estimation *estimation, const cvr_contributions_outlook *parts,
+                     cvr_outlook *outlook)
+{
+    const double usual_share = 0.72;
+    const double least_share = 0.1;
+    const double furthest = 4;
+    double asked_for = cvr_work_to_reach(estimation, (const double[CVR_SERIES_COUNT]){0});
+    double beyond = fmax(0, outlook->work_left + parts->work - asked_for);
+    outlook->work_left = asked_for + usual_share * beyond;
+    if (!parts->is_known ||
+        (estimation->state.plan.stage < CVR_STAGE_SAMPLING && beyond > asked_for / 2))
+        return;
+    if (outlook->work_left < least_share * outlook->work_done)
+        outlook->activity = "finishing";
+    else
+        outlook->has_forecast = beyond < fmax(furthest * outlook->work_done, asked_for / 2);
+}
+
 cvr_outlook cvr_report_outlook(const cvr_estimation *estimation)
 {
     const cvr_plan *plan = &estimation->state.plan;
@@ -60,18 +81,9 @@ cvr_outlook cvr_report_outlook(const cvr_estimation *estimation)
     outlook.work_left += estimation->ancillary.header[CVR_WORK_TO_COME];
     if (!outlook.has_figures)
         return outlook;
-    /* While the start is sought a forecast is far too high, unless most of it is already asked for.
-     */
-    double asked_for = cvr_work_to_reach(estimation, (const double[CVR_SERIES_COUNT]){0});
-    outlook.has_forecast = plan->stage == CVR_STAGE_SAMPLING || asked_for > 0.6 * outlook.work_left;
-    /* The contributions can cost more than all else, and only their first chunks can tell. */
-    outlook.has_forecast &= estimation->spans[CVR_SERIES_CONTRIBUTIONS].count == 0 ||
-                            plan->done[CVR_SERIES_CONTRIBUTIONS] > 0;
-    cvr_contributions_outlook parts = cvr_foresee_contributions(estimation, &figures);
+    const cvr_contributions_outlook parts = cvr_foresee_contributions(estimation, &figures);
+    forecast(estimation, &parts, &outlook);
     outlook.error_ratio = fmax(cvr_error_ratio(estimation, &figures), parts.error_ratio);
-    outlook.work_left += parts.work;
-    /* A far forecast rests on a start that may yet move, and is often several times too high. */
-    outlook.has_forecast &= outlook.work_left < fmax(2 * outlook.work_done, 1.5 * asked_for);
     outlook.first_level = (int)plan->levels.start[cvr_hierarchy_for(plan, CVR_EXCEEDS)];
     outlook.last_level = (int)plan->levels.top[cvr_hierarchy_for(plan, CVR_EXCEEDS)];
     return outlook;

@@ -1,11 +1,12 @@
 #include "nested/planner/contributions.h"
 
 #include "mlmc/estimates.h"
+#include "nested/planner/allocation.h"
 #include "nested/planner/schedule.h"
 
 #include <math.h>
 
-enum { FIRST_CHUNKS = 24 };
+enum { FIRST_CHUNKS = 24, TELLING_CHUNKS = 96 };
 
 /* Aim a little past the goal, or noise in the variances would cost many small rounds. */
 static const double AIM = 0.93;
@@ -27,7 +28,7 @@ static double square(double x)
 /* The worst over the parts and confidences. */
 typedef struct {
     double error_ratio;
-    double es_ratio;   /* how far ES still is from its own goal; 1 or more */
+    double es_ratio;   /* by which the figures will yet shrink the error of ES; 1 or more */
     double growth;     /* the factor on the chunks that would meet the tolerance */
     double offline;    /* chunks that would, with that */
     double bias_ratio; /* above 1 if the level is too low */
@@ -68,7 +69,8 @@ static void add_needs(const cvr_tail_reading *tail, size_t part, needs *worst)
     worst->is_too_dear |= sure_slope / ES_SHARE - 1 > MOST_ES_MARGIN &&
                           sure_slope * tail->es->error > ES_SHARE * tail->allowed;
 
-    double budget = square(tail->allowed) - square(fmin(found.from_es, ES_SHARE * tail->allowed));
+    double from_es_then = found.from_es / worst->es_ratio;
+    double budget = square(tail->allowed) - square(fmin(from_es_then, ES_SHARE * tail->allowed));
     double variance = square(found.sampling_error);
     /* The bias has noise of its own, which is less than the sampling error and falls with it. */
     if (found.bias > 1.5 * found.sampling_error && square(found.bias) > budget / 2)
@@ -97,6 +99,10 @@ static double offline_work_left(const cvr_estimation *estimation, const needs *w
 static needs find_needs(const cvr_estimation *estimation, const cvr_figure_set *figures)
 {
     needs worst = {.es_ratio = 1};
+    for (const cvr_figure *figure = figures->items; figure < figures->items + figures->count;
+         figure++)
+        if (cvr_error_floor(estimation, figure) < 0.9 * figure->allowed)
+            worst.es_ratio = fmax(worst.es_ratio, figure->error / figure->allowed);
     for (size_t c = 0; c < estimation->request.confidence_count; c++) {
         cvr_tail_reading tail;
         if (cvr_read_tail(estimation, figures, c, &tail)) {
@@ -106,7 +112,6 @@ static needs find_needs(const cvr_estimation *estimation, const cvr_figure_set *
             worst.error_ratio = fmax(worst.error_ratio, 2);
             worst.growth = fmax(worst.growth, 2);
         }
-        worst.es_ratio = fmax(worst.es_ratio, tail.es->error / tail.es->allowed);
     }
     int64_t level = estimation->state.plan.contributions.level;
     double work =
@@ -170,20 +175,29 @@ static bool wait_for_offline(cvr_estimation *estimation, const needs *worst)
     if (worst->is_too_dear || chunks <= done)
         return false;
     cvr_ask_for(estimation, CVR_SERIES_OFFLINE, fmin(1.15 * chunks, 4 * done));
-    return true;
+    return chunks > 1.2 * done;
 }
 
-/* They keep pace with ES, so that a stopped run has both, and most chunks meet a good VaR. */
+/* The factor on the chunks that the run will end with. */
+static double final_growth(const cvr_estimation *estimation, const needs *worst)
+{
+    if (!worst->is_too_dear)
+        return worst->growth;
+    double growth = TOKEN_SHARE * most_work(estimation) / own_work(estimation);
+    return growth > 1.5 ? fmin(growth, worst->growth) : 0;
+}
+
+/* They keep pace with ES, so that a stopped run has both, and most chunks meet a good VaR. But they
+ * run ahead to a number that tells what they will cost. */
 static void ask_for_more(cvr_estimation *estimation, const needs *worst, bool figures_met)
 {
-    double done = (double)estimation->state.plan.done[CVR_SERIES_CONTRIBUTIONS];
-    double growth = worst->growth / square(worst->es_ratio);
-    if (worst->is_too_dear) {
-        growth = TOKEN_SHARE * most_work(estimation) / own_work(estimation);
-        growth = growth > 1.5 ? fmin(growth, worst->growth) : 0;
-    } else {
+    const double done = (double)estimation->state.plan.done[CVR_SERIES_CONTRIBUTIONS];
+    double growth = final_growth(estimation, worst);
+    if (!worst->is_too_dear) {
+        growth = fmax(growth / square(worst->es_ratio), fmin(growth / 4, TELLING_CHUNKS / done));
         /* A far forecast is a rough one, and a round too many costs less than chunks too many. */
-        growth = fmax(growth > 1 ? pow(growth, 0.75) : growth, figures_met ? 1.1 : 0);
+        growth = growth > 1 ? pow(growth, done < TELLING_CHUNKS ? 0.75 : growth > 2 ? 0.9 : 1) : 0;
+        growth = fmax(growth, figures_met ? 1.1 : 0);
     }
     cvr_ask_for(estimation, CVR_SERIES_CONTRIBUTIONS, done * fmin(growth, 4));
 }
@@ -221,14 +235,17 @@ cvr_contributions_outlook cvr_foresee_contributions(const cvr_estimation *estima
                                                     const cvr_figure_set *figures)
 {
     const cvr_plan *plan = &estimation->state.plan;
-    double done = (double)plan->done[CVR_SERIES_CONTRIBUTIONS];
+    const double done = (double)plan->done[CVR_SERIES_CONTRIBUTIONS];
     if (done == 0)
-        return (cvr_contributions_outlook){0};
-    needs worst = find_needs(estimation, figures);
+        return (cvr_contributions_outlook){
+            .is_known = estimation->spans[CVR_SERIES_CONTRIBUTIONS].count == 0};
+    const needs worst = find_needs(estimation, figures);
+    const double chunks =
+        final_growth(estimation, &worst) * done - (double)plan->target[CVR_SERIES_CONTRIBUTIONS];
+    const double work = fmax(0, chunks) * cvr_nominal_cost(estimation, CVR_SERIES_CONTRIBUTIONS);
     if (worst.is_too_dear)
-        return (cvr_contributions_outlook){0};
-    double chunks = fmax(0, worst.growth * done - (double)plan->target[CVR_SERIES_CONTRIBUTIONS]);
+        return (cvr_contributions_outlook){.work = work, .is_known = done >= TELLING_CHUNKS};
     return (cvr_contributions_outlook){
-        worst.error_ratio, chunks * cvr_nominal_cost(estimation, CVR_SERIES_CONTRIBUTIONS) +
-                               offline_work_left(estimation, &worst)};
+        worst.error_ratio, work + offline_work_left(estimation, &worst),
+        worst.bias_ratio <= 1 && (done >= TELLING_CHUNKS || work < cvr_work_done(estimation) / 4)};
 }

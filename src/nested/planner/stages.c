@@ -73,8 +73,7 @@ cvr_verdict cvr_plan_round(cvr_estimation *estimation, cvr_error *reason)
         cvr_tighten_es(estimation);
         all_met = cvr_plan_statistics(estimation, reason);
         all_met &= cvr_plan_figures(estimation, reason);
-        if (plan->stage == CVR_STAGE_SAMPLING)
-            cvr_plan_contributions(estimation, all_met);
+        cvr_plan_contributions(estimation, all_met);
     }
     cvr_adopt_plan(estimation);
     cvr_plan_ancillary(estimation);
