@@ -12,7 +12,7 @@ static const double EVEN_SHARE = 0.2;
 /* About how much noisier a sample is without its control variates. */
 static const double NOISE_WITHOUT_CONTROLS = 3;
 
-enum { SAMPLES_A_TERM = 4 };
+enum { SAMPLES_A_TERM = 2 };
 
 static bool has_controls(const cvr_cva_term *term)
 {

@@ -62,10 +62,10 @@ static void check_blanks(cvr_reader *reader, cvr_table table, const char *key, b
         if (!amount || !amount->origin->heading || (!may_refuse && cvr_node_find(row, "quantity")))
             continue;
         const cvr_node *side = cvr_node_find(row, "side");
-        const char *word = side ? cvr_our_word(TRADE_SIDE, side->text) : "";
+        const char *word = side && !says_long ? cvr_our_word(TRADE_SIDE, side->text) : "";
         if (!side && !blank && cvr_number_parse(amount->text, amount->origin->style).value > 0)
             blank = row;
-        if (!says_long && cvr_is_one_of(word, "long short") && side && side->origin->heading &&
+        if (side && cvr_is_one_of(word, "long short") && side->origin->heading &&
             side->origin->match != CVR_BY_GUESS) {
             sided = side;
             says_long = strcmp(word, "long") == 0;
