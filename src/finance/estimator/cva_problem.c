@@ -37,6 +37,7 @@ static void choose_levels(cva_problem *self)
     if (tunes)
         valuation->law.weight[0] = 0;
     valuation->always_level_zero = tunes;
+    valuation->shares_effort = tunes && request->payoff_samples == 0;
     valuation->payoff_samples = (size_t)given_or((double)request->payoff_samples, tunes ? 8 : 1);
 }
 

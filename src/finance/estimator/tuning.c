@@ -29,7 +29,7 @@ double level_work(const cva_problem *self, const cvr_cva_term *term)
         work += term->moving->law->pace * (term->end - term->start) *
                 (netting->to_default.step_work + HAZARD_STEP_WORK);
     for (const cvr_group *g = netting->groups; g < netting->groups + netting->group_count; g++)
-        work += g->plan.work * (g->plan.refines ? refined : samples);
+        work += g->plan.work * ((g->plan.refines ? refined : samples) + (effort_of(valuation, g) - 1) * samples);
     return work * (term->margin.confidence > 0 ? 5 : term->margin.is_called ? 2 : 1);
 }
 

@@ -30,6 +30,7 @@ typedef struct {
     size_t extras;   /* the first of its further columns */
     size_t brownian; /* the first of its own, among the path's */
     bool watched;    /* by a payoff, at every step */
+    bool only_end_matters; /* it takes exact lognormal steps, and no memory keeps them */
 
     /* An asset grows at `drift`, plus the accrual in one column and less that in another. */
     double drift;

@@ -51,7 +51,8 @@ static double rough_delta(const set_risks *risks, const cvr_cashflow *flow)
                                     : side * 0.5 * erfc(-side * d * sqrt(0.5));
 }
 
-/* A flow with a memory is taken to have a delta of 1, and the worst sign. */
+/* A flow with a memory is taken to have a delta of 1, and the worst sign. A mean of fixings has
+ * a third of a spot's variance. */
 static void add_flow(set_risks *risks, const cvr_cashflow *flow)
 {
     const cvr_holding *held = flow->holdings;
@@ -64,7 +65,7 @@ static void add_flow(set_risks *risks, const cvr_cashflow *flow)
     const size_t kind = flow->payoff->observer->watch ? EXTREMES : FIXINGS;
     const double size = fabs(loading_of(risks, flow, held));
     loadings_of(risks, kind)[held->asset] += size;
-    loadings_of(risks, MEMORIES)[held->asset] += size;
+    loadings_of(risks, MEMORIES)[held->asset] += kind == FIXINGS ? size / sqrt(3) : size;
     risks->squares[kind] += size * size;
 }
 

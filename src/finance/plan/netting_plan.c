@@ -187,7 +187,7 @@ static cvr_group make_group(const cvr_builder *builder, cvr_path_spec spec, bool
         plain &= flow->payoff && !flow->payoff->observer && !cvr_is_basket(flow);
     }
     narrow_to_group(builder->book, &spec, scratch);
-    cvr_group group = {.plan = cvr_path_plan_make(builder, &spec)};
+    cvr_group group = {.plan = cvr_path_plan_make(builder, &spec), .effort = 1};
     if (builder->arena->failed)
         return group;
     group.tilt = cvr_tilt_make(builder, &group.plan, first, spec.cashflow_count, 0, spec.end);
@@ -239,6 +239,8 @@ static void add_paths(cvr_netting_plan *netting, const cvr_builder *builder, boo
     netting->to_default = cvr_path_plan_make(builder, &spec);
     netting->bias += netting->to_default.bias;
     add_groups(netting, builder, spec, is_margined, scratch);
+    if (!builder->arena->failed)
+        cvr_share_effort(book, netting);
     netting->has_levels = netting->to_default.refines || netting->group_count > 0;
     netting->is_one_spot = !builder->arena->failed && layout->column_count == 1 && !is_margined &&
                            netting->to_default.processes->model->lognormal;

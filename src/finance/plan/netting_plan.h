@@ -12,6 +12,7 @@ typedef struct {
     cvr_tilt tilt;
     /* One lognormal asset and no memory: a single path from 1, in column 0, serves every row. */
     bool by_growth;
+    double effort; /* a power of two: its payoffs, for each one that a lone group would take */
 } cvr_group;
 
 typedef struct cvr_netting_plan {
@@ -45,6 +46,9 @@ typedef struct cvr_netting_plan {
  * cvr_market_make. */
 cvr_netting_plan cvr_netting_plan_make(const cvr_builder *builder, const cvr_trade *trades,
                                        size_t count, const cvr_netting_set *set);
+
+/* effort.c. Leaves the groups of a book with currencies as they are. */
+void cvr_share_effort(const cvr_case *book, cvr_netting_plan *netting);
 
 /* parts.c */
 const cvr_netting_plan *cvr_parts_of(const cvr_builder *builder, const cvr_netting_plan *whole);

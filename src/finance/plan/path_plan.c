@@ -191,6 +191,14 @@ static void add_events(const cvr_builder *builder, cvr_path_plan *plan, const cv
     cvr_plan_steps(builder, spec, plan);
 }
 
+static bool is_remembered(const cvr_path_plan *plan, const cvr_process *process)
+{
+    for (const cvr_memory *m = plan->memories; m < plan->memories + plan->memory_count; m++)
+        if (m->source == process->column)
+            return true;
+    return false;
+}
+
 cvr_path_plan cvr_path_plan_make(const cvr_builder *builder, const cvr_path_spec *spec)
 {
     cvr_path_plan plan = {
@@ -210,7 +218,9 @@ cvr_path_plan cvr_path_plan_make(const cvr_builder *builder, const cvr_path_spec
     }
     add_watchers(builder->book, spec, &plan);
     bridge_fixings(builder, &plan, spec);
-    for (const cvr_process *p = plan.processes; p < plan.processes + plan.process_count; p++) {
+    for (cvr_process *p = plan.processes; p < plan.processes + plan.process_count; p++) {
+        p->only_end_matters =
+            p->model->lognormal && p->walk == p->model->exact && !is_remembered(&plan, p);
         plan.refines |= p->walk != p->model->exact;
         plan.step_work += p->watched ? 12 : p->currency ? 6 : p->earns != CVR_NO_COLUMN ? 4 : 1;
         plan.step_work += p->asset ? 9 * (double)p->model->extra_brownians : 0;

@@ -117,12 +117,27 @@ static bool step_is_linear(const cvr_cva_term *term)
     return unsure <= most_unsure * all;
 }
 
+/* In the value at the margin call, where collateral begins or ends. */
+static bool has_kink(const cvr_cva_term *term)
+{
+    const cvr_netting_plan *netting = term->netting;
+    if (term->margin.call_above > 0)
+        return true;
+    for (size_t i = 0; term->margin.post_above > 0 && i < netting->cashflow_count; i++)
+        if (!netting->cashflows[i].payoff->never_negative ||
+            term->side * netting->cashflows[i].amount < 0)
+            return true;
+    return false;
+}
+
 static void add_term(cvr_portfolio *portfolio, const cvr_builder *builder, cvr_cva_term term)
 {
     if (!(term.end > term.first && term.size > 0))
         return;
     term.tilt = tilt_for(builder, &term);
     term.step_is_linear = step_is_linear(&term);
+    if (term.step_is_linear && !term.early && has_kink(&term))
+        term.coupling = cvr_coupling_make(builder, &term.netting->to_default, term.end);
     portfolio->terms[portfolio->term_count++] = term;
 }
 

@@ -20,6 +20,10 @@ void make_exposure_sampler(exposure_sampler *sampler, const cvr_portfolio *portf
     sampler->step = (margin_step){CVR_NEW(arena, double, brownians *stride),
                                   CVR_NEW(arena, double, MOST_ROWS *columns *stride),
                                   CVR_NEW(arena, double, brownians * LANES)};
+    sampler->coupled = (coupled_rows){CVR_NEW(arena, double, MOST_VARIANTS *columns *stride),
+                                      CVR_NEW(arena, double, MOST_VARIANTS *columns *stride),
+                                      CVR_NEW(arena, double, brownians *stride),
+                                      CVR_NEW(arena, double, MOST_VARIANTS *stride)};
     sampler->state = (defaults){
         .times = {CVR_NEW(arena, double, stride), CVR_NEW(arena, double, stride)},
         .states = CVR_NEW(arena, double, MOST_ROWS *columns *stride),
@@ -40,6 +44,7 @@ typedef struct {
     size_t call_row;
     vec discounts[MOST_VARIANTS * SCHEMES]; /* from the margin call to today */
     vec carries[MOST_VARIANTS * SCHEMES];   /* collateral earns nothing from then to default */
+    vec ratios[MOST_VARIANTS];
 } claims;
 
 ALWAYS_INLINE void find_discounts(claims *at, const exposure_sampler *sampler, size_t i)
@@ -100,11 +105,11 @@ ALWAYS_INLINE vec exposure(const claims *at, size_t row, payoff_share from)
 
 ALWAYS_INLINE vec level_term(const claims *at, bool coupled, size_t row, size_t variants)
 {
-    if (!coupled)
-        return exposure(at, row, FIRST_HALF);
-    vec coarse =
-        exposure(at, variants + row, FIRST_HALF) + exposure(at, variants + row, SECOND_HALF);
-    return exposure(at, row, BOTH_HALVES) - 0.5 * coarse;
+    vec term = exposure(at, row, coupled ? BOTH_HALVES : FIRST_HALF);
+    if (coupled)
+        term -= 0.5 * (exposure(at, variants + row, FIRST_HALF) +
+                       exposure(at, variants + row, SECOND_HALF));
+    return at->is_secured ? at->ratios[row] * term : term;
 }
 
 ALWAYS_INLINE void write_deltas(const claims *at, const exposure_sampler *sampler,
@@ -116,6 +121,8 @@ ALWAYS_INLINE void write_deltas(const claims *at, const exposure_sampler *sample
     for (int k = 0; k < 2; k++) {
         vec owed = exposure(at, rows[k], FIRST_HALF);
         weights[k] = if_positive(owed, 0.5 * at->side * load(sampler->chances + i));
+        if (at->is_secured)
+            weights[k] *= at->ratios[rows[k]];
         /* Initial margin is taken to change in proportion to the move that passes it. */
         if (at->is_secured && at->initial_margins)
             weights[k] *= owed / (owed + initial_margin(at, rows[k], FIRST_HALF) + 1e-200);
@@ -166,6 +173,8 @@ ALWAYS_INLINE void write_outputs(exposure_sampler *sampler, tile samples, bool c
         at.initial_margins = at.margin.confidence > 0 ? sampler->margins.amounts + i : NULL;
         if (is_secured)
             find_discounts(&at, sampler, i);
+        for (size_t row = 0; is_secured && row < variants; row++)
+            at.ratios[row] = ratio_of(sampler, &samples, row, i);
         vec chance = load(sampler->chances + i);
         vec first = level_term(&at, coupled, baselines[0], variants);
         vec pair = first + level_term(&at, coupled, baselines[1], variants);

@@ -40,6 +40,14 @@ typedef struct {
     double *gradient;    /* [factor], for one vector of lanes */
 } margin_step;
 
+/* What coupled_rows.c works with. */
+typedef struct {
+    double *drifts; /* laid out like states, as are the prices */
+    double *prices;
+    double *moves;  /* [Brownian motion], up to the call; and then [process] */
+    double *ratios; /* [variant] */
+} coupled_rows;
+
 typedef struct {
     const cvr_portfolio *portfolio;
     stepper engine;
@@ -49,6 +57,7 @@ typedef struct {
     tilted_paths past_margin; /* from the call to default, with initial margin */
     initial_margins margins;
     margin_step step;
+    coupled_rows coupled;
     hazard_paths to_horizon;
     hazard_paths to_default;
     double unbroken[MOST_LANES];
@@ -70,6 +79,19 @@ static inline const cvr_hazard_plan *moving_hazard_of(const tile *samples)
 static inline bool controls_margin_step(const tile *samples)
 {
     return samples->with_margin_control && samples->term->step_is_linear;
+}
+
+static inline bool couples_rows(const tile *samples)
+{
+    return samples->with_margin_control && samples->term->coupling;
+}
+
+ALWAYS_INLINE vec ratio_of(const exposure_sampler *sampler, const tile *samples, size_t variant,
+                           size_t i)
+{
+    return couples_rows(samples)
+               ? load(sampler->coupled.ratios + variant * sampler->engine.stride + i)
+               : splat(1);
 }
 
 static inline size_t branches_of(const cvr_cva_term *term)

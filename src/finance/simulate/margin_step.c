@@ -1,5 +1,7 @@
 #include "finance/simulate/margin_step.h"
 
+#include "finance/simulate/coupled_rows.h"
+
 /* In deviations of the step. Further off, the linear exposure is too rare to make up for its mean.
  */
 static const double FURTHEST = 2.5;
@@ -145,6 +147,7 @@ ALWAYS_INLINE void control_row(const call *at, size_t row)
     const bool is_baseline = row > 0 || !samples->scenario_states;
     double *output = (is_baseline ? samples->baseline : samples->in_scenario) + at->lane;
     const vec weight = load(at->sampler->chances + at->lane) *
+ ratio_of(at->sampler, samples, row, at->lane) *
                        (is_baseline ? 1 / (double)baselines_of(at->sampler, samples) : 1);
     const linear_step step = linearise(at, row);
     if (samples->level > 0) {
@@ -187,4 +190,6 @@ void control_margin_step(exposure_sampler *sampler, const tile *samples)
         for (size_t row = 0; row < variants; row++)
             control_row(&at, row);
     }
+    if (couples_rows(samples) && samples->with_deltas)
+        couple_deltas(sampler, samples);
 }

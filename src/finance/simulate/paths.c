@@ -17,6 +17,7 @@ stepper make_stepper(size_t width, size_t most_brownians, cvr_poll *poll, cvr_ar
         .ones = CVR_NEW(arena, double, stride),
         .scratch = CVR_NEW(arena, double, stride *SCRATCH_COLUMNS),
     };
+    engine.drifted_normals = CVR_NEW(arena, double, engine.noise.capacity + LANES);
     if (engine.ones)
         fill_column(engine.ones, 1, stride);
     return engine;
@@ -144,6 +145,44 @@ static void move_watched_rows(const stepper *engine, const cvr_path_plan *plan, 
     }
 }
 
+static bool drifts_by_row(const path_block *paths, const cvr_process *process)
+{
+    return paths->drifts && !process->only_end_matters;
+}
+
+/* One row of a walk, with normals of its own. */
+static cvr_walk with_drift(const stepper *engine, const path_block *paths, cvr_walk walk,
+                           size_t row)
+{
+    const double *drifts =
+        paths->drifts + row * paths->row_stride + walk.process->column * engine->stride;
+    const size_t own = (1 + walk.process->model->extra_brownians) * walk.lanes;
+    for (size_t s = 0; s < walk.steps; s++) {
+        double *normals = engine->drifted_normals + s * own;
+        copy_column(normals, walk.normals + s * walk.normal_stride, own);
+        for (size_t i = 0; i < walk.lanes; i += LANES)
+            add_to(normals + i,
+                   in_lanes(i, walk.lanes, load(walk.root_step + i) * load(drifts + i), splat(0)));
+    }
+    walk.normals = engine->drifted_normals;
+    walk.normal_stride = own;
+    walk.rows = 1;
+    walk.from += row * walk.row_stride;
+    walk.to += row * walk.row_stride;
+    return walk;
+}
+
+static void move_process(const stepper *engine, const cvr_path_plan *plan, const cvr_walk *walk,
+                         const double *depths)
+{
+    if (walk->process->watched)
+        move_watched_rows(engine, plan, *walk, depths);
+    else if (plan->watched && walk->coarse && walk->process->currency)
+        walk_as_one_step(walk);
+    else
+        move_rows(engine, walk);
+}
+
 /* Takes walk.steps steps in one scheme, within a stretch that starts at `time`. */
 static void move_processes(const stepper *engine, path_block *paths, cvr_walk walk, int scheme,
                            double time, const double *depths)
@@ -158,12 +197,12 @@ static void move_processes(const stepper *engine, path_block *paths, cvr_walk wa
         walk.normals = normals + process->brownian * walk.lanes;
         walk.from = paths->from[scheme] + process->column * engine->stride;
         walk.to = paths->to[scheme] + process->column * engine->stride;
-        if (process->watched)
-            move_watched_rows(engine, plan, walk, depths);
-        else if (plan->watched && walk.coarse && process->currency)
-            walk_as_one_step(&walk);
-        else
-            move_rows(engine, &walk);
+        if (!drifts_by_row(paths, process))
+            move_process(engine, plan, &walk, depths);
+        for (size_t row = 0; drifts_by_row(paths, process) && row < walk.rows; row++) {
+            const cvr_walk own = with_drift(engine, paths, walk, row);
+            move_process(engine, plan, &own, depths);
+        }
     }
     paths->from[scheme] = paths->to[scheme];
 }
@@ -181,12 +220,20 @@ static void fix_on_bridges(const stepper *engine, const path_block *paths, cvr_w
         walk.process = cvr_process_in(plan, m->source);
         walk.vol = walk.process->asset->vol;
         walk.normals = normals + walk.process->brownian * walk.lanes;
-        sum_bridged_fixings(&walk, done, m, engine->noise.random, sums);
-        for (int scheme = 0; scheme < schemes_of(paths); scheme++)
-            for (size_t row = 0; row < paths->rows * paths->row_stride; row += paths->row_stride)
-                m->observer->fix(paths->to[scheme] + row + m->column * engine->stride,
-                                 paths->from[scheme] + row + m->source * engine->stride, sums,
+        walk.from = walk.to = paths->to[FINE] + m->source * engine->stride;
+        const uint64_t first_block = engine->noise.random->block;
+        for (size_t row = 0; row < paths->rows; row++) {
+            if (row == 0 || paths->drifts) {
+                const cvr_walk own = paths->drifts ? with_drift(engine, paths, walk, row) : walk;
+                engine->noise.random->block = first_block; /* all rows have the same bridges */
+                sum_bridged_fixings(&own, done, m, engine->noise.random, sums);
+            }
+            const size_t at = row * paths->row_stride;
+            for (int scheme = 0; scheme < schemes_of(paths); scheme++)
+                m->observer->fix(paths->to[scheme] + at + m->column * engine->stride,
+                                 paths->from[scheme] + at + m->source * engine->stride, sums,
                                  walk.lanes);
+        }
     }
 }
 

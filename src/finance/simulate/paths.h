@@ -16,7 +16,8 @@ typedef struct {
     noise_source noise;
     cvr_poll *poll; /* once it says to stop, every loop may end early */
     double *ones;
-    double *scratch; /* for paths.c alone */
+    double *scratch; /* this and the next are for paths.c alone */
+    double *drifted_normals;
 } stepper;
 
 typedef struct {
@@ -34,6 +35,9 @@ typedef struct {
     const double *from[SCHEMES];
     double *to[SCHEMES];
     const tilted_paths *tilted; /* or NULL */
+    /* Or NULL; laid out like a scheme's rows. A process's Brownian motion drifts by this in each
+     * row, unless only its end matters. */
+    const double *drifts;
     double *moves;              /* or NULL: each Brownian motion adds its moves to a column */
     hazard_paths *hazards;      /* or NULL; they go with the first row */
     /* Or NULL: for each scenario factor, a column that holds where its Brownian motion must end.

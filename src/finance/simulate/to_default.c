@@ -2,6 +2,7 @@
  * horizon, are those of section 4.1.2 of the paper. */
 #include "finance/simulate/to_default.h"
 
+#include "finance/simulate/coupled_rows.h"
 #include "finance/simulate/ledgers.h"
 #include "finance/simulate/lognormal/one_spot.h"
 
@@ -176,7 +177,11 @@ static void step_to_default(exposure_sampler *sampler, const tile *samples)
     path_block paths = paths_from(sampler, samples, rows);
     paths.tilted = tilted;
     paths.hazards = hazards;
+    if (couples_rows(samples))
+        paths = begin_coupling(sampler, samples, paths);
     step_through_fixings(sampler, paths, now, state->times[first]);
+    if (couples_rows(samples))
+        weigh_coupled_rows(sampler, samples);
     if (first == AT_CALL) {
         copy_rows(sampler, state->states, rows, state->rows);
         paths = paths_from(sampler, samples, state->states);

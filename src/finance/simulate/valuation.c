@@ -188,16 +188,18 @@ static void sample_random_levels(valuer *with, payoff_job job, bool is_last)
 }
 
 /* Tuned samples come in antithetic pairs, which cancel the part of a payoff that is odd. */
-static void sample_plainly(const valuer *with, const payoff_job *job, const cvr_group *group,
+static void sample_plainly(const valuer *with, payoff_job job, const cvr_group *group,
                            size_t passes)
 {
+    passes = (size_t)((double)passes * effort_of(with, group));
+    job.scale /= effort_of(with, group);
     noise_source *noise = &with->engine->noise;
     bool in_pairs = with->always_level_zero && with->payoff_samples % 2 == 0 &&
-                    group->plan.steps * group->plan.factors * job->state->branches <= TAPE_LENGTH;
+                    group->plan.steps * group->plan.factors * job.state->branches <= TAPE_LENGTH;
     for (size_t pass = 0; pass < passes && !with->engine->poll->stopped; pass++) {
         noise->mode = !in_pairs ? TAPE_OFF : pass % 2 ? TAPE_REPLAY : TAPE_RECORD;
         noise->tape_used = 0;
-        sample_group(with, job, group);
+        sample_group(with, &job, group);
     }
     noise->mode = TAPE_OFF;
 }
@@ -223,7 +225,7 @@ static void sample_passes(valuer *with, payoff_job job, size_t passes)
     const cvr_netting_plan *netting = job.state->netting;
     for (size_t g = 0; g < netting->group_count; g++)
         if (with->always_level_zero || !netting->groups[g].plan.refines)
-            sample_plainly(with, &job, &netting->groups[g], passes);
+            sample_plainly(with, job, &netting->groups[g], passes);
     if (!netting->groups_refine || goes_by_growth(with, netting))
         return;
     passes = with_random_levels(with, &job, passes);

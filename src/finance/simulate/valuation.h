@@ -31,6 +31,7 @@ typedef struct {
      * That is far less noisy than one random level for each. */
     bool always_level_zero;
     size_t payoff_samples;
+    bool shares_effort; /* each group takes its own multiple of those */
     double *corrections; /* or NULL; each lane gains the size of its corrections */
 
     double *values; /* [half][branch][row] */
@@ -57,6 +58,11 @@ static inline size_t half_stride(const valuer *with, const defaults *state)
 static inline size_t samples_a_correction(const valuer *with)
 {
     return with->payoff_samples % 4 == 0 ? 4 : with->payoff_samples;
+}
+
+static inline double effort_of(const valuer *with, const cvr_group *group)
+{
+    return with->shares_effort ? group->effort : 1;
 }
 
 valuer make_valuer(stepper *engine, const cvr_drivers *drivers, size_t most_columns,
