@@ -103,7 +103,8 @@ static void make_plan(swap_book *b, double margin_period)
 {
     assert_true(cvr_drivers_make(&b->book, &b->arena, &b->drivers));
     b->engine = make_stepper(LANES, 0, &b->poll, &b->arena);
-    const cvr_builder builder = {&b->book, &ISA_NAME(cvr_kinds), &b->drivers, true, .arena = &b->arena};
+    const cvr_builder builder = {&b->book, &ISA_NAME(cvr_kinds), &b->drivers, true,
+                                 .arena = &b->arena};
     const cvr_netting_set terms = {.collateralised = margin_period > 0,
                                    .margin_period = margin_period};
     b->plan = cvr_netting_plan_make(&builder, b->trades, b->book.trade_count, &terms);

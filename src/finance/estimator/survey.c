@@ -103,7 +103,7 @@ static void survey_tile(cva_problem *self, tile *samples, const uint32_t *member
     if (term->tilt->count > 0 && samples->with_deltas)
         survey_aim(self, samples, mean_weight, moments);
     control_margin_step(&self->sampler, samples);
-    moments[BASELINE_SQUARE] +=
+    moments[BASELINE_SQUARE + (samples->level > 0)] +=
         square_weight * dot(samples->baseline, samples->baseline, samples->lanes);
     if (samples->with_deltas)
         survey_deltas(self, samples, mean_weight, square_weight, means);
@@ -113,7 +113,7 @@ static void survey_tile(cva_problem *self, tile *samples, const uint32_t *member
     for (size_t i = 0; i < samples->lanes; i += LANES)
         add_to(samples->in_scenario + i, -load(samples->baseline + i));
     double square = square_weight * dot(samples->in_scenario, samples->in_scenario, samples->lanes);
-    moments[INNER_SQUARE] += square;
+    moments[INNER_SQUARE + (samples->level > 0)] += square;
     means[samples->level > 0 ? DEEP_NOISE : SHALLOW_NOISE] += square / chance;
     if (samples->level > 0)
         means[LEVEL_NOISE] +=
@@ -138,6 +138,8 @@ static cvarisk_status survey(cvr_problem *problem, cvr_random *random, double *m
     for (uint32_t i = 0; i < order.count; i++)
         self->samples.scenarios[i] = i % SURVEY_SCENARIOS;
     run_batch(self, &order, random);
+    for (size_t noise = 0; noise < NOISES; noise++)
+        means[noise] = sqrt(means[noise]);
     return CVARISK_OK;
 }
 

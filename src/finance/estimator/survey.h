@@ -4,13 +4,15 @@
 
 #include "finance/estimator/cva_problem.h"
 
-/* Means over the survey. Each driver's slope follows them, then each term's moments. */
+/* Means over the survey. Each driver's slope follows them, then each term's moments. The noises are
+ * means of each chunk's root, so that one heavy sample cannot set the course of a run. */
 enum {
     SHALLOW_NOISE, /* an inner sample's square, from path level 0 and from the levels above */
     DEEP_NOISE,
     FIRST_NOISE, /* the part of that from level 1 */
     LEVEL_NOISE, /* each later level's own mean square, times 2^level */
-    BASELINE,
+    NOISES,
+    BASELINE = NOISES,
     PATH_CORRECTIONS, /* the baseline's, in size, summed over the levels */
     PAYOFF_CORRECTIONS,
     PLAN_BIASES, /* the baseline, times each set's relative bias */
@@ -19,9 +21,9 @@ enum {
     TOTALS
 };
 enum {
-    INNER_SQUARE,
-    BASELINE_SQUARE,
-    DELTA_SQUARE,
+    INNER_SQUARE, /* each of these two is followed by the same for the levels above 0 */
+    BASELINE_SQUARE = INNER_SQUARE + 2,
+    DELTA_SQUARE = BASELINE_SQUARE + 2,
     /* The rest are kept only if the term has a tilt, and at path level 0. */
     DRAWS,
     HITS, /* the draws with an exposure, by their weights */

@@ -29,7 +29,8 @@ double level_work(const cva_problem *self, const cvr_cva_term *term)
         work += term->moving->law->pace * (term->end - term->start) *
                 (netting->to_default.step_work + HAZARD_STEP_WORK);
     for (const cvr_group *g = netting->groups; g < netting->groups + netting->group_count; g++)
-        work += g->plan.work * ((g->plan.refines ? refined : samples) + (effort_of(valuation, g) - 1) * samples);
+        work += g->plan.work *
+                ((g->plan.refines ? refined : samples) + (effort_of(valuation, g) - 1) * samples);
     return work * (term->margin.confidence > 0 ? 5 : term->margin.is_called ? 2 : 1);
 }
 
@@ -95,6 +96,19 @@ static double weigh_terms(cva_problem *self, cvr_discrete_law *law, double even_
     return work;
 }
 
+/* Of one term, over all path levels. Those above 0 have had few draws, and some may be heavy. */
+static double square_of(const double *by_level)
+{
+    const double most_deep_ratio = 3;
+    return by_level[0] > 0 ? by_level[0] + fmin(by_level[1], most_deep_ratio * by_level[0])
+                           : by_level[1];
+}
+
+static double noise_in(const double *means, size_t which)
+{
+    return means[which] * means[which];
+}
+
 /* A term's noise in the known part of a tail scenario. On a late term the baseline cancels against
  * today's value, except for what the spread's move leaves; today's value itself needs a little. */
 static double offline_noise(const cva_problem *self, const cvr_cva_term *term,
@@ -104,7 +118,7 @@ static double offline_noise(const cva_problem *self, const cvr_cva_term *term,
     if (!term->early)
         left *= CVR_PROBE_DISTANCE * self->portfolio.laws[term->party].shock + term->hazard_before;
     left += 0.02;
-    return sqrt(left * left * moments[BASELINE_SQUARE] + 2 * moments[DELTA_SQUARE]);
+    return sqrt(left * left * square_of(moments + BASELINE_SQUARE) + 2 * moments[DELTA_SQUARE]);
 }
 
 /* A set on many drivers is seldom made an asset by one of them alone. Under margin only half of
@@ -152,7 +166,7 @@ static void tune_terms(cva_problem *self, const double *means)
     cvr_traits *traits = &self->problem.traits;
     double *noise = self->laws.shares;
     for (size_t i = 0; i < portfolio->loss_term_count; i++)
-        noise[i] = sqrt(means[moments_of(self, &portfolio->terms[i]) + INNER_SQUARE]);
+        noise[i] = sqrt(square_of(means + moments_of(self, &portfolio->terms[i]) + INNER_SQUARE));
     pool_noises(self, portfolio->loss_term_count);
     /* Where only hedges move the loss there is no term to draw, and a sample is still not free. */
     traits->sample_work = fmax(SAMPLE_OVERHEAD, weigh_terms(self, &self->laws.inner, 0));
@@ -169,12 +183,12 @@ static void tune_terms(cva_problem *self, const double *means)
 /* Before the path law is tuned, since the survey's weights are those of the first law. */
 static void rate_depths(cva_problem *self, const double *means)
 {
-    double shallow = means[SHALLOW_NOISE] / self->laws.path_law.weight[0];
-    double first = means[FIRST_NOISE] / self->laws.path_law.weight[1];
+    double shallow = noise_in(means, SHALLOW_NOISE) / self->laws.path_law.weight[0];
+    double first = noise_in(means, FIRST_NOISE) / self->laws.path_law.weight[1];
     double halvings = first > 0 && shallow > 0 ? round(0.5 * log2(shallow / first)) : MOST_RARITY;
     self->problem.traits.depth_rarity = (int)fmin(MOST_RARITY, fmax(LEAST_RARITY, halvings));
     self->problem.traits.deep_variance =
-        ldexp(means[LEVEL_NOISE], self->problem.traits.depth_rarity);
+        ldexp(noise_in(means, LEVEL_NOISE), self->problem.traits.depth_rarity);
 }
 
 static void price_depths(cva_problem *self)
@@ -196,12 +210,12 @@ static void price_depths(cva_problem *self)
 /* Splits whole samples between path level 0 and the rest by their noise and their cost. */
 static void tune_path_levels(cva_problem *self, const double *means)
 {
-    if (!self->sampler.valuation.always_level_zero || means[SHALLOW_NOISE] <= 0)
+    if (!self->sampler.valuation.always_level_zero || noise_in(means, SHALLOW_NOISE) <= 0)
         return;
     double share = self->laws.path_law.at_least[1];
     double deep_cost = (cvr_level_law_cost(&self->laws.path_law) - (1 - share)) / share;
-    double odds =
-        sqrt(means[DEEP_NOISE] * share / (means[SHALLOW_NOISE] * (1 - share) * deep_cost));
+    double odds = sqrt(noise_in(means, DEEP_NOISE) * share /
+                       (noise_in(means, SHALLOW_NOISE) * (1 - share) * deep_cost));
     /* Rarer corrections would be larger, and make the means of few samples far from normal. */
     double best = fmin(0.5, fmax(1.0 / 32, odds / (1 + odds)));
     self->laws.path_law = cvr_level_law_make(best, self->laws.path_decay, self->laws.path_law.cap);

@@ -5,8 +5,6 @@
 ALWAYS_INLINE vec local_vol(const cvr_asset *asset, vec spot)
 {
     vec moneyness = vec_max(splat(1e-100), spot * (1 / asset->spot));
-    if (asset->parameters[0] == 0.5) /* the usual choice, and far cheaper */
-        return asset->vol / positive_sqrt(moneyness);
     return asset->vol * vec_exp((asset->parameters[0] - 1) * vec_log(moneyness));
 }
 
@@ -19,9 +17,22 @@ ALWAYS_INLINE vec milstein_step(const cvr_asset *asset, vec spot, vec dt, vec ro
     return positive_part(spot * (1 + asset->drift * dt + spread * normal + correction));
 }
 
+/* The same for the usual beta of 1/2, with no power and no division. */
+ALWAYS_INLINE vec square_root_step(const cvr_asset *asset, vec spot, vec dt, vec root_dt,
+                                   vec normal)
+{
+    vec spread = asset->vol * root_dt * vec_sqrt(asset->spot * spot);
+    vec bend = vec_min(vec_abs(spread), 0.5 * asset->vol * asset->vol * asset->spot * dt);
+    return positive_part(spot * (1 + asset->drift * dt) + spread * normal +
+                         0.5 * bend * (normal * normal - 1));
+}
+
 static void milstein(const cvr_walk *walk)
 {
-    walk_by(milstein_step, walk);
+    if (walk->process->asset->parameters[0] == 0.5)
+        walk_by(square_root_step, walk);
+    else
+        walk_by(milstein_step, walk);
 }
 
 /* Bounded for the same reason. It only shapes a path within a step, so the limit is the same. */

@@ -27,9 +27,9 @@ typedef struct {
     const cvr_term_structure *vols; /* or NULL, for the asset's constant one */
     size_t driver;
     size_t column;
-    size_t extras;   /* the first of its further columns */
-    size_t brownian; /* the first of its own, among the path's */
-    bool watched;    /* by a payoff, at every step */
+    size_t extras;         /* the first of its further columns */
+    size_t brownian;       /* the first of its own, among the path's */
+    bool watched;          /* by a payoff, at every step */
     bool only_end_matters; /* it takes exact lognormal steps, and no memory keeps them */
 
     /* An asset grows at `drift`, plus the accrual in one column and less that in another. */

@@ -82,8 +82,8 @@ cvr_bands cvr_bands_of(const cvr_builder *builder, const cvr_netting_set *set)
     return bands;
 }
 
-cvr_netting_plan cvr_band_plan_make(cvr_builder builder, const cvr_netting_set *set,
-                                    double start, double end)
+cvr_netting_plan cvr_band_plan_make(cvr_builder builder, const cvr_netting_set *set, double start,
+                                    double end)
 {
     const cvr_trade *first = builder.book->trades + set->first_trade;
     size_t count = 0;

@@ -41,8 +41,8 @@ static double rough_delta(const set_risks *risks, const cvr_cashflow *flow)
         return 1;
     double forward = 0;
     for (const cvr_holding *h = flow->holdings; h < flow->holdings + flow->holding_count; h++)
-        forward +=
-            h->weight * cvr_forward(risks->builder->book, asset_in(risks, h->asset), flow->maturity);
+        forward += h->weight *
+                   cvr_forward(risks->builder->book, asset_in(risks, h->asset), flow->maturity);
     const double side = flow->payoff->side;
     const double vol = asset_in(risks, flow->holdings->asset)->vol;
     const double spread = 1e-100 + vol * sqrt(flow->maturity) * fabs(forward);
@@ -79,8 +79,10 @@ static double variance_of(const set_risks *risks, size_t kind)
     for (size_t i = 0; i < risks->layout->driver_count; i++)
         for (size_t j = 0; loadings[i] != 0 && j < risks->layout->driver_count; j++) {
             double rho = linked->matrix[drivers[i] * linked->size + drivers[j]];
-            variance +=
-                loadings[i] * loadings[j] * (kind == PLAIN ? rho : kind == EXTREMES ? 1 : fabs(rho));
+            variance += loadings[i] * loadings[j] *
+                        (kind == PLAIN      ? rho
+                         : kind == EXTREMES ? 1
+                                            : fabs(rho));
         }
     return fmax(0, variance);
 }

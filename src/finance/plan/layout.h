@@ -13,7 +13,7 @@ typedef struct {
     const cvr_drivers *drivers;
     bool by_formula;  /* wherever there is one */
     cvr_arena *arena; /* check arena->failed after each call */
-    double band_end; /* or 0: a netting plan need serve no later default */
+    double band_end;  /* or 0: a netting plan need serve no later default */
 } cvr_builder;
 
 /* The first and last of some times above 0, or two zeros. */

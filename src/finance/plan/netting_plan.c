@@ -231,7 +231,7 @@ static void add_paths(cvr_netting_plan *netting, const cvr_builder *builder, boo
         cvr_joint_shares_of(builder, layout, netting->cashflows, netting->cashflow_count);
     cvr_path_spec spec = {
         layout,           layout->driver_count, layout->drivers, layout->memory_count,
-        layout->memories, .end = book->horizon, .exact = true, .joint = &joint};
+        layout->memories, .end = book->horizon, .exact = true,   .joint = &joint};
     netting->to_horizon = cvr_path_plan_make(builder, &spec);
     spec.memory_count -= netting->strip_count; /* after the horizon each lane has its own dates */
     spec.end = fmin(netting->last_payment, builder->band_end > 0 ? builder->band_end : INFINITY);

@@ -100,7 +100,7 @@ static bool joins_memories(const cvr_path_plan *plan)
 static size_t fewest_bridges(const cvr_path_plan *plan)
 {
     return joins_memories(plan) ? (size_t)fmax(2, ceil(JOINT_BRIDGES * sqrt(plan->joint.fixings)))
- : 2;
+                                : 2;
 }
 
 /* A path that ends by the horizon may be mirrored, and has few fixings anyway. */
@@ -109,9 +109,8 @@ static void bridge_fixings(const cvr_builder *builder, cvr_path_plan *plan,
 {
     const size_t fewest_fixings = fewest_bridges(plan) * (plan->process_count > 2 ? 1 : 2);
     for (cvr_memory *m = plan->memories; m < plan->memories + plan->memory_count; m++) {
-        if (m->observer != builder->kinds->sum_of_fixings ||
-            m->fixings <= fewest_fixings ||  plan->has_rates ||
-            spec->end <= builder->book->horizon)
+        if (m->observer != builder->kinds->sum_of_fixings || m->fixings <= fewest_fixings ||
+            plan->has_rates || spec->end <= builder->book->horizon)
             continue;
         const cvr_process *process = cvr_process_in(plan, m->source);
         m->is_bridged = process->model->lognormal && process->walk == process->model->exact;

@@ -97,7 +97,8 @@ static void fit_moving_hazards(cvr_portfolio *portfolio, cvr_arena *arena)
 cvr_builder cvr_builder_of(const cvr_portfolio *portfolio, const cvr_kinds *kinds, cvr_arena *arena)
 {
     return (cvr_builder){portfolio->book, kinds, &portfolio->drivers,
-                         portfolio->book->sampling.exposure != CVR_EXPOSURE_SIMULATED, .arena = arena};
+                         portfolio->book->sampling.exposure != CVR_EXPOSURE_SIMULATED,
+                         .arena = arena};
 }
 
 bool cvr_portfolio_make(const cvr_case *book, const cvr_kinds *kinds, cvr_arena *arena,

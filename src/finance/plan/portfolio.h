@@ -22,7 +22,7 @@ typedef struct {
     cvr_tilt *tilt;                       /* of the path to default; the survey tunes it */
     const cvr_hazard_plan *moving;        /* or NULL, if the hazard is the quoted one */
     const struct cvr_spot_tables *tables; /* or NULL; the sampler makes them */
-    const cvr_coupling *coupling; /* or NULL */
+    const cvr_coupling *coupling;         /* or NULL */
     bool step_is_linear; /* nearly, in the Brownian motions, from the margin call to default */
     bool early;
     double start; /* of its paths */

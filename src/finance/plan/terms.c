@@ -162,7 +162,8 @@ static void add_terms(cvr_portfolio *portfolio, const cvr_builder *builder, size
     const double early_end = end_of_early_term(builder, &whole);
     add_term(portfolio, builder, within(portfolio, whole, 0, early_end));
     for (size_t k = 0; k < bands->count; k++) {
-        cvr_cva_term term = bands->count > 1 ? term_of(portfolio, builder, set, &plans[k], side) : whole;
+        cvr_cva_term term =
+            bands->count > 1 ? term_of(portfolio, builder, set, &plans[k], side) : whole;
         term.counts_from = early_end;
         add_term(portfolio, builder,
                  within(portfolio, term, bands->starts[k], bands->starts[k + 1]));

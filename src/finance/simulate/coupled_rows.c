@@ -55,7 +55,8 @@ static void drift_at_once(const exposure_sampler *sampler, const tile *samples,
             vec growth = vec_exp(process->asset->vol * span_at(sampler, samples, i) *
                                  load(paths->drifts + column + i));
             for (int scheme = 0; scheme < SCHEMES && paths->to[scheme]; scheme++)
-                store(paths->to[scheme] + column + i, growth * load(paths->to[scheme] + column + i));
+                store(paths->to[scheme] + column + i,
+                      growth * load(paths->to[scheme] + column + i));
         }
     }
 }

@@ -19,7 +19,7 @@ void make_exposure_sampler(exposure_sampler *sampler, const cvr_portfolio *portf
     sampler->margins = make_initial_margins(stride, columns, brownians, arena);
     sampler->step = (margin_step){CVR_NEW(arena, double, brownians *stride),
                                   CVR_NEW(arena, double, MOST_ROWS *columns *stride),
-                                  CVR_NEW(arena, double, brownians * LANES)};
+                                  CVR_NEW(arena, double, brownians *LANES)};
     sampler->coupled = (coupled_rows){CVR_NEW(arena, double, MOST_VARIANTS *columns *stride),
                                       CVR_NEW(arena, double, MOST_VARIANTS *columns *stride),
                                       CVR_NEW(arena, double, brownians *stride),

@@ -19,7 +19,7 @@ typedef struct {
     const double *scenario_states; /* or NULL for no scenario: [market column][scenario] */
     size_t scenario_stride;
     const uint32_t *scenarios;
-    bool with_deltas; /* only at level 0 */
+    bool with_deltas;         /* only at level 0 */
     bool with_margin_control; /* the caller will take it off: see margin_step.h */
 
     /* Outputs. Amounts are in units of the scale, and include the loss given default, the chance
@@ -37,7 +37,7 @@ typedef struct {
 typedef struct {
     double *moves;        /* [Brownian motion], from the call to default */
     double *volatilities; /* laid out like states */
-    double *gradient;    /* [factor], for one vector of lanes */
+    double *gradient;     /* [factor], for one vector of lanes */
 } margin_step;
 
 /* What coupled_rows.c works with. */

@@ -147,7 +147,7 @@ ALWAYS_INLINE void control_row(const call *at, size_t row)
     const bool is_baseline = row > 0 || !samples->scenario_states;
     double *output = (is_baseline ? samples->baseline : samples->in_scenario) + at->lane;
     const vec weight = load(at->sampler->chances + at->lane) *
- ratio_of(at->sampler, samples, row, at->lane) *
+                       ratio_of(at->sampler, samples, row, at->lane) *
                        (is_baseline ? 1 / (double)baselines_of(at->sampler, samples) : 1);
     const linear_step step = linearise(at, row);
     if (samples->level > 0) {

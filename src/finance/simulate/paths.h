@@ -38,8 +38,8 @@ typedef struct {
     /* Or NULL; laid out like a scheme's rows. A process's Brownian motion drifts by this in each
      * row, unless only its end matters. */
     const double *drifts;
-    double *moves;              /* or NULL: each Brownian motion adds its moves to a column */
-    hazard_paths *hazards;      /* or NULL; they go with the first row */
+    double *moves;         /* or NULL: each Brownian motion adds its moves to a column */
+    hazard_paths *hazards; /* or NULL; they go with the first row */
     /* Or NULL: for each scenario factor, a column that holds where its Brownian motion must end.
      * All lanes then share their dates, and fill whole vectors. */
     double *pinned;

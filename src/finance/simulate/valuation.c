@@ -258,7 +258,11 @@ static void sample_halves(valuer *with, const payoff_job *owner, int level)
     defaults wide = *owner->state;
     for (; level > 0 && 2 * wide.lanes <= with->engine->width; level--)
         double_lanes(with, &wide);
-    payoff_job job = {&wide, 0, owner->weights, owner->scale, with->copies_values,
+    payoff_job job = {&wide,
+                      0,
+                      owner->weights,
+                      owner->scale,
+                      with->copies_values,
                       owner->deltas ? with->copies_deltas : NULL};
     const size_t columns = job.deltas ? rows * wide.netting->layout.column_count : 0;
     clear_columns(job.values, rows, stride, wide.lanes);

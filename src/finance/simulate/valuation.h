@@ -31,7 +31,7 @@ typedef struct {
      * That is far less noisy than one random level for each. */
     bool always_level_zero;
     size_t payoff_samples;
-    bool shares_effort; /* each group takes its own multiple of those */
+    bool shares_effort;  /* each group takes its own multiple of those */
     double *corrections; /* or NULL; each lane gains the size of its corrections */
 
     double *values; /* [half][branch][row] */

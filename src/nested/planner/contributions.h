@@ -15,7 +15,7 @@ void cvr_plan_contributions(cvr_estimation *estimation, bool figures_met);
 typedef struct {
     double error_ratio; /* of the worst; 0 before any are sampled, or if it is given up */
     double work;        /* that they will need beyond this round */
-    bool is_known; /* well enough to show */
+    bool is_known;      /* well enough to show */
 } cvr_contributions_outlook;
 
 cvr_contributions_outlook cvr_foresee_contributions(const cvr_estimation *estimation,

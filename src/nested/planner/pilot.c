@@ -80,9 +80,9 @@ static double enough_samples(const cvr_estimation *estimation, double excess_noi
 /* Along a line the tail is smooth, so the grid serves well even if it is laid a little off. */
 static double scenarios_for_quantiles(const cvr_estimation *estimation)
 {
-    bool is_smooth = estimation->state.plan.estimator == CVR_ESTIMATOR_SMOOTHED &&
-                     estimation->problem->traits.direction_slope >
-                         0.3 * estimation->state.plan.pilot.loss_scale;
+    bool is_smooth =
+        estimation->state.plan.estimator == CVR_ESTIMATOR_SMOOTHED &&
+        estimation->problem->traits.direction_slope > 0.3 * estimation->state.plan.pilot.loss_scale;
     if (estimation->request.confidence_count == 0)
         return 2 * FIRST_SCENARIOS;
     return cvr_pilot_scenarios(estimation) / (is_smooth ? 4 : 1);

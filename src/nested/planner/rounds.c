@@ -171,6 +171,31 @@ static bool grow_levels(cvr_estimation *estimation, const double *chunks, double
     return grows;
 }
 
+/* A variance is known far better than a bias. So where bias will make up much of an error, however
+ * small, and another level is cheap, the run takes it. */
+static void deepen_if_cheap(cvr_estimation *estimation, const cvr_figure_set *figures)
+{
+    const cvr_plan *plan = &estimation->state.plan;
+    const double none[CVR_SERIES_COUNT] = {0};
+    const double affordable = (cvr_work_done(estimation) + cvr_work_to_reach(estimation, none)) / 3;
+    const double shrinks = fmax(1, cvr_error_ratio(estimation, figures));
+    for (const cvr_figure *figure = figures->items; figure < figures->items + figures->count;
+         figure++) {
+        const cvr_hierarchy hierarchy = figure->reading.hierarchy;
+        const double bias = figure->reading.bias;
+        const double rest = sqrt(fmax(0, figure->error * figure->error - bias * bias)) / shrinks;
+        const int64_t top = plan->levels.top[hierarchy];
+        if (bias <= 0.75 * rest || top >= estimation->request.max_level ||
+            plan->done[cvr_series_of(hierarchy, top)] == 0 ||
+            plan->estimator == CVR_ESTIMATOR_NESTED_MC || plan->has_converged)
+            continue;
+        if (price_of_next_level(estimation, hierarchy) <= affordable) {
+            deepen(estimation, hierarchy);
+            return;
+        }
+    }
+}
+
 /* A round samples the levels for this stride, and beside them prepares the next: scenarios use the
  * offline means as they stood when their round began. */
 static void plan_levels(cvr_estimation *estimation, const cvr_figure_set *figures)
@@ -195,26 +220,8 @@ static void plan_levels(cvr_estimation *estimation, const cvr_figure_set *figure
     /* An error can have a part that the allocation does not see, such as that of VaR within ES. */
     if (!grow_levels(estimation, now.chunks, 1))
         grow_levels(estimation, now.chunks, 1.25);
-}
-
-/* A variance is known far better than a bias. So where bias makes up much of an error, however
- * small, and another level is cheap, the run takes it. */
-static void deepen_if_cheap(cvr_estimation *estimation, const cvr_figure_set *figures)
-{
-    const cvr_plan *plan = &estimation->state.plan;
-    double affordable = cvr_work_done(estimation) / 3;
-    for (const cvr_figure *figure = figures->items; figure < figures->items + figures->count;
-         figure++) {
-        cvr_hierarchy hierarchy = figure->reading.hierarchy;
-        if (figure->reading.bias <= 0.6 * figure->error ||
-            plan->levels.top[hierarchy] >= estimation->request.max_level ||
-            plan->estimator == CVR_ESTIMATOR_NESTED_MC || plan->has_converged)
-            continue;
-        if (price_of_next_level(estimation, hierarchy) <= affordable) {
-            deepen(estimation, hierarchy);
-            return;
-        }
-    }
+    if (slack == 1)
+        deepen_if_cheap(estimation, figures);
 }
 
 /* The curve bends too sharply at a VaR, or the VaR is off the grid. The sums belong to the old

@@ -88,7 +88,8 @@ static size_t group_for(const cvr_estimation *estimation, cvr_shape shape)
 {
     bool may_start = (double)shape.inner <= cvr_most_starting_samples(estimation);
     shape.scenarios = CVR_LARGEST_GROUP;
-    while (shape.scenarios > (may_start ? SMALLEST_STARTING_GROUP : 2) && is_too_long(estimation, &shape, CHUNK_WORK))
+    while (shape.scenarios > (may_start ? SMALLEST_STARTING_GROUP : 2) &&
+           is_too_long(estimation, &shape, CHUNK_WORK))
         shape.scenarios /= 2;
     return shape.scenarios;
 }
