@@ -122,6 +122,14 @@ static double sparsity_at(const cvr_grid *grid, size_t window, const double *cur
     return fabs(high - low) / (2 * log(odds_ratio) * tail * (1 - tail));
 }
 
+/* A noisy curve can fall steeply by chance. Until it is smooth, it is taken to fall no faster than
+ * an exponential tail with this mean excess. */
+static double least_sparsity(double tail, double mean_excess, double noise)
+{
+    const double rough = 0.125;
+    return fmin(1, noise / (rough * fmin(tail, 1 - tail))) * mean_excess / tail;
+}
+
 double cvr_allowed_in_loss(const cvr_estimation *estimation, double loss)
 {
     const cvr_plan *plan = &estimation->state.plan;
@@ -161,12 +169,14 @@ static void find_var_and_es(const cvr_estimation *estimation, const double *curv
     *var = (cvr_figure){found.loss, .point = point, .from_grid = from_grid};
     cvr_figure chance = cvr_probability_at(estimation, curve, point);
     *guard = tail_guard(&estimation->state.plan, &chance, estimation->request.confidences[window]);
-    double sparsity = sparsity_at(&estimation->grid, window, curve, tail, chance.error);
+    double excess = mean_excess_at(estimation, &found) / tail;
+    double sparsity = fmax(sparsity_at(&estimation->grid, window, curve, tail, chance.error),
+                           least_sparsity(tail, excess, chance.error));
     find_error(estimation, var, sparsity, found.loss, 1);
     var->allowed = cvr_allowed_in_loss(estimation, var->estimate);
 
     /* VaR minimises x + E[(loss - x)+] / tail, so its own error enters at second order only. */
-    *es = (cvr_figure){found.loss + mean_excess_at(estimation, &found) / tail,
+    *es = (cvr_figure){found.loss + excess,
                        .measure = CVR_EXCESS, .point = point};
     es->from_grid = from_grid * (found.crossing.found ? found.crossing.fall / tail / 4 : 1);
     find_error(estimation, es, 1 / tail, es->estimate, 1);
