@@ -6,5 +6,6 @@ kernel_tests += {
   'hull_white': [files('test_hull_white.c'), instruction_sets.keys()],
   'ledger': [files('test_ledger.c'), ['scalar']],
   'lognormal': [files('test_lognormal.c'), instruction_sets.keys()],
+  'margined_sets': [files('test_margined_sets.c'), ['scalar']],
   'spot_tables': [files('test_spot_tables.c'), ['scalar']],
 }

@@ -14,6 +14,11 @@ ALWAYS_INLINE vec pace_of(const cvr_coupling *coupling, vec span)
     return span / (span * span + coupling->patience * coupling->patience);
 }
 
+ALWAYS_INLINE double vol_of(const cvr_path_plan *plan, size_t p)
+{
+    return plan->processes[p].asset->vol + 1e-9;
+}
+
 ALWAYS_INLINE vec times_precision(const cvr_coupling *coupling, const cvr_path_plan *plan, size_t p,
                                   const double *columns, size_t stride)
 {
@@ -35,7 +40,7 @@ static void aim_row(const exposure_sampler *sampler, const tile *samples, const 
         const vec pace = pace_of(coupling, span_at(sampler, samples, i));
         for (size_t p = 0, at = i; p < plan->process_count; p++, at += stride) {
             vec growth = vec_max(splat(1e-100), load(spots + at) * (1 / coupling->medians[p]));
-            vec distance = vec_log(growth) * (1 / (plan->processes[p].asset->vol + 1e-9));
+            vec distance = vec_log(growth) * (1 / vol_of(plan, p));
             store(drifts + at, -pace * vec_max(-furthest, vec_min(furthest, distance)));
         }
         for (size_t p = 0; p < plan->process_count; p++)
@@ -96,20 +101,23 @@ void weigh_coupled_rows(exposure_sampler *sampler, const tile *samples)
         }
 }
 
+/* The ridge leaves a little more to the path. */
 void couple_deltas(const exposure_sampler *sampler, const tile *samples)
 {
     const cvr_coupling *coupling = samples->term->coupling;
     const cvr_path_plan *plan = &samples->term->netting->to_default;
     const size_t stride = sampler->engine.stride;
+    double *scores = sampler->coupled.prices; /* which have served */
     for (size_t i = 0; i < samples->lanes; i += LANES) {
         const vec span = span_at(sampler, samples, i);
         const vec pace = pace_of(coupling, span);
-        const vec weight = pace * load(samples->baseline + i);
-        for (size_t p = 0; p < plan->process_count; p++) {
-            const double vol = plan->processes[p].asset->vol;
-            double *delta = samples->deltas + p * stride + i;
-            vec score = times_precision(coupling, plan, p, sampler->coupled.moves + i, stride);
-            store(delta, (1 - pace * span) * load(delta) + weight * score * (1 / (vol + 1e-9)));
-        }
+        for (size_t p = 0, at = i; p < plan->process_count; p++, at += stride)
+            store(scores + at, load(samples->baseline + i) * load(sampler->coupled.moves + at) +
+                                   CVR_RIDGE * vol_of(plan, p) * span * load(samples->deltas + at));
+        for (size_t p = 0, at = i; p < plan->process_count; p++, at += stride)
+            store(samples->deltas + at,
+                  (1 - pace * span) * load(samples->deltas + at) +
+                      pace * (1 / vol_of(plan, p)) *
+                          times_precision(coupling, plan, p, scores + i, stride));
     }
 }

@@ -176,8 +176,7 @@ static void find_var_and_es(const cvr_estimation *estimation, const double *curv
     var->allowed = cvr_allowed_in_loss(estimation, var->estimate);
 
     /* VaR minimises x + E[(loss - x)+] / tail, so its own error enters at second order only. */
-    *es = (cvr_figure){found.loss + excess,
-                       .measure = CVR_EXCESS, .point = point};
+    *es = (cvr_figure){found.loss + excess, .measure = CVR_EXCESS, .point = point};
     es->from_grid = from_grid * (found.crossing.found ? found.crossing.fall / tail / 4 : 1);
     find_error(estimation, es, 1 / tail, es->estimate, 1);
     double reach = fmax(sparsity * tail, var->error);
