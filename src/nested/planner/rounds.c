@@ -14,6 +14,8 @@ static const double MOST_GROWTH = 32;
 static const double OFFLINE_SHARE = 0.7;
 /* A level is added ahead of need only if it is needed even with a bias this many times smaller. */
 static const double DOUBT_OF_BIAS = 1.5;
+/* A last stride tends to leave a sampling error this many times below its goal. */
+static const double USUAL_OVERSHOOT = 1.2;
 enum { MOST_NEW_LEVELS = 3 };
 enum { MOST_REGRIDS = 6 };
 /* An offline amount is given up if this many samples cannot tell it from 0, or if this much work
@@ -178,7 +180,8 @@ static void deepen_if_cheap(cvr_estimation *estimation, const cvr_figure_set *fi
     const cvr_plan *plan = &estimation->state.plan;
     const double none[CVR_SERIES_COUNT] = {0};
     const double affordable = (cvr_work_done(estimation) + cvr_work_to_reach(estimation, none)) / 3;
-    const double shrinks = fmax(1, cvr_error_ratio(estimation, figures));
+    const double ratio = cvr_error_ratio(estimation, figures);
+    const double shrinks = ratio > 1 ? USUAL_OVERSHOOT * ratio : 1;
     for (const cvr_figure *figure = figures->items; figure < figures->items + figures->count;
          figure++) {
         const cvr_hierarchy hierarchy = figure->reading.hierarchy;

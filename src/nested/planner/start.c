@@ -83,10 +83,14 @@ static void ask_for_pilot_levels(cvr_estimation *estimation, cvr_hierarchy hiera
     double scenarios = cvr_pilot_scenarios(estimation) * (shape.group == 1   ? 2
                                                           : shape.nodes == 1 ? 0.5
                                                                              : 0.125);
-    for (int64_t level = plan->levels.start[hierarchy]; level <= plan->levels.top[hierarchy];
-         level++)
-        cvr_ask_for_scenarios(estimation, cvr_series_of(hierarchy, level),
-                              level <= plan->levels.start[hierarchy] + 1 ? scenarios : 0);
+    for (int64_t level = plan->levels.start[hierarchy]; level <= top; level++) {
+        const size_t series = cvr_series_of(hierarchy, level);
+        shape = cvr_shape_of(estimation, series);
+        bool is_dear = level > plan->levels.start[hierarchy] + 1 ||
+                       (level > plan->levels.start[hierarchy] && shape.nodes > 1 &&
+                        (double)shape.inner > cvr_most_starting_samples(estimation));
+        cvr_ask_for_scenarios(estimation, series, is_dear ? 0 : scenarios);
+    }
 }
 
 static void begin_study(cvr_estimation *estimation, cvr_hierarchy hierarchy)
