@@ -5,6 +5,7 @@
 /* A ratio's variance is about the horizon over T for each asset, and a few more in the tail. */
 static const double PATIENCE = 2.7;
 static const double ASSETS_IN_THE_TAIL = 4;
+static const double LEAST_VOL = 1e-3;
 
 /* In place, by Gauss and Jordan. A positive definite matrix needs no pivoting. */
 static void invert(double *matrix, size_t size)
@@ -26,6 +27,15 @@ static void invert(double *matrix, size_t size)
     }
 }
 
+/* Its one Brownian motion must explain where a scenario leaves it, to within a deviation. */
+static bool can_be_steered(const cvr_process *process, double horizon)
+{
+    const cvr_asset *asset = process->asset;
+    const double premium = asset->drifts_as_priced ? 0 : asset->drift - process->drift;
+    return process->model->extra_brownians == 0 &&
+           asset->vol > fmax(LEAST_VOL, fabs(premium) * sqrt(horizon));
+}
+
 const cvr_coupling *cvr_coupling_make(const cvr_builder *builder, const cvr_path_plan *plan,
                                       double end)
 {
@@ -33,7 +43,10 @@ const cvr_coupling *cvr_coupling_make(const cvr_builder *builder, const cvr_path
     const double horizon = builder->book->horizon;
     const size_t size = plan->process_count;
     const double patience = PATIENCE * ((double)size + ASSETS_IN_THE_TAIL) * horizon;
-    if (end - horizon < patience / 2)
+    bool is_worth_it = end - horizon >= patience / 2;
+    for (const cvr_process *p = plan->processes; p < plan->processes + size; p++)
+        is_worth_it &= can_be_steered(p, horizon);
+    if (!is_worth_it)
         return NULL;
     cvr_coupling *coupling = CVR_NEW(builder->arena, cvr_coupling, 1);
     double *medians = CVR_NEW(builder->arena, double, size);

@@ -18,7 +18,8 @@ typedef struct {
 /* Keeps the ratios tame where assets are nearly dependent, and leaves them a little apart. */
 #define CVR_RIDGE 0.02
 
-/* For a plan without rates. NULL if no default up to `end` is late enough to gain by it. */
+/* For a plan without rates. NULL if no default up to `end` is late enough to gain by it, or if
+ * an asset does not suit it. */
 const cvr_coupling *cvr_coupling_make(const cvr_builder *builder, const cvr_path_plan *plan,
                                       double end);
 

@@ -97,37 +97,44 @@ static cvr_cva_term within(const cvr_portfolio *portfolio, cvr_cva_term term, do
     return term;
 }
 
-/* A sampled flow's delta is noisy, and one with a memory has its delta to the whole path. Those to
- * short rates are for a move at the horizon. */
-static bool step_is_linear(const cvr_cva_term *term)
+/* A sampled flow's delta is noisy, and one with a memory has its delta to the whole path. */
+static double squared_notionals(const cvr_netting_plan *netting, bool only_sure_deltas)
 {
-    const double most_unsure = 0.25;
-    const cvr_netting_plan *netting = term->netting;
-    if (term->margin.period == 0 || term->margin.confidence > 0 || term->moving ||
-        netting->to_default.has_rates)
-        return false;
-    double all = 0;
-    double unsure = 0;
+    double sum = 0;
     for (size_t i = 0; i < netting->cashflow_count; i++) {
         const cvr_cashflow *flow = &netting->cashflows[i];
-        double square = pow(notional_of(&netting->layout, flow), 2);
-        all += square;
-        unsure += flow->priced && !flow->payoff->observer ? 0 : square;
+        if (!only_sure_deltas || (flow->priced && !flow->payoff->observer))
+            sum += pow(notional_of(&netting->layout, flow), 2);
     }
-    return unsure <= most_unsure * all;
+    return sum;
 }
 
-/* In the value at the margin call, where collateral begins or ends. */
-static bool has_kink(const cvr_cva_term *term)
+/* Enough for a control variate. A delta to a short rate is for a move at the horizon, and behind a
+ * large independent amount the exposure lies where nothing is linear. */
+static bool step_is_linear(const cvr_cva_term *term)
 {
-    const cvr_netting_plan *netting = term->netting;
-    if (term->margin.call_above > 0)
-        return true;
-    for (size_t i = 0; term->margin.post_above > 0 && i < netting->cashflow_count; i++)
-        if (!netting->cashflows[i].payoff->never_negative ||
-            term->side * netting->cashflows[i].amount < 0)
-            return true;
-    return false;
+    const double least_sure = 0.75;
+    const double largest_amount = 0.02;
+    const cvr_margin_rule *rule = &term->margin;
+    if (rule->period == 0 || rule->confidence > 0 || term->moving ||
+        term->netting->to_default.has_rates)
+        return false;
+    const double all = squared_notionals(term->netting, false);
+    return squared_notionals(term->netting, true) >= least_sure * all &&
+           rule->independent_amount < largest_amount * sqrt(all);
+}
+
+/* In the value at the margin call, where collateral begins. It is slight beside the exposure under
+ * a high threshold, and two-way margin with low ones all but cancels it. */
+static bool has_sharp_kink(const cvr_portfolio *portfolio, const cvr_cva_term *term)
+{
+    const double highest_threshold = 0.06;
+    const double narrowest_gap = 0.005;
+    const cvr_margin_rule *rule = &term->margin;
+    const double size = sqrt(squared_notionals(term->netting, false));
+    const bool can_owe = gross_claims(portfolio->book, term->netting, -term->side, false, 0) > 0;
+    return rule->call_above < highest_threshold * size &&
+           rule->call_above + (can_owe ? rule->post_above : 0) > narrowest_gap * size;
 }
 
 static void add_term(cvr_portfolio *portfolio, const cvr_builder *builder, cvr_cva_term term)
@@ -136,7 +143,7 @@ static void add_term(cvr_portfolio *portfolio, const cvr_builder *builder, cvr_c
         return;
     term.tilt = tilt_for(builder, &term);
     term.step_is_linear = step_is_linear(&term);
-    if (term.step_is_linear && !term.early && has_kink(&term))
+    if (term.step_is_linear && !term.early && has_sharp_kink(portfolio, &term))
         term.coupling = cvr_coupling_make(builder, &term.netting->to_default, term.end);
     portfolio->terms[portfolio->term_count++] = term;
 }

@@ -16,7 +16,7 @@ ALWAYS_INLINE vec pace_of(const cvr_coupling *coupling, vec span)
 
 ALWAYS_INLINE double vol_of(const cvr_path_plan *plan, size_t p)
 {
-    return plan->processes[p].asset->vol + 1e-9;
+    return plan->processes[p].asset->vol;
 }
 
 ALWAYS_INLINE vec times_precision(const cvr_coupling *coupling, const cvr_path_plan *plan, size_t p,
@@ -86,9 +86,6 @@ void weigh_coupled_rows(exposure_sampler *sampler, const tile *samples)
     const cvr_path_plan *plan = &samples->term->netting->to_default;
     const coupled_rows *rows = &sampler->coupled;
     const size_t stride = sampler->engine.stride;
-    for (size_t p = 0; p < plan->process_count; p++)
-        copy_column(rows->moves + p * stride, rows->moves + plan->processes[p].brownian * stride,
-                    samples->lanes);
     for (size_t row = 0; row < variants_of(sampler, samples); row++)
         for (size_t i = 0; i < samples->lanes; i += LANES) {
             const vec half_span = 0.5 * span_at(sampler, samples, i);

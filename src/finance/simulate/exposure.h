@@ -44,7 +44,7 @@ typedef struct {
 typedef struct {
     double *drifts; /* laid out like states, as are the prices */
     double *prices;
-    double *moves;  /* [Brownian motion], up to the call; and then [process] */
+    double *moves;  /* [process]: of its one Brownian motion, up to the call */
     double *ratios; /* [variant] */
 } coupled_rows;
 

@@ -150,22 +150,19 @@ static bool drifts_by_row(const path_block *paths, const cvr_process *process)
     return paths->drifts && !process->only_end_matters;
 }
 
-/* One row of a walk, with normals of its own. */
+/* One row of a walk on one Brownian motion, with normals of its own. */
 static cvr_walk with_drift(const stepper *engine, const path_block *paths, cvr_walk walk,
                            size_t row)
 {
     const double *drifts =
         paths->drifts + row * paths->row_stride + walk.process->column * engine->stride;
-    const size_t own = (1 + walk.process->model->extra_brownians) * walk.lanes;
-    for (size_t s = 0; s < walk.steps; s++) {
-        double *normals = engine->drifted_normals + s * own;
-        copy_column(normals, walk.normals + s * walk.normal_stride, own);
+    for (size_t s = 0; s < walk.steps; s++)
         for (size_t i = 0; i < walk.lanes; i += LANES)
-            add_to(normals + i,
-                   in_lanes(i, walk.lanes, load(walk.root_step + i) * load(drifts + i), splat(0)));
-    }
+            store(engine->drifted_normals + s * walk.lanes + i,
+                  load(walk.normals + s * walk.normal_stride + i) +
+                      load(walk.root_step + i) * load(drifts + i));
     walk.normals = engine->drifted_normals;
-    walk.normal_stride = own;
+    walk.normal_stride = walk.lanes;
     walk.rows = 1;
     walk.from += row * walk.row_stride;
     walk.to += row * walk.row_stride;

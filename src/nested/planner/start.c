@@ -28,13 +28,25 @@ static int64_t last_shallow_level(const cvr_estimation *estimation, cvr_hierarch
     }
 }
 
+/* It takes a great many scenarios to show that such a loss is rare, however quiet they are. */
+static bool has_far_threshold(const cvr_estimation *estimation)
+{
+    const double far = 3.5;
+    for (size_t t = 0; t < estimation->request.threshold_count; t++) {
+        double loss = estimation->request.thresholds[t] / estimation->problem->scale;
+        if (fabs(cvr_standardise(&estimation->state.plan, loss)) > far)
+            return true;
+    }
+    return false;
+}
+
 /* As a share of the loss's variance. A line and the strata leave little variance but the inner
  * noise's, and then more inner samples do as well as more scenarios and need fewer corrections.
  * They need not pass the last level's, whose noise biases a figure by about half of that share. */
 static double noise_to_start_with(const cvr_estimation *estimation, cvr_hierarchy hierarchy)
 {
     cvr_shape shape = cvr_shape_of(estimation, cvr_series_of(hierarchy, 0));
-    if (shape.nodes == 1 || shape.group == 1)
+    if (shape.nodes == 1 || shape.group == 1 || has_far_threshold(estimation))
         return 1;
     double unexplained = 1 - pow(cvr_gradient_share(estimation), 2);
     return fmax(fmax(0.01, 0.1 * unexplained), estimation->request.tolerance);
