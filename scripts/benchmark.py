@@ -18,6 +18,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import fmean, median
+from time import monotonic
 from typing import Any
 
 import doc_tables
@@ -67,6 +68,16 @@ HARD_BOOKS = {
     "far_strikes": 2e8,
     "back_to_back": 1e7,
     "exotic_set": 2e9,
+}
+# Tolerances at which each takes some tens of seconds.
+LONG_RUNS = {
+    "plain": 0.0002,
+    "mixed": 0.0015,
+    "all_margined": 0.0004,
+    "still_spreads": 0.001,
+    "far_strikes": 0.001,
+    "exotic_set": 0.01,
+    "hedged": 0.0004,
 }
 
 
@@ -228,6 +239,36 @@ def tolerances(bench: Bench) -> Iterator[Figure]:
         yield growth_of_work(bench, f"`{name}`", bench.file_of(name))
 
 
+def read_time_left(bench: Bench, name: str, tolerance: float) -> list[float]:
+    """Each time left that a run shows, over the truth. Both are in whole seconds, rounded up."""
+    words = ("-o", bench.output, "--force", "--progress", "0.5s")
+    settings = harness.set_options({"method.tolerance": tolerance})
+    process = harness.start(
+        "run", bench.file_of(name), *words, *settings, stdout=subprocess.DEVNULL
+    )
+    lines = [(monotonic(), line) for line in process.stderr]
+    end = monotonic()
+    if process.wait() != 0:
+        sys.exit(f"{name} did not converge")
+    found = ((at, re.search(r" (\d+) (s|min)$", line)) for at, line in lines)
+    return [
+        int(left[1]) * (60 if left[2] == "min" else 1) / math.ceil(end - at)
+        for at, left in found
+        if left
+    ]
+
+
+def time_left(bench: Bench) -> Iterator[Figure]:
+    ratios = [
+        ratio
+        for name, tolerance in LONG_RUNS.items()
+        for ratio in read_time_left(bench, name, tolerance)
+    ]
+    yield Figure("Readings", len(ratios))
+    share = fmean(0.5 <= ratio <= 2 for ratio in ratios)
+    yield Figure("Within a factor of two, in %", 100 * share, least=90)
+
+
 def write_bank(bench: Bench, trades: int) -> Path:
     sizes = {"counterparties": 5000, "trades": trades, "assets": 50, "currencies": 10}
     return make_book.write_book(bench.folder / f"bank{trades}", seed=1, **sizes)
@@ -328,6 +369,7 @@ USUAL = (
     equity_book,
     bank_book,
     tolerances,
+    time_left,
     inner_samples,
     ranks_and_memory,
 )
