@@ -6,7 +6,7 @@
 
 #include <math.h>
 
-enum { FIRST_CHUNKS = 24, TELLING_CHUNKS = 96 };
+enum { FIRST_CHUNKS = 24, TELLING_CHUNKS = 64 };
 
 /* Aim a little past the goal, or noise in the variances would cost many small rounds. */
 static const double AIM = 0.93;
@@ -194,7 +194,8 @@ static void ask_for_more(cvr_estimation *estimation, const needs *worst, bool fi
     const double done = (double)estimation->state.plan.done[CVR_SERIES_CONTRIBUTIONS];
     double growth = final_growth(estimation, worst);
     if (!worst->is_too_dear) {
-        growth = fmax(growth / square(worst->es_ratio), fmin(growth / 4, TELLING_CHUNKS / done));
+        growth =
+            fmax(growth / square(worst->es_ratio), fmin(growth / 4, 1.5 * TELLING_CHUNKS / done));
         /* A far forecast is a rough one, and a round too many costs less than chunks too many. */
         growth = growth > 1 ? pow(growth, done < TELLING_CHUNKS ? 0.75 : growth > 2 ? 0.9 : 1) : 0;
         growth = fmax(growth, figures_met ? 1.1 : 0);
@@ -240,8 +241,9 @@ cvr_contributions_outlook cvr_foresee_contributions(const cvr_estimation *estima
         return (cvr_contributions_outlook){
             .is_known = estimation->spans[CVR_SERIES_CONTRIBUTIONS].count == 0};
     const needs worst = find_needs(estimation, figures);
-    const double chunks =
-        final_growth(estimation, &worst) * done - (double)plan->target[CVR_SERIES_CONTRIBUTIONS];
+    /* They stop at the goal, short of their aim. */
+    const double chunks = square(AIM) * final_growth(estimation, &worst) * done -
+                          (double)plan->target[CVR_SERIES_CONTRIBUTIONS];
     const double work = fmax(0, chunks) * cvr_nominal_cost(estimation, CVR_SERIES_CONTRIBUTIONS);
     if (worst.is_too_dear)
         return (cvr_contributions_outlook){.work = work, .is_known = done >= TELLING_CHUNKS};

@@ -173,6 +173,20 @@ static bool grow_levels(cvr_estimation *estimation, const double *chunks, double
     return grows;
 }
 
+/* On a line a level's first chunks are about all that it will need. An indicator's corrections fall
+ * more slowly than their cost rises, and call for more of every other level too. */
+static double price_in_the_end(const cvr_estimation *estimation, cvr_hierarchy hierarchy,
+                               bool in_advance)
+{
+    const cvr_plan *plan = &estimation->state.plan;
+    const size_t top = cvr_series_of(hierarchy, plan->levels.top[hierarchy]);
+    const cvr_shape shape = cvr_shape_of(estimation, top);
+    if (in_advance && shape.nodes == 1)
+        return INFINITY;
+    const double last = (double)plan->target[top] * cvr_chunk_cost(estimation, top);
+    return fmax(price_of_next_level(estimation, hierarchy), shape.blurs ? 3 * last : 0);
+}
+
 /* A variance is known far better than a bias. So where bias will make up much of an error, however
  * small, and another level is cheap, the run takes it. */
 static void deepen_if_cheap(cvr_estimation *estimation, const cvr_figure_set *figures)
@@ -192,7 +206,7 @@ static void deepen_if_cheap(cvr_estimation *estimation, const cvr_figure_set *fi
             plan->done[cvr_series_of(hierarchy, top)] == 0 ||
             plan->estimator == CVR_ESTIMATOR_NESTED_MC || plan->has_converged)
             continue;
-        if (price_of_next_level(estimation, hierarchy) <= affordable) {
+        if (price_in_the_end(estimation, hierarchy, ratio > 1) <= affordable) {
             deepen(estimation, hierarchy);
             return;
         }
