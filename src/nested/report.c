@@ -7,6 +7,8 @@
 #include <math.h>
 #include <stdio.h>
 
+static const double LEAST_DOUBT = 0.1;
+
 static const char *estimator_of(const cvr_estimation *estimation)
 {
     const cvr_plan *plan = &estimation->state.plan;
@@ -44,25 +46,45 @@ static const char *activity_of(const cvr_plan *plan)
     return plan->stage == CVR_STAGE_START ? "deepening" : "scaling";
 }
 
-/* What lies beyond this round rests on variances that err on the safe side, and a forecast of the
- * whole run is good to about a tenth. So it is of no use at the very end, nor while the start may
- * yet move. */
-static void forecast(const cvr_estimation *estimation, const cvr_contributions_outlook *parts,
-                     cvr_outlook *outlook)
+/* The share by which a forecast of the whole run may be out. It rests on the levels' variances. */
+static double doubt_of_forecast(const cvr_estimation *estimation)
 {
-    const double usual_share = 0.72;
-    const double least_share = 0.1;
+    const cvr_plan *plan = &estimation->state.plan;
+    const cvr_hierarchy hierarchy = cvr_hierarchy_for(plan, CVR_EXCEEDS);
+    const size_t base = cvr_series_of(hierarchy, plan->levels.start[hierarchy]);
+    if (plan->done[base] == 0)
+        return LEAST_DOUBT;
+    return LEAST_DOUBT +
+           0.3 * (double)cvr_fewest_chunks(estimation, base) / (double)plan->done[base];
+}
+
+/* All but one at most, whose work is then about that of the last. */
+static bool levels_are_known(const cvr_figure_set *figures)
+{
+    for (size_t i = 0; i < figures->count; i++)
+        if (figures->items[i].reading.bias > 0.8 * figures->items[i].allowed)
+            return false;
+    return true;
+}
+
+/* What lies beyond this round comes from variances that err on the safe side. A forecast is of no
+ * use while the start may yet move, nor once what is left is less than its doubt. */
+static void forecast(const cvr_estimation *estimation, const cvr_figure_set *figures,
+                     const cvr_contributions_outlook *parts, cvr_outlook *outlook)
+{
+    const double usual_share = 0.85;
     const double furthest = 4;
     double asked_for = cvr_work_to_reach(estimation, (const double[CVR_SERIES_COUNT]){0});
     double beyond = fmax(0, outlook->work_left + parts->work - asked_for);
     outlook->work_left = asked_for + usual_share * beyond;
-    if (!parts->is_known ||
+    if (!parts->is_known || !levels_are_known(figures) ||
         (estimation->state.plan.stage < CVR_STAGE_SAMPLING && beyond > asked_for / 2))
         return;
-    if (outlook->work_left < least_share * outlook->work_done)
+    if (outlook->work_left < LEAST_DOUBT * outlook->work_done)
         outlook->activity = "finishing";
-    else
-        outlook->has_forecast = beyond < fmax(furthest * outlook->work_done, asked_for / 2);
+    outlook->has_forecast =
+        outlook->work_left > doubt_of_forecast(estimation) * outlook->work_done &&
+        beyond < fmax(furthest * outlook->work_done, asked_for / 2);
 }
 
 cvr_outlook cvr_report_outlook(const cvr_estimation *estimation)
@@ -82,7 +104,7 @@ cvr_outlook cvr_report_outlook(const cvr_estimation *estimation)
     if (!outlook.has_figures)
         return outlook;
     const cvr_contributions_outlook parts = cvr_foresee_contributions(estimation, &figures);
-    forecast(estimation, &parts, &outlook);
+    forecast(estimation, &figures, &parts, &outlook);
     outlook.error_ratio = fmax(cvr_error_ratio(estimation, &figures), parts.error_ratio);
     outlook.first_level = (int)plan->levels.start[cvr_hierarchy_for(plan, CVR_EXCEEDS)];
     outlook.last_level = (int)plan->levels.top[cvr_hierarchy_for(plan, CVR_EXCEEDS)];

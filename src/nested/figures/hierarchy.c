@@ -98,6 +98,8 @@ static void add_level(const cvr_estimation *estimation, const cvr_moments *momen
     double few_groups =
         1 + 8 * moments->group / moments->samples; /* few groups tend to understate it */
     reading->estimate += moments->mean;
+    reading->luck[reading->level_count] =
+        fmax(0, moments->kurtosis - 3) * moments->group / fmax(1, moments->samples);
     reading->variances[reading->level_count++] =
         few_groups * moments->variance / (double)cvr_shape_of(estimation, series).scenarios;
 }

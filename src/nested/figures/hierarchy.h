@@ -13,6 +13,7 @@ typedef struct {
     double estimate;
     double bias;
     double variances[CVR_MAX_LEVEL + 1]; /* of a chunk's mean, from the start up */
+    double luck[CVR_MAX_LEVEL + 1]; /* near 1 if that variance is one heavy sample's, else near 0 */
 } cvr_reading;
 
 cvr_hierarchy cvr_hierarchy_for(const cvr_plan *plan, cvr_measure measure);

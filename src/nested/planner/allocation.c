@@ -104,6 +104,16 @@ static summands summands_of(const cvr_estimation *estimation, const cvr_figure *
     return parts;
 }
 
+/* New chunks seldom repeat one heavy sample, whose part in the variance of the mean then falls like
+ * the square of their number. */
+static double allowing_for_luck(double chunks, double done, double luck)
+{
+    const double repeated = 1 - 0.85 * fmin(1, luck);
+    if (chunks <= done)
+        return chunks;
+    return chunks / 2 * (repeated + sqrt(square(repeated) + 4 * (1 - repeated) * done / chunks));
+}
+
 void cvr_needs_of(const cvr_estimation *estimation, const cvr_figure *figure, double goal,
                   double *chunks)
 {
@@ -119,6 +129,10 @@ void cvr_needs_of(const cvr_estimation *estimation, const cvr_figure *figure, do
     double needs[CVR_MAX_LEVEL + 2];
     cvr_allocate(parts.variances, parts.costs, parts.fewest, parts.count,
                  variance_budget(estimation, figure, goal, top), needs);
+    for (size_t l = 0; l < reading->level_count && l + 1 < parts.count; l++)
+        needs[l + 1] =
+            fmax(parts.fewest[l + 1],
+                 allowing_for_luck(needs[l + 1], (double)plan->done[base + l], reading->luck[l]));
     if (needs[0] > parts.fewest[0]) {
         chunks[CVR_SERIES_OFFLINE] = fmax(chunks[CVR_SERIES_OFFLINE], needs[0]);
         needs[1] = fmax(needs[1], chunks_to_dilute(plan, base, needs[0]));

@@ -246,7 +246,8 @@ cvr_contributions_outlook cvr_foresee_contributions(const cvr_estimation *estima
                           (double)plan->target[CVR_SERIES_CONTRIBUTIONS];
     const double work = fmax(0, chunks) * cvr_nominal_cost(estimation, CVR_SERIES_CONTRIBUTIONS);
     if (worst.is_too_dear)
-        return (cvr_contributions_outlook){.work = work, .is_known = done >= TELLING_CHUNKS};
+        /* It is judged beside the work done so far, and so may change while there is more. */
+        return (cvr_contributions_outlook){.work = work, .is_known = worst.es_ratio == 1};
     return (cvr_contributions_outlook){
         worst.error_ratio, work + offline_work_left(estimation, &worst),
         worst.bias_ratio <= 1 && (done >= TELLING_CHUNKS || work < cvr_work_done(estimation) / 4)};

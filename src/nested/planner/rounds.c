@@ -130,7 +130,7 @@ static double price_of_next_level(const cvr_estimation *estimation, cvr_hierarch
 /* Adds the levels that the end will need as soon as they are cheap beside the run, so that they are
  * known by the time that they matter. Returns whether the others should wait for what they show. */
 static bool plan_depth(cvr_estimation *estimation, const needs *now, const needs *in_the_end,
-                       bool is_last_stride)
+                       double slack)
 {
     const cvr_plan *plan = &estimation->state.plan;
     bool moves_up = plan->estimator == CVR_ESTIMATOR_NESTED_MC;
@@ -148,8 +148,9 @@ static bool plan_depth(cvr_estimation *estimation, const needs *now, const needs
             price += next;
         }
     }
-    bool start_is_new = plan->stage == CVR_STAGE_START && price > stride_work / 16;
-    return price > 0 && (is_last_stride || start_is_new || moves_up);
+    bool start_is_new =
+        plan->stage == CVR_STAGE_START && (price > stride_work / 16 || slack <= CVR_STRIDE);
+    return price > 0 && (slack == 1 || start_is_new || moves_up);
 }
 
 /* The fewer the chunks, the less their variance is to be trusted. */
@@ -222,7 +223,7 @@ static void plan_levels(cvr_estimation *estimation, const cvr_figure_set *figure
     const needs now = needs_at(estimation, figures, slack);
     const needs next = needs_at(estimation, figures, fmax(1, slack / CVR_STRIDE));
     const needs in_the_end = needs_at(estimation, figures, DOUBT_OF_BIAS);
-    bool awaits_levels = plan_depth(estimation, &now, &in_the_end, slack == 1);
+    bool awaits_levels = plan_depth(estimation, &now, &in_the_end, slack);
     double offline = (double)plan->done[CVR_SERIES_OFFLINE];
     double wanted = awaits_levels ? next.least_offline : next.chunks[CVR_SERIES_OFFLINE];
     if (wanted > offline)
