@@ -185,7 +185,9 @@ static void rate_depths(cva_problem *self, const double *means)
 {
     double shallow = noise_in(means, SHALLOW_NOISE) / self->laws.path_law.weight[0];
     double first = noise_in(means, FIRST_NOISE) / self->laws.path_law.weight[1];
-    double halvings = first > 0 && shallow > 0 ? round(0.5 * log2(shallow / first)) : MOST_RARITY;
+    /* Twice as many as their variance asks for, since that lightens their tail. */
+    double halvings =
+        first > 0 && shallow > 0 ? round(0.5 * log2(shallow / first)) - 1 : MOST_RARITY;
     self->problem.traits.depth_rarity = (int)fmin(MOST_RARITY, fmax(LEAST_RARITY, halvings));
     self->problem.traits.deep_variance =
         ldexp(noise_in(means, LEVEL_NOISE), self->problem.traits.depth_rarity);
