@@ -1,5 +1,5 @@
 """What makes large sets cheap must not move their figures: bands of default times, tables of
-options, bridged fixings and an aimed tilt."""
+options, bridged fixings, an aimed tilt and the controls for margin."""
 
 import numpy as np
 import pytest
@@ -146,3 +146,16 @@ def test_a_set_that_only_many_assets_together_make_an_asset(solve):
     results = solve(book(assets, trades), method(tolerance=0.004))
     assert_agrees(results, agreeing(truth, 1e-3))
     assert results.run["work"] < 1e9
+
+
+def test_margined_sets_give_what_they_do_without_their_controls(solve):
+    """The delta control's switch also turns off the margin step's control, and the coupling."""
+    assets = [{"name": name, "spot": 100, "vol": 0.25, "drift": 0.05} for name in "ABC"]
+    trades = [trade | {"netting_set": "N"} for trade in options(40, list("ABC"), -1000)]
+    case = book(assets, trades, [["A", "B", 0.7]])
+    case["netting_sets"] = [{"name": "N", "threshold": 2000, "margin_period": "14d"}]
+    case["risk"]["confidence"] = [0.95]
+    plain = solve(case, method(delta_control=False, tolerance=0.005, seed=2))
+    controlled = solve(case, method(tolerance=0.005))
+    assert_agrees(controlled, plain.figures())
+    assert controlled.run["work"] < plain.run["work"] / 3

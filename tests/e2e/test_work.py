@@ -4,6 +4,7 @@ be held to a ceiling."""
 from statistics import fmean
 
 import pytest
+import yaml
 
 import harness
 from agreement import method
@@ -59,3 +60,15 @@ def test_a_technique_saves_work(solve, switch, name, settings):
     common = settings | {"risk.confidence": []}
     off, on = (mean_work(solve, name, common | method(**{switch: use})) for use in (False, True))
     assert off > 1.4 * on
+
+
+@pytest.mark.parametrize(("name", "ceiling"), [("all_margined", 2e8), ("mixed", 3.6e8)])
+def test_a_hard_book_stays_under_its_ceiling(solve, name, ceiling):
+    case = yaml.safe_load(cases.large_text(name))
+    assert fmean(solve(case, method(seed=seed)).run["work"] for seed in (1, 2, 3)) <= ceiling
+
+
+def test_a_threshold_out_of_reach_is_shown_so_with_few_inner_samples(solve):
+    """It takes a million scenarios, whatever their noise."""
+    settings = {"risk.thresholds": [1e5], "risk.confidence": []}
+    assert solve(cases.case("collateral"), settings).run["inner_samples"] < 2.5e7
