@@ -172,7 +172,11 @@ static bool wait_for_offline(cvr_estimation *estimation, const needs *worst)
     const cvr_plan *plan = &estimation->state.plan;
     double done = (double)plan->done[CVR_SERIES_OFFLINE];
     double chunks = worst->offline / square(worst->es_ratio);
-    if (worst->is_too_dear || chunks <= done)
+    /* A few chunks may overstate that need, so where more of them are cheap they come first. */
+    double price = (chunks - done) * cvr_chunk_cost(estimation, CVR_SERIES_OFFLINE);
+    bool is_unsure = plan->done[CVR_SERIES_CONTRIBUTIONS] < TELLING_CHUNKS && worst->growth > 2 &&
+                     price > 3 * own_work(estimation);
+    if (worst->is_too_dear || chunks <= done || is_unsure)
         return false;
     cvr_ask_for(estimation, CVR_SERIES_OFFLINE, fmin(1.15 * chunks, 4 * done));
     return chunks > 1.2 * done;
