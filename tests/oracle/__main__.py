@@ -19,6 +19,8 @@ DEAR = (
     "wrong_way_bilateral",
     "wrong_way_under_margin",
 )
+# These get more, since even a loose run finds today's value closely.
+SHARP = ("dva",)
 
 
 def solve(name):
@@ -30,7 +32,8 @@ def solve(name):
         paths, repeats = (2**6, 3) if name in DEAR else (2**9, 4 if moves else 8)
         return rates_loss.solve(case, scenarios=2**16, paths=paths, repeats=repeats)
     is_rare = any("initial_margin" in terms for terms in case.get("netting_sets", []))
-    return loss.solve(case, scenarios=2**18, paths=2**11 if is_rare else 2**8, repeats=8)
+    paths = 2**11 if is_rare or name in SHARP else 2**8
+    return loss.solve(case, scenarios=2**18, paths=paths, repeats=8)
 
 
 def replace_rows(name, figures):
