@@ -79,13 +79,34 @@ static double goal_of(const cvr_estimation *estimation, const cvr_figure *figure
     return floor < 0.9 * figure->allowed ? figure->allowed : 1.25 * floor;
 }
 
+/* They are without strata or smoothing, and one among few scenarios would pass for a vast bias. */
+static bool corrections_are_rare(const cvr_estimation *estimation, cvr_hierarchy hierarchy)
+{
+    const cvr_shape shape = cvr_shape_of(estimation, cvr_series_of(hierarchy, 0));
+    return shape.group == 1 && shape.nodes == 1;
+}
+
+/* For rare corrections, a good part of the last level's scenarios, as it will have in the end. */
+static double first_chunks_of_next_level(const cvr_estimation *estimation, cvr_hierarchy hierarchy)
+{
+    const cvr_plan *plan = &estimation->state.plan;
+    const size_t top = cvr_series_of(hierarchy, plan->levels.top[hierarchy]);
+    const cvr_shape last = cvr_shape_of(estimation, top);
+    const double fewest = (double)cvr_fewest_chunks(estimation, top + 1);
+    if (!corrections_are_rare(estimation, hierarchy) || plan->estimator == CVR_ESTIMATOR_NESTED_MC)
+        return fewest;
+    return fmax(fewest, (double)plan->target[top] * (double)last.scenarios / 3 /
+                            (double)cvr_shape_of(estimation, top + 1).scenarios);
+}
+
 static void deepen(cvr_estimation *estimation, cvr_hierarchy hierarchy)
 {
     cvr_plan *plan = &estimation->state.plan;
+    double chunks = first_chunks_of_next_level(estimation, hierarchy);
     size_t series = cvr_series_of(hierarchy, ++plan->levels.top[hierarchy]);
     if (plan->estimator == CVR_ESTIMATOR_NESTED_MC)
         plan->levels.start[hierarchy] = plan->levels.top[hierarchy];
-    cvr_ask_for_scenarios(estimation, series, 0);
+    cvr_ask_for(estimation, series, chunks);
 }
 
 /* How far the worst figure will be from its goal after this round. The strides left are equal. */
@@ -124,7 +145,7 @@ static needs needs_at(const cvr_estimation *estimation, const cvr_figure_set *fi
 static double price_of_next_level(const cvr_estimation *estimation, cvr_hierarchy hierarchy)
 {
     size_t next = cvr_series_of(hierarchy, estimation->state.plan.levels.top[hierarchy] + 1);
-    return (double)cvr_fewest_chunks(estimation, next) * cvr_chunk_cost(estimation, next);
+    return first_chunks_of_next_level(estimation, hierarchy) * cvr_chunk_cost(estimation, next);
 }
 
 /* Adds the levels that the end will need as soon as they are cheap beside the run, so that they are
@@ -139,10 +160,11 @@ static bool plan_depth(cvr_estimation *estimation, const needs *now, const needs
     double price = 0;
     for (cvr_hierarchy hierarchy = 0; hierarchy < CVR_HIERARCHIES; hierarchy++) {
         const int64_t *top = &plan->levels.top[hierarchy];
-        for (int added = 0; added < (moves_up ? 1 : MOST_NEW_LEVELS); added++) {
+        const bool waits = moves_up || corrections_are_rare(estimation, hierarchy);
+        for (int added = 0; added < MOST_NEW_LEVELS; added++) {
             double next = price_of_next_level(estimation, hierarchy);
             bool is_due = added == 0 && *top < now->top[hierarchy];
-            if (!is_due && (moves_up || *top >= in_the_end->top[hierarchy] || next > affordable))
+            if (!is_due && (waits || *top >= in_the_end->top[hierarchy] || next > affordable))
                 break;
             deepen(estimation, hierarchy);
             price += next;

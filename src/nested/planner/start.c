@@ -98,10 +98,12 @@ static void ask_for_pilot_levels(cvr_estimation *estimation, cvr_hierarchy hiera
     for (int64_t level = plan->levels.start[hierarchy]; level <= top; level++) {
         const size_t series = cvr_series_of(hierarchy, level);
         shape = cvr_shape_of(estimation, series);
-        bool is_dear = level > plan->levels.start[hierarchy] + 1 ||
-                       (level > plan->levels.start[hierarchy] && shape.nodes > 1 &&
-                        (double)shape.inner > cvr_most_starting_samples(estimation));
-        cvr_ask_for_scenarios(estimation, series, is_dear ? 0 : scenarios);
+        const int64_t above = level - plan->levels.start[hierarchy];
+        const bool is_dear = (double)shape.inner > cvr_most_starting_samples(estimation);
+        double share = above > (shape.nodes > 1 && is_dear ? 0 : 1) ? 0 : 1;
+        if (shape.group == 1 && shape.nodes == 1)
+            share = fmin(1, exp2((double)(1 - above)));
+        cvr_ask_for_scenarios(estimation, series, share * scenarios);
     }
 }
 
