@@ -18,7 +18,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import fmean, median
-from time import monotonic
+from time import monotonic, sleep
 from typing import Any
 
 import doc_tables
@@ -120,9 +120,14 @@ class Figure:
 
 
 def wait(process: subprocess.Popen[str]) -> tuple[int, float, float]:
-    """Its status, CPU seconds and megabytes."""
+    """Its status, CPU seconds and megabytes. The peak that wait4 gives is at least this script's,
+    from before the exec, so the peak is read while the process lives."""
+    kilobytes = 0
+    while peak := re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{process.pid}/status").read_text()):
+        kilobytes = int(peak[1])
+        sleep(0.01)
     _, status, usage = os.wait4(process.pid, 0)
-    return status, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
+    return status, usage.ru_utime + usage.ru_stime, kilobytes / 1024
 
 
 def time_draw() -> float:
