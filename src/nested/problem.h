@@ -45,7 +45,7 @@ typedef struct {
     size_t set_count;
 } cvr_split;
 
-/* What is known once the survey is in. Work is counted in random draws. */
+/* What is known once the survey is in. A unit of work is about one random number's. */
 typedef struct {
     double scenario_work; /* for each scenario */
     double sample_work;   /* for each inner sample, at one node */
@@ -86,7 +86,7 @@ typedef struct {
 
 #define CVR_WORK_A_BEAT 4e4
 
-/* Counts `work` draws as done, and beats if it is time to; that is cheap enough for any loop over
+/* Counts `work` as done, and beats if it is time to; that is cheap enough for any loop over
  * tiles or time steps. Once this is true it stays true, and the callback may return at once,
  * whatever it has written: the solver discards the chunk. */
 static inline bool cvr_should_stop(cvr_poll *poll, double work)

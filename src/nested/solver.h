@@ -35,7 +35,7 @@ cvarisk_status cvr_solver_sample(cvr_solver *solver, size_t series, int64_t chun
 
 cvr_span cvr_solver_span(const cvr_solver *solver, size_t series);
 
-/* A chunk's rough cost in random draws, on any rank. Most chunks take a few milliseconds. */
+/* A chunk's rough work, on any rank. Most chunks take a few milliseconds. */
 double cvr_solver_chunk_work(const cvr_solver *solver, size_t series);
 
 /* The rest is for the master, at any time. */

@@ -212,7 +212,8 @@ static void walk_two_rows(const cvr_case *book, double drift, double *states)
     restart_noise(&self->sampler.engine.noise, &random);
     step_to_end(&self->sampler.engine,
                 &(path_block){&netting->to_default, FEW_LANES, 2, ROW, .start = today, .latest = 3,
-                              .from = {states}, .to = {states}, .drifts = drift ? drifts : NULL});
+                              .from = {states}, .to = {states},
+                              .drifts = drift != 0 ? drifts : NULL});
     self->problem.destroy(&self->problem);
 }
 

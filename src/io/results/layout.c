@@ -15,7 +15,7 @@ static const cvr_column LEVEL_COLUMNS[] = {
     MEMBER(cvarisk_level, mean, CVR_REAL, "mean of the level's term"),
     MEMBER(cvarisk_level, variance, CVR_REAL, "variance of the level's term"),
     MEMBER(cvarisk_level, kurtosis, CVR_REAL, "kurtosis of the level's term"),
-    MEMBER(cvarisk_level, cost, CVR_REAL, "work per scenario, in random draws"),
+    MEMBER(cvarisk_level, cost, CVR_REAL, "work per scenario"),
     MEMBER(cvarisk_level, inner_samples, CVR_REAL, "mean inner samples per scenario"),
     MEMBER(cvarisk_level, fine_mean, CVR_REAL, "mean of the level's own estimate"),
     MEMBER(cvarisk_level, fine_variance, CVR_REAL, "variance of the level's own estimate"),

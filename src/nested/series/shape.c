@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-/* Work that a scenario costs the solver, in random draws. */
+/* Work that a scenario costs the solver. */
 static const double POINT_WORK = 60;
 static const double LINE_WORK = 500;
 /* A round on many ranks takes as long as its longest chunk. This is about 10 ms. */

@@ -19,7 +19,7 @@ cvr_user_sampler *cvr_user_sampler_create(cvr_arena *arena, const cvarisk_nested
 /* A power of two, 64 or more. */
 size_t cvr_user_rows(const cvr_user_sampler *sampler);
 
-/* An inner sample's mean cost in random draws. */
+/* An inner sample's mean work. */
 double cvr_user_sample_work(const cvr_user_sampler *sampler);
 
 /* What the caps on the random levels leave out, as a share of any amount. */
