@@ -61,7 +61,7 @@ typedef struct {
 /* How late a rank that has waited so long sees a message. */
 static double mean_nap(double waited)
 {
-    double nap = cvr_team_nap(waited);
+    double nap = cvr_team_nap(waited, 0);
     return nap > 0 ? (nap + TIMER_SLACK) / 2 : 0;
 }
 

@@ -10,6 +10,7 @@ static const size_t PIECE_BYTES = (size_t)1 << 23;
 
 static const double SPIN_SECONDS = 1e-4;
 static const double LONGEST_NAP = 1e-3;
+static const double SLOWEST_BYTES_A_SECOND = 5e7;
 
 cvr_team cvr_team_join(MPI_Comm communicator)
 {
@@ -27,13 +28,15 @@ void cvr_team_leave(cvr_team *team)
 }
 
 /* Naps grow with the wait. They are a very small share of it, since each of a collective's steps
- * may have to wait for one to end. */
-double cvr_team_nap(double waited)
+ * may have to wait for one to end. MPI may move only a fragment of a long message for each look, so
+ * there are none for as long as its bytes could take. */
+double cvr_team_nap(double waited, size_t bytes)
 {
+    waited -= (double)bytes / SLOWEST_BYTES_A_SECOND;
     return waited > SPIN_SECONDS ? fmin(waited / 128, LONGEST_NAP) : 0;
 }
 
-int cvr_team_wait(const cvr_team *team, MPI_Request *request)
+static int wait_for_bytes(const cvr_team *team, MPI_Request *request, size_t bytes)
 {
     double start = cvr_now();
     for (;;) {
@@ -44,10 +47,15 @@ int cvr_team_wait(const cvr_team *team, MPI_Request *request)
             return status.MPI_SOURCE;
         if (team->while_waiting)
             team->while_waiting(team->context);
-        double nap = cvr_team_nap(cvr_now() - start);
+        double nap = cvr_team_nap(cvr_now() - start, bytes);
         if (nap > 0)
             cvr_nap(nap);
     }
+}
+
+int cvr_team_wait(const cvr_team *team, MPI_Request *request)
+{
+    return wait_for_bytes(team, request, 0);
 }
 
 static int piece_at(size_t offset, size_t bytes)
@@ -59,7 +67,7 @@ static void broadcast_from(const cvr_team *team, int root, void *data, int bytes
 {
     MPI_Request request = MPI_REQUEST_NULL;
     MPI_Ibcast(data, bytes, MPI_BYTE, root, team->communicator, &request);
-    cvr_team_wait(team, &request);
+    wait_for_bytes(team, &request, (size_t)bytes);
 }
 
 void cvr_team_broadcast(cvr_team *team, void *data, size_t bytes)
@@ -93,7 +101,7 @@ void cvr_team_add(cvr_team *team, void *integers, size_t bytes)
         MPI_Request request = MPI_REQUEST_NULL;
         MPI_Ireduce(is_master ? MPI_IN_PLACE : piece, is_master ? piece : NULL, count, MPI_INT64_T,
                     MPI_SUM, CVR_MASTER, team->communicator, &request);
-        cvr_team_wait(team, &request);
+        wait_for_bytes(team, &request, (size_t)count * sizeof(int64_t));
         team->reductions++;
     }
     team->reduced_bytes += bytes;
@@ -103,7 +111,7 @@ void cvr_team_unite(const cvr_team *team, uint8_t *bits, size_t bytes)
 {
     MPI_Request request = MPI_REQUEST_NULL;
     MPI_Iallreduce(MPI_IN_PLACE, bits, (int)bytes, MPI_BYTE, MPI_BOR, team->communicator, &request);
-    cvr_team_wait(team, &request);
+    wait_for_bytes(team, &request, bytes);
 }
 
 int cvr_team_lowest(const cvr_team *team, int value)

@@ -30,8 +30,8 @@ void cvr_team_leave(cvr_team *team);
 /* Not collective. Returns the sender, if the request is a receive. */
 int cvr_team_wait(const cvr_team *team, MPI_Request *request);
 
-/* How long a rank sleeps between looks, once it has waited so many seconds. */
-double cvr_team_nap(double waited);
+/* How long a rank sleeps between looks, once it has waited so many seconds for a message. */
+double cvr_team_nap(double waited, size_t bytes);
 
 /* From the master. */
 void cvr_team_broadcast(cvr_team *team, void *data, size_t bytes);

@@ -265,6 +265,16 @@ static void winding_down_keeps_what_was_dealt_and_a_worker_may_ask_to_stop(void 
     play(&r, wind_down);
 }
 
+/* A rank that napped between fragments of 32 kB would take a quarter of a second over this. */
+static void a_rank_naps_only_once_its_message_is_overdue(void **state)
+{
+    (void)state;
+    const size_t long_message = (size_t)1 << 23;
+    assert_true(cvr_team_nap(0.05, long_message) == 0);
+    assert_true(cvr_team_nap(0.05, 64) > 0);
+    assert_true(cvr_team_nap(1, long_message) > 0);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -274,6 +284,7 @@ int main(void)
         cmocka_unit_test(a_halt_breaks_into_a_chunk_on_any_rank),
         cmocka_unit_test(a_workers_own_flag_breaks_into_its_chunk),
         cmocka_unit_test(winding_down_keeps_what_was_dealt_and_a_worker_may_ask_to_stop),
+        cmocka_unit_test(a_rank_naps_only_once_its_message_is_overdue),
     };
     return cmocka_run_group_tests(tests, start_mpi, finish_mpi);
 }
