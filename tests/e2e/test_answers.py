@@ -7,6 +7,17 @@ from agreement import ERRORS, assert_agrees, method, reported, without_quantiles
 from oracle import cases, loss
 
 
+def assert_agree_together(runs, truth):
+    """Each run agrees, and their mean lies within 3 of its own errors. That shows a smaller bias
+    than one run could."""
+    for results in runs:
+        assert_agrees(results, truth)
+    for key, (value, uncertainty) in truth.items():
+        estimates, errors = np.transpose([reported(results)[key] for results in runs])
+        error = np.hypot(np.linalg.norm(errors) / len(runs), uncertainty)
+        assert abs(estimates.mean() - value) <= 3 * error, key
+
+
 @pytest.mark.parametrize(("estimator", "tolerance"), [("adaptive", 0.05), ("smoothed", 0.01)])
 @pytest.mark.parametrize("name", cases.SHIPPED)
 def test_every_figure_with_closed_forms(solve, name, estimator, tolerance):
@@ -19,9 +30,10 @@ def test_every_figure_with_closed_forms(solve, name, estimator, tolerance):
 @pytest.mark.parametrize("name", cases.SHIPPED)
 def test_every_figure_with_simulated_exposure(solve, name, estimator, tolerance):
     # A collateralised exposure is a small difference of two noisy values, and far more costly.
-    tolerance = 0.07 if name == "collateral" else tolerance
+    tolerance, seeds = (0.07, [1]) if name == "collateral" else (tolerance, [1, 2, 3])
     keys = method(estimator=estimator, exposure="simulated", tune_inner=True, tolerance=tolerance)
-    assert_agrees(solve(name, keys), cases.truth(name), errors=3)
+    runs = [solve(name, keys | method(seed=seed)) for seed in seeds]
+    assert_agree_together(runs, cases.truth(name))
 
 
 @pytest.mark.parametrize("name", ["paper", "forward", "distressed"])
@@ -38,18 +50,10 @@ def test_a_tight_tolerance_shows_no_bias(solve, name):
 
 @pytest.mark.parametrize(("estimator", "gamma"), [("mlmc", 1), ("mlmc", 2), ("nested_mc", 1)])
 def test_the_baseline_estimators(solve, estimator, gamma):
-    """The mean of three runs shows a smaller bias than one run could."""
     keys = method(estimator=estimator, gamma=gamma, tolerance=0.03)
     runs = [solve("forward", keys | method(seed=seed)) for seed in (1, 2, 3)]
-    truth = cases.truth("forward")
-    for results in runs:
-        assert results.run["estimator"] == estimator
-        assert_agrees(results, truth)
-    for key, (value, uncertainty) in truth.items():
-        estimates, errors = np.transpose([reported(results)[key] for results in runs])
-        assert abs(estimates.mean() - value) <= 3 * np.hypot(
-            np.linalg.norm(errors) / 3, uncertainty
-        )
+    assert all(results.run["estimator"] == estimator for results in runs)
+    assert_agree_together(runs, cases.truth("forward"))
 
 
 def test_the_portable_kernels_agree_too(solve):
