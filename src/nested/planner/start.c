@@ -156,13 +156,19 @@ void cvr_confirm_starts(cvr_estimation *estimation)
     }
 }
 
-static double work_left_from(cvr_estimation *estimation, cvr_hierarchy hierarchy, int64_t start)
+/* A tolerance is relative, so a start whose probability is high by chance would look cheap, and be
+ * chosen for its luck. Its variance is high in proportion, so the luck cancels if the error allowed
+ * follows the root of the estimate: halfway, in logarithms, from what `present` allows. */
+static double work_left_from(cvr_estimation *estimation, cvr_hierarchy hierarchy, int64_t start,
+                             const cvr_figure_set *present)
 {
     const cvr_plan kept = estimation->state.plan;
     cvr_figure_set figures;
     estimation->state.plan.levels.start[hierarchy] = start;
     cvr_confirm_starts(estimation);
     cvr_find_figures(estimation, &figures);
+    for (size_t i = 0; i < figures.count; i++)
+        figures.items[i].allowed = sqrt(figures.items[i].allowed * present->items[i].allowed);
     double work = cvr_work_left(estimation, &figures);
     estimation->state.plan = kept;
     /* The least of several rough forecasts is likely to be too low. */
@@ -174,11 +180,13 @@ static double work_left_from(cvr_estimation *estimation, cvr_hierarchy hierarchy
 static int64_t best_start(cvr_estimation *estimation, cvr_hierarchy hierarchy)
 {
     const cvr_plan *plan = &estimation->state.plan;
+    cvr_figure_set present;
+    cvr_find_figures(estimation, &present);
     int64_t best = plan->levels.start[hierarchy];
-    double least = WORTH_MOVING * work_left_from(estimation, hierarchy, best);
+    double least = WORTH_MOVING * work_left_from(estimation, hierarchy, best, &present);
     for (int64_t start = plan->levels.top[hierarchy] - 1; start >= plan->levels.lowest[hierarchy];
          start--) {
-        double work = work_left_from(estimation, hierarchy, start);
+        double work = work_left_from(estimation, hierarchy, start, &present);
         if (work < least) {
             least = work;
             best = start;
