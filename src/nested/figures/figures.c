@@ -122,14 +122,6 @@ static double sparsity_at(const cvr_grid *grid, size_t window, const double *cur
     return fabs(high - low) / (2 * log(odds_ratio) * tail * (1 - tail));
 }
 
-/* A noisy curve can fall steeply by chance. Until it is smooth, it is taken to fall no faster than
- * an exponential tail with this mean excess. */
-static double least_sparsity(double tail, double mean_excess, double noise)
-{
-    const double rough = 0.125;
-    return fmin(1, noise / (rough * fmin(tail, 1 - tail))) * mean_excess / tail;
-}
-
 double cvr_allowed_in_loss(const cvr_estimation *estimation, double loss)
 {
     const cvr_plan *plan = &estimation->state.plan;
@@ -138,12 +130,30 @@ double cvr_allowed_in_loss(const cvr_estimation *estimation, double loss)
     return estimation->request.tolerance * fmax(size, CVR_NEGLIGIBLE) / plan->pilot.loss_scale;
 }
 
-static double mean_excess_at(const cvr_estimation *estimation, const quantile *var)
+typedef struct {
+    double size;   /* E[(loss - VaR)+] */
+    double chance; /* of a loss beyond VaR, by how fast that size falls */
+} excess_reading;
+
+static excess_reading excess_at(const cvr_estimation *estimation, const quantile *var)
 {
+    const cvr_ruler *ruler = var->ruler;
     double values[CVR_TAIL_POINTS];
-    for (size_t i = 0; i < var->ruler->count; i++)
-        values[i] = cvr_read_hierarchy(estimation, CVR_EXCESS, var->ruler->points[i]).estimate;
-    return fmax(0, cvr_interpolate(values, var->ruler->count, var->crossing.place));
+    for (size_t i = 0; i < ruler->count; i++)
+        values[i] = cvr_read_hierarchy(estimation, CVR_EXCESS, ruler->points[i]).estimate;
+    size_t cell = (size_t)fmin(var->crossing.place, (double)ruler->count - 2);
+    return (excess_reading){fmax(0, cvr_interpolate(values, ruler->count, var->crossing.place)),
+                            (values[cell] - values[cell + 1]) / ruler->spacing};
+}
+
+/* A noisy curve can fall steeply by chance. Until it is smooth, it is taken to fall no faster than
+ * an exponential tail of the same mean excess. Less than `tail` lies beyond a VaR that is too high,
+ * so that mean is over the chance that does. */
+static double least_sparsity(double tail, excess_reading excess, double noise)
+{
+    const double rough = 0.125;
+    double mean_excess = excess.size / fmin(tail, fmax(excess.chance, tail / 2));
+    return fmin(1, noise / (rough * fmin(tail, 1 - tail))) * mean_excess / tail;
 }
 
 /* The errors of VaR and ES are first-order, and understated while few scenarios lie beyond VaR. So
@@ -169,14 +179,14 @@ static void find_var_and_es(const cvr_estimation *estimation, const double *curv
     *var = (cvr_figure){found.loss, .point = point, .from_grid = from_grid};
     cvr_figure chance = cvr_probability_at(estimation, curve, point);
     *guard = tail_guard(&estimation->state.plan, &chance, estimation->request.confidences[window]);
-    double excess = mean_excess_at(estimation, &found) / tail;
+    excess_reading excess = excess_at(estimation, &found);
     double sparsity = fmax(sparsity_at(&estimation->grid, window, curve, tail, chance.error),
                            least_sparsity(tail, excess, chance.error));
     find_error(estimation, var, sparsity, found.loss, 1);
     var->allowed = cvr_allowed_in_loss(estimation, var->estimate);
 
     /* VaR minimises x + E[(loss - x)+] / tail, so its own error enters at second order only. */
-    *es = (cvr_figure){found.loss + excess, .measure = CVR_EXCESS, .point = point};
+    *es = (cvr_figure){found.loss + excess.size / tail, .measure = CVR_EXCESS, .point = point};
     es->from_grid = from_grid * (found.crossing.found ? found.crossing.fall / tail / 4 : 1);
     find_error(estimation, es, 1 / tail, es->estimate, 1);
     double reach = fmax(sparsity * tail, var->error);
